@@ -1,0 +1,1 @@
+"""What the rig and the host share: the nouns, the picking and the messages."""

@@ -1,0 +1,69 @@
+"""The `downhole` command.
+
+Each package registers its subcommands as entry points. A subcommand's module imports only Click
+at its top and the rest when it runs, which keeps `--help` quick and plotting off the rig.
+"""
+
+import io
+import os
+import sys
+from importlib.metadata import entry_points
+from typing import NoReturn
+
+import click
+
+from downhole.errors import DownholeError, InputError
+
+ENTRY_POINTS = "downhole.commands"
+EXIT_FAILED = 1
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130  # the shell's 128 + SIGINT
+
+
+class RegisteredCommands(click.Group):
+    """A group whose subcommands are entry points, loaded when named."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(entry_points(group=ENTRY_POINTS).names)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        for entry in entry_points(group=ENTRY_POINTS, name=cmd_name):
+            command: click.Command = entry.load()
+            return command
+        return None
+
+
+@click.group(cls=RegisteredCommands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="downhole")
+def downhole() -> None:
+    """Shear-wave velocity, from the hammer blow to the report.
+
+    \b
+    Example:
+      downhole demo
+    """
+
+
+def main() -> None:
+    """Run a subcommand, turning what a person can mend into one message and an exit code."""
+    # Our matrices are small: BLAS threads cost more than they save, and starve a rig's reader.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a legacy console must not stop at a "σ"
+            stream.reconfigure(errors="replace")
+    try:
+        sys.exit(downhole.main(prog_name="downhole", standalone_mode=False))
+    except click.ClickException as error:
+        error.show()
+        sys.exit(error.exit_code)
+    except click.Abort:
+        _stop("Stopped.", EXIT_INTERRUPTED)
+    except InputError as error:
+        _stop(f"Error: {error}", EXIT_BAD_INPUT)
+    except (DownholeError, OSError) as error:
+        _stop(f"Error: {error}", EXIT_FAILED)
+
+
+def _stop(message: str, code: int) -> NoReturn:
+    click.echo(message, err=True)
+    sys.exit(code)

@@ -1,0 +1,35 @@
+"""A profile: velocity against depth, by one method."""
+
+from dataclasses import dataclass
+
+from downhole.pick import Wave
+
+
+@dataclass(frozen=True)
+class Layer:
+    top_m: float
+    bottom_m: float
+    velocity_mps: float | None  # None only where an interval method has no answer
+    low_mps: float | None = None  # low and high are a 95% range
+    high_mps: float | None = None
+    flags: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A pick beside the time that the profile gives for it."""
+
+    depth_m: float
+    picked_s: float
+    fitted_s: float
+    outlier: bool = False
+
+
+@dataclass(frozen=True)
+class Profile:
+    wave: Wave
+    method: str
+    layers: tuple[Layer, ...]
+    rms_s: float | None = None
+    fits: tuple[Fit, ...] = ()
+    warnings: tuple[str, ...] = ()

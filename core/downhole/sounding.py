@@ -1,0 +1,50 @@
+"""A sounding: everything measured in one hole or one push of the cone."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from downhole.blow import Blow
+from downhole.geometry import Geometry
+from downhole.pick import Pick
+
+# "monitor" is a probe left in place and struck on a schedule.
+Kind = Literal["downhole", "crosshole", "monitor", "sasw"]
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file that a sounding was read from."""
+
+    name: str
+    sha256: str
+
+
+@dataclass(frozen=True, eq=False)
+class Sounding:
+    """What was measured: blows in the order struck, or the picks of a travel-time table."""
+
+    name: str
+    geometry: Geometry
+    blows: tuple[Blow, ...] = ()
+    picks: tuple[Pick, ...] = ()
+    kind: Kind = "downhole"
+    equipment: str = ""
+    sources: tuple[Source, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """The blows struck with the probe at one depth."""
+
+    depth_m: float
+    blows: tuple[Blow, ...]
+
+
+def stations(blows: Iterable[Blow]) -> tuple[Station, ...]:
+    """Blows grouped by the probe's depth, to the millimetre, from the top down."""
+    grouped: dict[float, list[Blow]] = {}
+    for blow in blows:
+        grouped.setdefault(round(blow.depth_m, 3), []).append(blow)
+    return tuple(Station(depth_m, tuple(grouped[depth_m])) for depth_m in sorted(grouped))

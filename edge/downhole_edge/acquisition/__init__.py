@@ -1,0 +1,1 @@
+"""From SPI bytes and GPIO edges to triggered records."""

@@ -1,0 +1,1 @@
+"""Simulated ground and hardware beneath the real drivers, and checks for a real board."""

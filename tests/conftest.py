@@ -1,0 +1,21 @@
+"""Settings for the whole suite."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # before numpy loads, as the command does
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    """With DOWNHOLE_NO_SKIPS set, only a test that needs a real board may skip."""
+    report = yield
+    if report.skipped and os.environ.get("DOWNHOLE_NO_SKIPS") and "board" not in item.keywords:
+        report.outcome = "failed"
+        report.longrepr = f"skipped where nothing may be: {report.longrepr}"
+    return report
