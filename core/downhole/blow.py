@@ -33,6 +33,7 @@ class Trace:
     role: Role = "receiver"
     scale: float = 1.0  # from a stored sample to the instrument's unit; volts on our rig
     full_scale: float | None = None  # the stored value at which the converter clips, if known
+    offset_m: float | None = None  # from the source, where it is not the sounding's own
 
     @property
     def values(self) -> Floats:

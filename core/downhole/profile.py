@@ -1,7 +1,8 @@
 """A profile: velocity against depth, by one method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from downhole.arrays import Floats
 from downhole.pick import Wave
 
 
@@ -33,3 +34,6 @@ class Profile:
     rms_s: float | None = None
     fits: tuple[Fit, ...] = ()
     warnings: tuple[str, ...] = ()
+    change_over_m: float | None = None  # of the integrated method
+    # Of the Bayesian method: equally likely profiles, a row each and a column a layer.
+    slowness_draws: Floats | None = field(default=None, compare=False, repr=False)

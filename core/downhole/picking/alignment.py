@@ -1,0 +1,121 @@
+"""How the blows at one position of the probe compare: in time, in shape and in size."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.blow import Component
+from downhole.picking.conditioning import POLARITY, Motion, Receiver
+from downhole.signal.measures import dominant_period, loudest_s, matched, maxima, taper, vertex
+from downhole.signal.series import Series
+
+ALIKE = 0.75  # correlation at which two blows hold the same wave
+CLEAR = 6.0  # peak over noise; noise alone stays below this
+HALF_WINDOW_PERIODS = 1.25
+# A match this near to no shift, with the polarity expected, wins over one only a little better.
+NEAR_S = 0.002
+NEAR_BONUS = 0.08
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """One blow beside the clearest blow of its station."""
+
+    motion: Motion
+    series: Series  # on the station's channels and clock, with a reversed blow turned over
+    noise: float
+    signal_to_noise: float
+    lag_s: float  # how much later its wave comes
+    likeness: float  # correlation: negative if it did not reverse as it should
+    size: float  # of its wave, relative to the clearest
+
+    @property
+    def is_matched(self) -> bool:
+        return abs(self.likeness) >= ALIKE and self.signal_to_noise >= CLEAR
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    channels: tuple[tuple[Receiver, Component], ...]
+    members: tuple[Member, ...]
+    period_s: float
+
+
+def align(motions: Sequence[Motion], period_s: float, right_inverted: bool = False) -> Alignment:
+    channels = tuple(sorted({channel for motion in motions for channel in motion.channels}))
+    clock = max((motion.series for motion in motions), key=lambda series: len(series.times_s))
+    signed = [_signed(motion, channels, clock, right_inverted) for motion in motions]
+    noises = [motion.series.noise() for motion in motions]
+    centre_s = _arrival_s(motions, signed, noises, period_s)
+    own_s = [_nearest_burst_s(series, centre_s, period_s) for series in signed]
+    peaks = [
+        _peak(series, at_s, period_s) / noise
+        for series, at_s, noise in zip(signed, own_s, noises, strict=True)
+    ]
+    best = int(np.argmax(peaks))
+    period_s = dominant_period(signed[best], own_s[best], 3 * period_s)
+    half_s = HALF_WINDOW_PERIODS * period_s
+    first, last = clock.index(own_s[best] - half_s), clock.index(own_s[best] + half_s)
+    wavelet = signed[best].values[:, first : last + 1]
+    members = []
+    for motion, series, noise in zip(motions, signed, noises, strict=True):
+        lag_s, likeness, size = _match(series, wavelet, first)
+        at_s = own_s[best] + lag_s * (abs(likeness) >= ALIKE)
+        ratio = _peak(series, at_s, period_s) / noise
+        members.append(Member(motion, series, noise, ratio, lag_s, likeness, size))
+    return Alignment(channels, tuple(members), period_s)
+
+
+def _signed(
+    motion: Motion, channels: Sequence[tuple[Receiver, Component]], clock: Series, inverted: bool
+) -> Series:
+    values = np.zeros((len(channels), len(clock.times_s)))
+    same_clock = np.array_equal(motion.series.times_s, clock.times_s)
+    values[[channels.index(channel) for channel in motion.channels]] = (
+        motion.series.values if same_clock else motion.series.at(clock.times_s)
+    )
+    return clock.holding(values if inverted else values * POLARITY[motion.blow.side])
+
+
+def _arrival_s(
+    motions: Sequence[Motion], signed: Sequence[Series], noises: Sequence[float], period_s: float
+) -> float:
+    """Where the plain stack is loudest. The sides weigh alike, so what does not reverse cancels."""
+    quiet = [i for i, noise in enumerate(noises) if noise <= 3 * min(noises)]
+    sides = {motions[i].blow.side for i in quiet}
+    total = sum(
+        np.mean([signed[i].values for i in quiet if motions[i].blow.side == side], axis=0)
+        for side in sorted(sides)
+    )
+    return loudest_s(signed[0].holding(np.asarray(total)), period_s)
+
+
+def _nearest_burst_s(series: Series, centre_s: float, period_s: float) -> float:
+    near = np.abs(series.times_s - centre_s) < 1.5 * period_s
+    return loudest_s(series.holding(series.values * near), period_s)
+
+
+def _peak(series: Series, at_s: float, period_s: float) -> float:
+    window = series.values[:, series.index(at_s - period_s) : series.index(at_s + period_s) + 1]
+    return float(np.abs(window).max())
+
+
+def _match(series: Series, wavelet: Floats, home: int) -> tuple[float, float, float]:
+    """The lag, likeness and size of the part of `series` that is most like the wavelet."""
+    window = taper(wavelet.shape[-1])
+    padded = np.pad(series.values, ((0, 0), (len(window), 0)))  # a match may start off the record
+    home += len(window)
+    along, likeness = matched(padded, wavelet, window)
+    candidates = maxima(np.abs(likeness))
+    candidates = candidates[np.abs(along[candidates]) > 0.1 * np.abs(along).max()]
+    if not candidates.size:
+        return 0.0, 0.0, 0.0
+    near = np.abs(candidates - home) < NEAR_S * series.rate_hz
+    score = np.abs(likeness[candidates]) + NEAR_BONUS * near + NEAR_BONUS * (along[candidates] > 0)
+    best = int(candidates[np.argmax(score)])
+    at = best if abs(likeness[best]) >= ALIKE else home
+    size = abs(along[at]) / max(float(np.sqrt(np.sum(wavelet**2 * window))), 1e-150)
+    lag_s = (vertex(np.abs(likeness), best) - home) / series.rate_hz
+    return lag_s, float(likeness[best]), float(size)

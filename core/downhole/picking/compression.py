@@ -1,0 +1,187 @@
+"""P onsets: the first swing out of quiet, followed down the hole.
+
+The P wave is often far weaker than what comes after it, so its size says little. Each swing of a
+trace is scored by how far it stands above all that came before, and dynamic programming finds the
+run of swings, one a depth and all the same way up, that scores best and moves like a wave.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.interval import FASTEST_MPS
+from downhole.picking.features import tangent_onset
+from downhole.picking.measurement import Measurement
+from downhole.picking.stacking import Stack
+from downhole.signal.measures import matched, maxima, taper, vertex
+
+CANDIDATES = 8
+ENOUGH_CONTRAST = 8.0  # more does not make a swing more surely the first
+SURE_CONTRAST = 3.5  # over the largest earlier swing; a wave's later cycles reach about 3
+FAINT = 0.02  # of the wave that follows: the air wave and a filter's ringing are below this
+LEVEL_SLOPE = 0.1  # of the steepest
+SKIP_COST = 0.5
+LONGEST_SKIP = 4
+SLOWEST_MPS = 120.0
+SLACK_S = 0.0007  # trigger scatter
+NEIGHBOURS = 2
+
+
+@dataclass(frozen=True)
+class Swing:
+    onset_s: float
+    peak_s: float
+    contrast: float
+    signal_to_noise: float
+
+    @property
+    def period_s(self) -> float:
+        return 4 * (self.peak_s - self.onset_s)
+
+
+class _Step(NamedTuple):
+    """The end of the best run to a swing."""
+
+    score: float
+    slowness: float
+    source: tuple[int, int] | None
+
+
+def measure_compression(stacks: Sequence[Stack]) -> list[Measurement]:
+    """A measurement for each of a hole's stacks, which are in order of depth."""
+    runs = {sign: _best_run(stacks, [_swings(s, sign) for s in stacks]) for sign in (1.0, -1.0)}
+    sign = max(runs, key=lambda sign: runs[sign][0])
+    run = runs[sign][1]
+    clear = sum(swing.contrast > SURE_CONTRAST for swing in run.values())
+    if clear < min(2, len(stacks)):
+        return [Measurement(stack) for stack in stacks]
+    return [
+        _measurement(stacks, run, index, sign) if index in run else Measurement(stack)
+        for index, stack in enumerate(stacks)
+    ]
+
+
+def _swings(stack: Stack, sign: float) -> list[Swing]:
+    wave = stack.wave
+    values = sign * wave.values
+    period = max(4, round(stack.period_s * wave.rate_hz))
+    largest = np.abs(values).max()
+    swings = []
+    for peak in maxima(values[: np.argmax(np.abs(values)) + 2 * period]):
+        if wave.times_s[peak] <= 0:
+            continue
+        foot = _foot(values, peak, period)
+        baseline = values[max(foot - period // 2, 0) : foot + 1].mean()  # the trace may drift
+        height = values[peak] - max(baseline, values[foot])
+        onset = foot + tangent_onset(values[foot : peak + 1] - values[peak] + height, peak - foot)
+        earlier = values[: foot + 1]
+        following = np.abs(values[peak : peak + period]).max()
+        if foot < period:  # too little comes before to show the noise, so only a large swing counts
+            following = largest
+        floor = max(np.abs(earlier).max(), FAINT * following, 1e-100)
+        noise = max(min(float(np.sqrt(np.mean(earlier**2))), stack.noise), floor / 100)
+        if height > 0 and onset < peak and (onset_s := wave.start_s + onset / wave.rate_hz) > 0:
+            swings.append(Swing(onset_s, wave.times_s[peak], height / floor, height / noise))
+    return sorted(swings, key=lambda swing: -swing.contrast)[:CANDIDATES]
+
+
+def _foot(values: Floats, peak: int, period: int) -> int:
+    """Where the rise to a peak begins: going back, where it has all but levelled out."""
+    first = max(peak - period, 0)
+    slopes = np.diff(values[first : peak + 1])[::-1]
+    level = np.flatnonzero(slopes < LEVEL_SLOPE * np.maximum.accumulate(slopes))
+    return peak - int(level[0]) if level.size else first
+
+
+def _best_run(
+    stacks: Sequence[Stack], swings: Sequence[Sequence[Swing]]
+) -> tuple[float, dict[int, Swing]]:
+    """The best score and its swings. A step's cost looks back at the step before it."""
+    reach = [math.hypot(each.receiver.depth_m, each.receiver.offset_m) for each in stacks]
+    best: dict[tuple[int, int], _Step] = {}  # by stack and swing
+    for index, choices in enumerate(swings):
+        for choice, swing in enumerate(choices):
+            if swing.onset_s * FASTEST_MPS["p"] < reach[index]:
+                continue
+            steps = [_Step(-SKIP_COST * index, swing.onset_s / max(reach[index], 0.1), None)]
+            for above in range(max(index - LONGEST_SKIP, 0), index):
+                for key in ((above, k) for k in range(len(swings[above])) if (above, k) in best):
+                    score, slowness, _ = best[key]
+                    step_m = reach[index] - reach[above]
+                    delay_s = swing.onset_s - swings[above][key[1]].onset_s
+                    cost = _step_cost(step_m, delay_s, slowness, swing.period_s)
+                    blend = step_m / (step_m + 1.0)  # a short step says little of the slowness
+                    arriving = (1 - blend) * slowness + max(delay_s, 0) / (step_m + 1.0)
+                    cost += SKIP_COST * (index - above - 1)
+                    steps.append(_Step(score - cost, arriving, key))
+            score, slowness, source = max(steps, key=lambda step: step.score)
+            gain = math.log(min(swing.contrast, ENOUGH_CONTRAST))
+            best[index, choice] = _Step(score + gain, slowness, source)
+    if not best:
+        return -math.inf, {}
+    totals = {key: best[key].score - SKIP_COST * (len(stacks) - 1 - key[0]) for key in best}
+    last: tuple[int, int] | None = max(totals, key=lambda key: totals[key])
+    run = {}
+    while last:
+        run[last[0]] = swings[last[0]][last[1]]
+        last = best[last].source
+    return max(totals.values()), run
+
+
+def _step_cost(step_m: float, delay_s: float, slowness: float, period_s: float) -> float:
+    """Ground may turn fast at once, as it does at the water table, but seldom much slower."""
+    slack_s = SLACK_S + period_s / 10
+    early_s = max(-delay_s, 0.0)
+    late_s = max(delay_s - step_m * min(1.5 * slowness, 1 / SLOWEST_MPS), 0.0)
+    bend_s = abs(delay_s - step_m * slowness)
+    return (
+        math.log1p((early_s / slack_s) ** 2)
+        + math.log1p((late_s / slack_s) ** 2)
+        + 0.3 * math.log1p((bend_s / (slack_s + 0.3 * step_m * slowness)) ** 2)
+    )
+
+
+def _measurement(
+    stacks: Sequence[Stack], run: dict[int, Swing], index: int, sign: float
+) -> Measurement:
+    """The onset that this trace and, through cross-correlation, its neighbours agree on."""
+    swing, wave = run[index], stacks[index].wave
+    around = [i for i in range(index - NEIGHBOURS, index + NEIGHBOURS + 1) if i in run]
+    period_s = float(np.median([run[i].period_s for i in around]))
+    offsets_s = np.arange(-0.5 * period_s, 0.7 * period_s, 1 / wave.rate_hz)
+    reach = max(2, round(0.25 * period_s * wave.rate_hz))
+    trace_s = (
+        swing.onset_s + offsets_s[0] + np.arange(-reach, len(offsets_s) + reach) / wave.rate_hz
+    )
+    trace = wave.at(trace_s)
+    onsets_s, weights = [swing.onset_s], [_weight(swing)]
+    for other in around:
+        wavelet = stacks[other].wave.at(run[other].onset_s + offsets_s)
+        likeness = matched(trace, wavelet, taper(len(wavelet)))[1][: 2 * reach + 1]
+        if other != index and likeness.max() > 0.9:
+            shift = vertex(likeness, int(np.argmax(likeness))) - reach
+            onsets_s.append(swing.onset_s + shift / wave.rate_hz)
+            weights.append(_weight(run[other]))
+    onset_s = float(np.average(onsets_s, weights=weights))
+    is_shared = len(onsets_s) > 1 and _is_led_to(run, index)
+    is_sure = swing.contrast >= SURE_CONTRAST or is_shared
+    if onset_s <= 0 or (swing.contrast < 1 and not is_sure):
+        return Measurement(stacks[index])
+    periods = math.hypot(1 / (2 * math.pi * swing.signal_to_noise), 0.01) if is_sure else 0.2
+    flags = () if is_sure else ("the onset is barely above what comes before it",)
+    return Measurement(stacks[index], onset_s, onset_s, periods * period_s, period_s, sign, flags)
+
+
+def _is_led_to(run: dict[int, Swing], index: int) -> bool:
+    """Whether the run comes down to this depth from a sure swing without a break."""
+    while index in run and run[index].contrast < SURE_CONTRAST:
+        index -= 1
+    return index in run
+
+
+def _weight(swing: Swing) -> float:
+    return 1 / (1 + (20 / swing.signal_to_noise) ** 2)

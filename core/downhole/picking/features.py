@@ -1,0 +1,95 @@
+"""The marks on an S wavelet that can be timed: its onset, first peak and first crossover."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.picking.tracking import Arrival, template
+from downhole.signal.measures import envelope, maxima, vertex
+
+# The near field reverses with the blow and comes first, but it is weaker than this share of the
+# main peak once a few depths are averaged, for it fades faster and travels with the P wave.
+FIRST_LOBE_SHARE = 0.3
+STEPS_PER_PERIOD = 64
+
+
+@dataclass(frozen=True)
+class Lobe:
+    """The S wave's first swing, in periods from the main peak."""
+
+    peak: float
+    sign: float
+
+
+@dataclass(frozen=True)
+class Marks:
+    onset: float
+    peak: float
+    crossover: float
+
+
+def _offsets_s(period_s: float) -> Floats:
+    return np.linspace(-2.5, 1.5, 4 * STEPS_PER_PERIOD + 1) * period_s
+
+
+def first_lobe(arrivals: Sequence[Arrival]) -> Lobe:
+    """Step back from the main peak of the mean wavelet for as long as the swings are strong."""
+    period_s = float(np.median([each.period_s for each in arrivals]))
+    offsets_s = _offsets_s(period_s)
+    shape = template(arrivals, offsets_s)
+    peak = int(np.argmax(np.abs(shape)))
+    strong = [
+        i for i in maxima(np.abs(shape)) if abs(shape[i]) > FIRST_LOBE_SHARE * abs(shape[peak])
+    ]
+    for index in reversed(strong):
+        if 0 < peak - index < 0.75 * STEPS_PER_PERIOD and shape[index] * shape[peak] < 0:
+            peak = index
+    return Lobe(float(offsets_s[peak] / period_s), float(np.sign(shape[peak])))
+
+
+def marks(arrival: Arrival, lobe: Lobe) -> Marks:
+    """The times of the first lobe's marks on this arrival's own trace."""
+    offsets_s = _offsets_s(arrival.period_s)
+    step_s = offsets_s[1] - offsets_s[0]
+    values = lobe.sign * arrival.wavelet(offsets_s)
+    near = np.abs(offsets_s / arrival.period_s - lobe.peak) <= 0.3
+    peak = int(np.argmax(np.where(near, values, -np.inf)))
+    indices = tangent_onset(values, peak), vertex(values, peak), _crossing(values, peak)
+    return Marks(*(float(arrival.time_s + offsets_s[0] + index * step_s) for index in indices))
+
+
+def tangent_onset(values: Floats, peak: int) -> float:
+    """Where the tangent to the steepest part of a lobe's rise meets the baseline, in samples.
+
+    >>> tangent_onset(np.array([0, 0, 0, 0.5, 1.5, 2.5, 3.0, 2.0]), 6)
+    2.5
+    """
+    foot = peak
+    while foot > 0 and values[foot - 1] < values[foot] and values[foot] > 0.1 * values[peak]:
+        foot -= 1
+    # A ripple on the rise is not its foot.
+    low = np.flatnonzero(values[: peak + 1] <= 0.3 * values[peak])
+    foot = min(foot, int(low[-1])) if low.size else foot
+    slopes = np.diff(values[foot : peak + 1])
+    if not slopes.size or slopes.max() <= 0:
+        return float(peak)
+    steepest = foot + int(np.argmax(slopes))
+    return float(steepest - values[steepest] / slopes.max())
+
+
+def _crossing(values: Floats, peak: int) -> float:
+    """Where left and right cross after the peak, which is where their difference is zero."""
+    below = np.flatnonzero(values[peak:] <= 0)
+    if not below.size or below[0] == 0:
+        return float(peak)
+    after = peak + int(below[0])
+    return float(after - values[after] / (values[after] - values[after - 1]))
+
+
+def centre_s(arrival: Arrival) -> float:
+    """The envelope's peak, which is the travel time of a correlated sweep."""
+    offsets_s = np.linspace(-4, 4, 8 * STEPS_PER_PERIOD + 1) * arrival.period_s
+    size = envelope(arrival.wavelet(offsets_s)) * (np.abs(offsets_s) < arrival.period_s)
+    return float(arrival.time_s + offsets_s[np.argmax(size)])

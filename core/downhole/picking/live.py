@@ -1,0 +1,134 @@
+"""Picking on the rig: a blow at a time, with only the depths already done to lean on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from downhole.blow import Blow
+from downhole.interval import interval_velocity
+from downhole.pick import Wave
+from downhole.picking import features, shear, tracking
+from downhole.picking.alignment import CLEAR, align
+from downhole.picking.compression import measure_compression
+from downhole.picking.conditioning import Band, Motion, choose_band, condition
+from downhole.picking.measurement import Measurement
+from downhole.picking.settings import PickSettings
+from downhole.picking.stacking import Stack, stack
+from downhole.picking.tracking import Arrival
+from downhole.picking.verdict import Verdict, judge
+
+REMEMBERED = 24  # arrivals; memory and time must not grow with depth
+MOST_BLOWS = 32  # stacked on the rig at one depth; the host stacks them all
+
+
+@dataclass(frozen=True)
+class Interval:
+    top_m: float
+    bottom_m: float
+    velocity_mps: float | None
+    is_true: bool  # between two receivers on the same blows, and so free of trigger error
+    flags: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Progress:
+    """Where a depth stands after a blow."""
+
+    wave: Wave
+    verdict: Verdict
+    measurements: tuple[Measurement, ...] = ()
+    intervals: tuple[Interval, ...] = ()  # once the depth is complete
+    complete: bool = False  # both sides are in, and every receiver has a pick without doubts
+    signal_to_noise: float = 0.0  # of the weakest receiver's stack
+
+
+@dataclass
+class LivePicker:
+    """One sounding's picker. Give it the blows in the order struck."""
+
+    offset_m: float
+    _bands: dict[Wave, Band] = field(default_factory=dict)
+    _depth_m: float | None = None
+    _motions: dict[Wave, list[Motion]] = field(default_factory=dict)  # at this depth
+    _above: list[Arrival] = field(default_factory=list)
+    _here: list[Arrival] = field(default_factory=list)
+    _top: list[Arrival] = field(default_factory=list)  # kept for good: they give the lag
+
+    def add(self, blow: Blow) -> Progress:
+        wave: Wave = "p" if blow.side == "vertical" else "s"
+        if blow.depth_m != self._depth_m:
+            self._move_to(blow.depth_m)
+        band = self._bands.get(wave) or choose_band([blow], PickSettings())
+        motion = condition(blow, band, self.offset_m) if band else None
+        if band is None or motion is None:
+            return Progress(wave, Verdict(blow.id, "dead channel", "every channel is dead", False))
+        motions = [*self._motions.get(wave, []), motion][-MOST_BLOWS:]
+        alignment = align(motions, band.period_s)
+        verdicts = judge(alignment)
+        # Noise from a false trigger must not choose the filter for the rest of the hole.
+        if wave in self._bands or verdicts[-1].signal_to_noise >= CLEAR:
+            self._bands[wave], self._motions[wave] = band, motions
+        stacks = stack(alignment, verdicts)
+        if wave == "p":
+            return Progress(wave, verdicts[-1], tuple(measure_compression(stacks)))
+        return self._shear(verdicts[-1], stacks)
+
+    def _move_to(self, depth_m: float) -> None:
+        sure = [each for each in self._here if each.is_sure]
+        self._above = (self._above + sure)[-REMEMBERED:]
+        self._top = _highest(self._top + sure)
+        self._depth_m, self._motions, self._here = depth_m, {}, []
+
+    def _shear(self, verdict: Verdict, stacks: Sequence[Stack]) -> Progress:
+        self._here = []
+        for each in stacks:
+            known = self._above + [arrival for arrival in self._here if arrival.is_sure]
+            arrival = tracking.follow(each, known) if known else tracking.seed(each)
+            if arrival and shear.is_arrival(arrival):
+                self._here.append(arrival)
+        if not self._here:
+            return Progress("s", verdict, tuple(map(Measurement, stacks)))
+        top = _highest(self._top + self._here)
+        lobe = features.first_lobe(top)
+        marks = [features.marks(each, lobe) for each in top]
+        crossovers_s, onsets_s = np.array([(each.crossover, each.onset) for each in marks]).T
+        lag_s = shear.onset_lag_s(top, crossovers_s, onsets_s)
+
+        def measured(arrival: Arrival) -> Measurement:
+            return shear.measurement(arrival, features.marks(arrival, lobe).crossover, lag_s)
+
+        found = {arrival.stack: measured(arrival) for arrival in self._here}
+        measurements = [found.get(each) or Measurement(each) for each in stacks]
+        both_sides = len(stacks[0].sides) == 2
+        ends = list(found.values())
+        if len(stacks) == 1:
+            other = [a for a in self._above if a.stack.receiver != stacks[0].receiver]
+            ends += map(measured, tracking.nearest(stacks[0].receiver, other, 1))
+        return Progress(
+            "s",
+            verdict,
+            tuple(measurements),
+            self._intervals(ends, is_true=len(stacks) > 1) if both_sides else (),
+            both_sides and not any(each.flags for each in measurements),
+            min(each.signal_to_noise for each in self._here) if len(found) == len(stacks) else 0.0,
+        )
+
+    def _intervals(self, ends: Sequence[Measurement], is_true: bool) -> tuple[Interval, ...]:
+        points = sorted(
+            (each.stack.receiver.depth_m, each.time_s, each.flags) for each in ends if each.time_s
+        )
+        if len(points) == 1 and not self._above and not is_true:  # the first depth: from the beam
+            depth_m, time_s, flags = points[0]
+            velocity = interval_velocity(0.0, float(np.hypot(depth_m, self.offset_m)), 0.0, time_s)
+            return (Interval(0.0, depth_m, velocity, False, flags),)
+        intervals = []
+        for (top_m, top_s, _), (bottom_m, bottom_s, flags) in zip(points, points[1:], strict=False):
+            velocity = interval_velocity(top_m, bottom_m, self.offset_m, bottom_s - top_s)
+            flags += ("the wave came no later than at the depth above",) * (velocity is None)
+            intervals.append(Interval(top_m, bottom_m, velocity, is_true, flags))
+        return tuple(intervals)
+
+
+def _highest(arrivals: Sequence[Arrival]) -> list[Arrival]:
+    return sorted(arrivals, key=lambda each: each.stack.receiver)[: shear.LOBE_ARRIVALS]

@@ -1,0 +1,93 @@
+"""From measurements on stacks to one pick a depth."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from downhole.pick import Pick, Wave
+from downhole.picking import doubts
+from downhole.picking.conditioning import Receiver
+from downhole.picking.measurement import Measurement
+from downhole.triggers import solve_triggers
+
+UNSEEN_JITTER_S = 0.0002  # assumed where no depth has two blows to compare
+LEAST_JITTER_S = 1e-5
+
+
+def trigger_jitter_s(measurements: Sequence[Measurement]) -> float:
+    """The trigger's scatter from blow to blow, seen in the lags between blows at one depth."""
+    lags = {each.stack.position_m: each.stack.lags_s for each in measurements}.values()
+    scatters = [np.std(each, ddof=1) for each in lags if len(each) > 1 and any(each)]
+    # The median of a two-blow scatter is 0.67 of the true one.
+    return max(float(np.median(scatters)) / 0.7, LEAST_JITTER_S) if scatters else UNSEEN_JITTER_S
+
+
+def merge(wave: Wave, measurements: Sequence[Measurement]) -> tuple[list[Pick], list[Pick]]:
+    """One pick a receiver depth; and, if a blow reached several receivers, one a stack too."""
+    timed = [each for each in measurements if each.time_s is not None]
+    receivers = {r: i for i, r in enumerate(sorted({each.stack.receiver for each in timed}))}
+    lags = {each.stack.position_m: each.stack.lags_s for each in timed}
+    positions = {position_m: i for i, position_m in enumerate(lags)}
+    solved: dict[Receiver, tuple[float, float]] = {}
+    if timed:
+        jitter_s = trigger_jitter_s(measurements)
+        times_s, sigmas_s, _ = solve_triggers(
+            np.array([receivers[each.stack.receiver] for each in timed]),
+            np.array([positions[each.stack.position_m] for each in timed]),
+            np.array([each.time_s for each in timed]),
+            np.array([each.sigma_s for each in timed]),
+            np.array([max(jitter_s, np.std(each)) / np.sqrt(len(each)) for each in lags.values()]),
+        )
+        solved = {r: (float(times_s[i]), float(sigmas_s[i])) for r, i in receivers.items()}
+    grouped: dict[Receiver, list[Measurement]] = {}
+    for each in measurements:
+        grouped.setdefault(each.stack.receiver, []).append(each)
+    picks = [_merged(wave, group, solved.get(receiver)) for receiver, group in grouped.items()]
+    is_array = len(timed) > len(positions)
+    return picks, [pick_of(wave, each) for each in timed if is_array]
+
+
+def pick_of(wave: Wave, found: Measurement) -> Pick:
+    return Pick(
+        wave,
+        found.stack.receiver.depth_m,
+        found.time_s,
+        found.sigma_s or None,
+        flags=(*found.stack.flags, *found.flags),
+        blow=f"{found.stack.position_m:g} m",
+        feature_s=found.feature_s,
+        offset_m=found.stack.receiver.offset_m,
+    )
+
+
+def _merged(wave: Wave, group: Sequence[Measurement], solved: tuple[float, float] | None) -> Pick:
+    best = min(group, key=lambda each: (each.time_s is None, each.sigma_s))
+    flags = dict.fromkeys([*(flag for each in group for flag in each.stack.flags), *best.flags])
+    pick = replace(pick_of(wave, best), flags=tuple(flags), blow=None)
+    if solved is None or pick.time_s is None or pick.feature_s is None:
+        return pick
+    time_s, sigma_s = solved
+    feature_s = pick.feature_s + time_s - pick.time_s
+    return replace(pick, time_s=time_s, sigma_s=sigma_s, feature_s=feature_s)
+
+
+def flag_strays(picks: Sequence[Pick], measurements: Sequence[Measurement]) -> list[Pick]:
+    """The picks, with those that stray from their neighbours or follow the casing flagged."""
+    found = {each.stack.receiver.depth_m: each for each in measurements if each.time_s}
+    timed = [pick for pick in picks if pick.time_s is not None]
+    depths_m = np.array([pick.depth_m for pick in timed])
+    times_s = np.array([pick.time_s for pick in timed], dtype=np.float64)
+    reach_m = np.hypot(depths_m, [pick.offset_m or 0.0 for pick in timed])
+    allowed_s = np.array(
+        [max(found[p.depth_m].period_s / 5, 3 * (p.sigma_s or 0.0)) for p in timed]
+    )
+    faint = np.array([doubts.share_of_trace(found[z]) < doubts.FAINT_SHARE for z in depths_m])
+    checks = {
+        "out of line with the depths around it": doubts.out_of_line(reach_m, times_s, allowed_s),
+        "moves at the speed of casing, so may not be the ground's wave": doubts.casing_run(
+            depths_m, times_s, faint
+        ),
+    }
+    added = {p: tuple(flag for flag in checks if checks[flag][i]) for i, p in enumerate(timed)}
+    return [replace(pick, flags=pick.flags + added.get(pick, ())) for pick in picks]

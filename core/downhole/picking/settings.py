@@ -1,0 +1,18 @@
+"""What an engineer may choose about picking."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Feature = Literal["correlation", "crossover", "peak", "onset"]
+
+
+@dataclass(frozen=True)
+class PickSettings:
+    """One feature and one filter serve the whole hole (Crice). None means: from the records."""
+
+    feature: Feature = "correlation"  # of the S wave
+    low_cut_hz: float | None = None
+    high_cut_hz: float | None = None
+    causal: bool = False
+    remove_hum: bool = True
+    right_inverted: bool | None = None  # some probes save the right-hand blow upside down

@@ -1,0 +1,95 @@
+"""The usable blows at one position, aligned, added, and turned to the wave's direction."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.blow import Side
+from downhole.picking.alignment import Alignment, Member
+from downhole.picking.conditioning import POLARITY, Receiver
+from downhole.picking.verdict import Verdict
+from downhole.signal.measures import loudest_s
+from downhole.signal.series import Series
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """What one receiver saw at one position of the probe."""
+
+    receiver: Receiver
+    position_m: float  # of the probe; its receivers share their trigger errors
+    wave: Series  # half of left less right, along the direction of the motion
+    sides: dict[Side, Series]  # each side's own stack, the way up that it was struck
+    components: Series  # the wave before it was turned: a row a channel
+    direction: Floats  # of the motion among those channels, up to its sign
+    noise: float
+    period_s: float
+    lags_s: tuple[float, ...]  # of the blows about their mean: the trigger's scatter
+    flags: tuple[str, ...]
+
+
+def stack(alignment: Alignment, verdicts: Sequence[Verdict]) -> list[Stack]:
+    """A stack for each receiver, or none if no blow is usable."""
+    judged = list(zip(alignment.members, verdicts, strict=True))
+    members = [member for member, verdict in judged if verdict.usable]
+    if not members:
+        return []
+    mean_lag_s = np.mean([member.lag_s for member in members if member.is_matched] or [0.0])
+    lags_s = [float(each.lag_s - mean_lag_s) if each.is_matched else 0.0 for each in members]
+    sides = _side_stacks(members, lags_s)
+    clock = members[0].series
+    both = np.mean(list(sides.values()), axis=0)
+    flags = flags_of(alignment, verdicts)
+    stacks = []
+    for receiver in sorted({receiver for receiver, _ in alignment.channels}):
+        rows = [i for i, (each, _) in enumerate(alignment.channels) if each == receiver]
+        components = clock.holding(both[rows])
+        direction = principal_direction(components, alignment.period_s)
+        wave = clock.holding(direction @ components.values)
+        stacks.append(
+            Stack(
+                receiver,
+                members[0].motion.blow.depth_m,
+                wave,
+                {
+                    side: clock.holding(POLARITY[side] * direction @ values[rows])
+                    for side, values in sides.items()
+                },
+                components,
+                direction,
+                wave.noise(),
+                alignment.period_s,
+                tuple(lags_s),
+                flags,
+            )
+        )
+    return stacks
+
+
+def flags_of(alignment: Alignment, verdicts: Sequence[Verdict]) -> tuple[str, ...]:
+    """What an engineer should know of these blows. A weak one in the stack still helps it."""
+    flags = [
+        f"{member.motion.blow.side} blow{'' if verdict.usable else ' left out'}: {verdict.reason}"
+        for member, verdict in zip(alignment.members, verdicts, strict=True)
+        if verdict.grade != "good" and not (verdict.grade == "weak" and verdict.usable)
+    ]
+    return tuple(dict.fromkeys(flags))
+
+
+def _side_stacks(members: Sequence[Member], lags_s: Sequence[float]) -> dict[Side, Floats]:
+    shifted: dict[Side, list[Floats]] = {}
+    for member, lag_s in zip(members, lags_s, strict=True):
+        values = member.series.at(member.series.times_s + lag_s) if lag_s else member.series.values
+        shifted.setdefault(member.motion.blow.side, []).append(values)
+    return {side: np.mean(each, axis=0) for side, each in shifted.items()}
+
+
+def principal_direction(components: Series, period_s: float, at_s: float | None = None) -> Floats:
+    """The unit vector along which the channels move most, around a time or their loudest."""
+    at_s = loudest_s(components, period_s) if at_s is None else at_s
+    first, last = components.index(at_s - period_s), components.index(at_s + period_s)
+    window = components.values[:, first : last + 1]
+    direction: Floats = np.linalg.eigh(window @ window.T)[1][:, -1]
+    return direction * np.sign(direction[np.argmax(np.abs(direction))])

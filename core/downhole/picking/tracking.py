@@ -1,0 +1,201 @@
+"""Following one wavelet from depth to depth without skipping a cycle.
+
+The neighbours already found give a template and an expected time. Every place where the trace,
+either way up, is like the template is a candidate; likeness and timing together choose among them,
+and the lead over the runner-up says how sure the choice is.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.picking.alignment import CLEAR
+from downhole.picking.conditioning import Receiver
+from downhole.picking.stacking import Stack
+from downhole.signal.measures import dominant_period, loudest_s, matched, maxima, taper, vertex
+
+WINDOW_PERIODS = 1.5  # each side of the main peak
+NEIGHBOURS = 4
+# How many independent values a window holds: it turns a misfit into a log-likelihood.
+WINDOW_FREEDOM = 10.0
+SHAPE_CHANGE = 0.06  # share of a wavelet's energy that changes between depths with no noise at all
+TRIGGER_SCATTER_S = 0.0007
+SLOWNESS_CHANGE = 0.15  # usual between neighbouring intervals; the tails below allow a boundary
+TAIL_FREEDOM = 3.0
+SURE_LEAD = 2.5  # in log-likelihood over the next best cycle
+SURE_LIKENESS = 0.75
+SURE_SIGNAL_TO_NOISE = 3.5
+SAME_DIRECTION = 0.9  # cosine; a cone or a dilatometer does not turn between depths
+
+
+@dataclass(frozen=True, eq=False)
+class Arrival:
+    stack: Stack
+    time_s: float  # of the main peak, as the template carries it
+    polarity: float  # which way up the stack matches the depths above
+    period_s: float
+    signal_to_noise: float
+    likeness: float = 1.0
+    lead: float = math.inf
+
+    @property
+    def is_sure(self) -> bool:
+        return (
+            self.lead >= SURE_LEAD
+            and self.likeness >= SURE_LIKENESS
+            and self.signal_to_noise >= SURE_SIGNAL_TO_NOISE
+        )
+
+    def wavelet(self, offsets_s: Floats) -> Floats:
+        """The wave the right way up, at times from the main peak."""
+        return self.polarity * self.stack.wave.at(self.time_s + offsets_s)
+
+
+def seed(stack: Stack) -> Arrival | None:
+    """The main peak of a trace that has no neighbour to follow, if it stands clear of noise."""
+    wave = stack.wave
+    centre_s = loudest_s(wave, stack.period_s)
+    near = np.abs(wave.values) * (np.abs(wave.times_s - centre_s) < stack.period_s)
+    peak = int(np.argmax(near))
+    if near[peak] < CLEAR * stack.noise:
+        return None
+    time_s = wave.start_s + vertex(near, peak) / wave.rate_hz
+    period_s = dominant_period(wave, time_s, 2 * stack.period_s)
+    return Arrival(stack, time_s, np.sign(wave.values[peak]), period_s, near[peak] / stack.noise)
+
+
+def template(arrivals: Sequence[Arrival], offsets_s: Floats) -> Floats:
+    """The mean of the arrivals' wavelets, each of unit size, the noisy ones counting less."""
+    total = np.zeros(len(offsets_s))
+    for arrival in arrivals:
+        wavelet = arrival.wavelet(offsets_s)
+        weight = 1 / (1 + (10 / max(arrival.signal_to_noise, 1e-3)) ** 2)
+        total += weight * wavelet / max(float(np.linalg.norm(wavelet)), 1e-150)
+    return total
+
+
+def nearest(receiver: Receiver, known: Sequence[Arrival], count: int) -> list[Arrival]:
+    def gap_m(arrival: Arrival) -> float:
+        other = arrival.stack.receiver
+        return abs(other.depth_m - receiver.depth_m) + abs(other.offset_m - receiver.offset_m)
+
+    return sorted(known, key=gap_m)[:count]
+
+
+def follow(stack: Stack, known: Sequence[Arrival], *, crosshole: bool = False) -> Arrival | None:
+    """The same wavelet in this stack, given sure arrivals at other depths."""
+    wave, neighbours = stack.wave, nearest(stack.receiver, known, NEIGHBOURS)
+    period_s = float(np.median([each.period_s for each in neighbours]))
+    half = max(2, round(WINDOW_PERIODS * period_s * wave.rate_hz))
+    offsets_s = np.arange(-half, half + 1) / wave.rate_hz
+    window = taper(len(offsets_s), 0.15, 0.4)
+    shape = template(neighbours, offsets_s)
+    along, likeness = matched(np.pad(wave.values, (half, 0)), shape, window)
+    candidates = maxima(np.abs(along[: len(wave.values)]))
+    candidates = candidates[wave.times_s[candidates] > 0]
+    if not candidates.size:
+        return None
+    peaks = np.abs(along[candidates]) * np.abs(shape).max() / np.sqrt(shape**2 @ window)
+    ratios = peaks / stack.noise
+    score = -WINDOW_FREEDOM / 2 * np.log(1 - (1 - SHAPE_CHANGE) * likeness[candidates] ** 2)
+    score += 2 * np.log(peaks / peaks.max() + 0.02)  # the direct wave is seldom the fainter
+    if not crosshole:
+        expected_s, scatter_s = _expected(stack.receiver, known, period_s)
+        misfit = (wave.times_s[candidates] - expected_s) / scatter_s
+        score -= (TAIL_FREEDOM + 1) / 2 * np.log1p(misfit**2 / TAIL_FREEDOM)
+    score += SURE_LEAD * (np.sign(along[candidates]) == _kept_polarity(stack, known))
+    order = np.argsort(-score)
+    best = int(candidates[order[0]])
+    time_s = wave.start_s + vertex(np.abs(along), best) / wave.rate_hz
+    own_period_s = dominant_period(wave, time_s, 2 * period_s)
+    return Arrival(
+        stack,
+        time_s,
+        np.sign(along[best]),
+        float(np.clip(own_period_s, 0.7 * period_s, 1.4 * period_s)),
+        float(ratios[order[0]]),
+        float(abs(likeness[best])),
+        float(score[order[0]] - score[order[1]]) if len(order) > 1 else math.inf,
+    )
+
+
+def _expected(receiver: Receiver, known: Sequence[Arrival], period_s: float) -> tuple[float, float]:
+    """When the neighbours say that the peak should come, and by how much they could be out."""
+    around = nearest(receiver, known, 3 * NEIGHBOURS)
+    depths = list(dict.fromkeys(each.stack.receiver for each in around))[:NEIGHBOURS]
+    around = [each for each in around if each.stack.receiver in depths]
+    reach = np.array(
+        [math.hypot(a.stack.receiver.depth_m, a.stack.receiver.offset_m) for a in around]
+    )
+    times = np.array([each.time_s for each in around])
+    steps = math.hypot(receiver.depth_m, receiver.offset_m) - reach
+    apart = reach[:, None] - reach > 0.05
+    if apart.any():
+        slowness = float(
+            np.median((times[:, None] - times)[apart] / (reach[:, None] - reach)[apart])
+        )
+        change = SLOWNESS_CHANGE
+    else:
+        slowness = max(times[0] - period_s / 2, times[0] / 3) / max(reach[0], 0.1)
+        change = 3 * SLOWNESS_CHANGE
+    slowness = max(slowness, 0.0)
+    weights = 1 / (np.abs(steps) + 0.1) ** 2
+    scatter_s = math.hypot(
+        change * slowness * np.abs(steps).min(), TRIGGER_SCATTER_S, period_s / 30
+    )
+    return float(np.average(times + slowness * steps, weights=weights)), scatter_s
+
+
+def _kept_polarity(stack: Stack, known: Sequence[Arrival]) -> float:
+    """The polarity that keeps the motion's direction if the probe does not turn; otherwise 0."""
+    height_m = stack.position_m - stack.receiver.depth_m
+    same_sensor = [
+        each
+        for each in known
+        if abs(each.stack.position_m - each.stack.receiver.depth_m - height_m) < 0.01
+        and each.stack.receiver.offset_m == stack.receiver.offset_m
+        and len(each.stack.direction) == len(stack.direction)
+    ]
+    neighbours = nearest(stack.receiver, same_sensor, NEIGHBOURS)
+    cosines = np.array([a.polarity * a.stack.direction @ stack.direction for a in neighbours])
+    if len(cosines) == NEIGHBOURS and np.all(cosines * cosines[0] > SAME_DIRECTION**2):
+        return float(np.sign(cosines[0]))
+    return 0.0
+
+
+def track(stacks: Sequence[Stack], *, crosshole: bool = False) -> list[Arrival | None]:
+    """The arrival in each of a hole's stacks, which are in order of depth."""
+    found: list[Arrival | None] = [None] * len(stacks)
+    start = _starting_point(stacks, crosshole)
+    if start is None:
+        return found
+    found[start] = seed(stacks[start])
+
+    def sure_around(index: int) -> list[Arrival]:
+        sure = [i for i, each in enumerate(found) if each and each.is_sure and i != index]
+        closest = sorted(sure, key=lambda i: abs(i - index))[: 12 * NEIGHBOURS]
+        return [arrival for i in closest if (arrival := found[i])]
+
+    outward = [*range(start + 1, len(stacks)), *range(start - 1, -1, -1)]
+    # The second pass sees each depth from both sides.
+    for index in [*outward, *range(len(stacks))]:
+        if known := sure_around(index):
+            found[index] = follow(stacks[index], known, crosshole=crosshole)
+    return found
+
+
+def _starting_point(stacks: Sequence[Stack], crosshole: bool) -> int | None:
+    """The highest trace whose wavelet the next ones share; failing that, the highest clear one."""
+    clear = []
+    for index, stack in enumerate(stacks):
+        if (first := seed(stack)) is None:
+            continue
+        clear.append(index)
+        below = [follow(s, [first], crosshole=crosshole) for s in stacks[index + 1 : index + 3]]
+        if not stack.flags and all(each and each.likeness > 0.85 for each in below):
+            return index
+    # Among many traces of noise, one may look clear by chance.
+    return clear[0] if clear and len(clear) > len(stacks) / 4 else None

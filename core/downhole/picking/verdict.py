@@ -1,0 +1,97 @@
+"""Whether a blow is good, and if not, what the operator should do."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from downhole.picking.alignment import CLEAR, Alignment, Member
+
+Grade = Literal[
+    "good", "clipped", "weak", "noisy", "not reversed", "mistimed", "dead channel", "damaged"
+]
+
+NOISY_RATIO = 3.0  # to the quietest blow at the same depth
+MISSING_SIZE = 0.2  # of the clearest blow's wave
+# Blows further apart than this do not share a time zero: a contact switch scatters by less.
+MISTIMED_S = 0.0025
+
+ADVICE: dict[Grade, str] = {
+    "good": "",
+    "clipped": "Strike again, more softly.",
+    "weak": "Strike again, harder.",
+    "noisy": "Stop the engine or wait for quiet, and strike again.",
+    "not reversed": "Check the side, and strike again on the other end of the beam.",
+    "mistimed": "Check the hammer switch, and strike again.",
+    "dead channel": "Check the cable, and strike again.",
+    "damaged": "Strike again.",
+}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    blow_id: str
+    grade: Grade
+    reason: str = ""
+    usable: bool = True  # whether the blow may join the stack
+    signal_to_noise: float = 0.0
+
+    @property
+    def advice(self) -> str:
+        return ADVICE[self.grade]
+
+
+def judge(alignment: Alignment, mistimed_s: float = MISTIMED_S) -> tuple[Verdict, ...]:
+    """A verdict for each blow, in the light of the others at its depth."""
+    members = alignment.members
+    whole = [each for each in members if not _damage(each)] or list(members)
+    matched = [each for each in whole if each.is_matched]
+    polarity = _agreed_polarity(matched)
+    lag_s = _agreed_lag_s([each for each in matched if each.likeness * polarity > 0], mistimed_s)
+    quietest = min(each.noise for each in whole)
+    clearest = max(each.signal_to_noise for each in whole)
+    has_unclipped = any(not each.motion.clipped for each in matched)
+
+    def fault(member: Member) -> tuple[Grade, str, bool]:
+        if damage := _damage(member):
+            return "damaged", damage, False
+        if member.noise > NOISY_RATIO * quietest and member.signal_to_noise < 2 * CLEAR:
+            return "noisy", "noise hides the wave, or the trigger was false", False
+        if not member.is_matched and clearest > 2 * CLEAR and member.size < MISSING_SIZE:
+            return "weak", "no wave arrived, so the trigger was probably false", False
+        if member.is_matched and member.likeness * polarity < 0:
+            return "not reversed", "the wave did not reverse between the sides", False
+        if member.is_matched and abs(error_s := lag_s - member.lag_s) > mistimed_s:
+            when = "late" if error_s > 0 else "early"
+            return "mistimed", f"the trigger came {abs(error_s) * 1e3:.1f} ms {when}", False
+        if member.motion.clipped:
+            return "clipped", "the wave is clipped", not has_unclipped
+        if member.motion.dead:
+            return "dead channel", f"channel {', '.join(member.motion.dead)} is dead", True
+        if member.signal_to_noise < CLEAR:
+            return "weak", "the wave is barely above the noise", True
+        return "good", "", True
+
+    return tuple(Verdict(m.motion.blow.id, *fault(m), m.signal_to_noise) for m in members)
+
+
+def _damage(member: Member) -> str:
+    blow = member.motion.blow
+    lost = [f"{blow.lost_samples} samples were lost"] if blow.lost_samples else []
+    return "; ".join([*lost, *blow.faults])
+
+
+def _agreed_polarity(matched: Sequence[Member]) -> float:
+    """The majority's, and the first blow's in a tie."""
+    votes = np.sign([each.likeness for each in matched])
+    return float(np.sign(votes.sum() + votes[0] / 2)) if matched else 1.0
+
+
+def _agreed_lag_s(matched: Sequence[Member], mistimed_s: float) -> float:
+    """The largest cluster's. In a tie the latest, since a sticking switch makes a wave early."""
+    if not matched:
+        return 0.0
+    lags = np.array([each.lag_s for each in matched])
+    clusters = [lags[np.abs(lags - lag) <= mistimed_s] for lag in lags]
+    return float(np.median(max(clusters, key=lambda cluster: (len(cluster), cluster.mean()))))

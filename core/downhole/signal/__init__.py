@@ -1,0 +1,1 @@
+"""Plain functions on sampled traces. Time runs along the last axis."""

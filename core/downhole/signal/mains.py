@@ -1,0 +1,63 @@
+"""Taking out mains hum.
+
+A shear wave's band holds 50 and 60 Hz, so a notch filter would ring and move the pick. This notch
+fits steady sinusoids to the quiet parts of the record and subtracts them, leaving the wave whole.
+"""
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.signal.filters import running_mean
+
+MAINS_HZ = (50.0, 60.0)
+HARMONICS = (1, 2, 3, 5)
+LEAST_CYCLES = 6  # in a shorter record, hum cannot be told from the wave
+LEAST_SHARE = 0.2  # of the quiet parts' power; a fit to noise alone explains less
+FIT_RATE_HZ = 2000  # faster records are thinned for the fit
+
+
+def remove_hum(values: Floats, rate_hz: float, mains_hz: tuple[float, ...] = MAINS_HZ) -> Floats:
+    """Channels (rows) without the hum of whichever mains frequency is in them, if any is."""
+    times = np.arange(values.shape[-1]) / rate_hz
+    step = max(1, int(rate_hz // FIT_RATE_HZ))
+    usable = [hz for hz in mains_hz if times[-1] * hz >= LEAST_CYCLES and rate_hz > 4 * hz]
+    if not usable:
+        return values
+    tones = [_tones(hz, rate_hz / step) for hz in usable]
+    bases = [_sinusoids(each, times[::step]) for each in tones]
+    cleaned = values.copy()
+    for channel in cleaned:
+        fits = [_fit(channel[::step], basis, rate_hz / step) for basis in bases]
+        best = int(np.argmax([share for share, _ in fits]))
+        share, amplitudes = fits[best]
+        if share > LEAST_SHARE:
+            phasors = amplitudes[: len(tones[best])] - 1j * amplitudes[len(tones[best]) :]
+            turn = np.exp(2j * np.pi * usable[best] * times)
+            channel -= sum(p * turn**h for p, h in zip(phasors, HARMONICS, strict=False)).real
+    return cleaned
+
+
+def _tones(mains_hz: float, rate_hz: float) -> Floats:
+    return np.array([mains_hz * order for order in HARMONICS if mains_hz * order < rate_hz / 2.5])
+
+
+def _sinusoids(tones_hz: Floats, times: Floats) -> Floats:
+    phase = 2 * np.pi * tones_hz[:, None] * times
+    return np.vstack([np.cos(phase), np.sin(phase)])
+
+
+def _fit(values: Floats, basis: Floats, rate_hz: float) -> tuple[float, Floats]:
+    """The sinusoids' amplitudes, and the share of the quiet parts' power that they explain."""
+    values = values - np.median(values)
+    residual = values
+    for _ in range(2):
+        power = np.abs(running_mean(residual**2, rate_hz / MAINS_HZ[0]))
+        quiet = np.partition(power, len(power) // 3)[len(power) // 3]
+        if quiet <= 1e-12 * power.max():
+            return 0.0, np.zeros(len(basis))
+        weights = 1 / np.maximum(power / quiet, 1.0) ** 2
+        weighted = basis * weights
+        normal = weighted @ basis.T + 1e-9 * np.eye(len(basis))
+        amplitudes = np.linalg.solve(normal, weighted @ values)
+        residual = values - amplitudes @ basis
+    return float(1 - weights @ residual**2 / (weights @ values**2)), amplitudes

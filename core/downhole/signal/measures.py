@@ -1,0 +1,78 @@
+"""Where a trace peaks, how fast it swings, and where it is like another."""
+
+import numpy as np
+from scipy import fft
+
+from downhole.arrays import Floats, Indices
+from downhole.signal.filters import running_mean
+from downhole.signal.series import Series
+
+LOWEST_HZ = 8.0  # slower swings are drift, not a body wave from a hammer
+
+
+def maxima(values: Floats) -> Indices:
+    return np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
+
+
+def vertex(values: Floats, index: int) -> float:
+    """A peak's place to a fraction of a sample, from the parabola through three.
+
+    >>> vertex(np.array([0.0, 1.0, 1.0, 0.0]), 1)
+    1.5
+    """
+    if not 0 < index < len(values) - 1:
+        return float(index)
+    before, peak, after = values[index - 1 : index + 2]
+    curvature = before - 2 * peak + after
+    return index + (float(np.clip((before - after) / (2 * curvature), -1, 1)) if curvature else 0.0)
+
+
+def taper(count: int, rise: float = 0.25, fall: float = 0.25) -> Floats:
+    """A window, flat in the middle, whose ends take these shares of its length."""
+    position = (np.arange(count) + 0.5) / count
+    ramp = np.minimum(np.minimum(position / rise, (1 - position) / fall), 1.0)
+    window: Floats = np.sin(np.pi / 2 * ramp) ** 2
+    return window
+
+
+def envelope(values: Floats) -> Floats:
+    spectrum = fft.rfft(values)
+    quadrature = fft.irfft(-1j * spectrum, values.shape[-1])
+    magnitude: Floats = np.hypot(values, quadrature)
+    return magnitude
+
+
+def loudest_s(series: Series, period_s: float, after_s: float = 0.0) -> float:
+    """The middle of the period that holds the most energy."""
+    power = np.sum(np.atleast_2d(series.values) ** 2, axis=0)
+    power = running_mean(power, period_s * series.rate_hz)
+    first = series.index(after_s)
+    return float(series.times_s[first + np.argmax(power[first:])])
+
+
+def dominant_period(series: Series, centre_s: float, half_width_s: float) -> float:
+    """One over the mean frequency of the spectrum's peak, in a window."""
+    first, last = series.index(centre_s - half_width_s), series.index(centre_s + half_width_s)
+    window = np.atleast_2d(series.values)[:, first : last + 1]
+    window = (window - window.mean(axis=-1, keepdims=True)) * taper(window.shape[-1], 0.1, 0.3)
+    size = fft.next_fast_len(4 * window.shape[-1] + 8, real=True)
+    frequency = fft.rfftfreq(size, 1 / series.rate_hz)
+    power = np.sum(np.abs(fft.rfft(window, size)) ** 2, axis=0) * (frequency >= LOWEST_HZ)
+    weights = np.maximum(power - power.max() / 3, 0)
+    return float(weights.sum() / (weights @ frequency)) if weights.any() else half_width_s / 2
+
+
+def matched(values: Floats, wavelet: Floats, window: Floats) -> tuple[Floats, Floats]:
+    """Slide a wavelet along a trace; element i has the wavelet's first sample on sample i.
+
+    Returns the trace's size along the wavelet, which is largest where the wave is strong, and the
+    correlation coefficient, which is largest where it has the same shape. Rows are channels.
+    """
+    values, wavelet = np.atleast_2d(values), np.atleast_2d(wavelet)
+    count = values.shape[-1]
+    size = fft.next_fast_len(count + len(window), real=True)
+    cross = np.sum(fft.rfft(values, size) * np.conj(fft.rfft(wavelet * window, size)), axis=0)
+    along = fft.irfft(cross, size)[:count] / max(np.sqrt(np.sum(wavelet**2 * window)), 1e-150)
+    power = fft.rfft(np.sum(values**2, axis=0), size) * np.conj(fft.rfft(window, size))
+    energy = fft.irfft(power, size)[:count]
+    return along, along / np.sqrt(np.maximum(energy, 1e-9 * energy.max() + 1e-300))

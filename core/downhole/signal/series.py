@@ -1,0 +1,56 @@
+"""Samples that know their times."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+
+from downhole.arrays import Floats
+
+MAD_TO_SIGMA = 1.4826
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One channel, or several as rows, evenly sampled."""
+
+    values: Floats
+    rate_hz: float
+    start_s: float
+
+    @cached_property
+    def times_s(self) -> Floats:
+        return self.start_s + np.arange(self.values.shape[-1], dtype=np.float64) / self.rate_hz
+
+    @cached_property
+    def _splines(self) -> Floats:
+        return np.atleast_2d(ndimage.spline_filter1d(self.values, mode="mirror"))
+
+    def holding(self, values: Floats) -> "Series":
+        return replace(self, values=values)
+
+    def index(self, time_s: float) -> int:
+        """The nearest sample."""
+        return min(max(round((time_s - self.start_s) * self.rate_hz), 0), len(self.times_s) - 1)
+
+    def at(self, times_s: Floats) -> Floats:
+        """Values between the samples, by cubic spline; zero outside the record."""
+        position = (times_s[None] - self.start_s) * self.rate_hz
+        inside = np.abs(position[0] - (len(self.times_s) - 1) / 2) <= len(self.times_s) / 2
+        rows = [
+            ndimage.map_coordinates(spline, position, prefilter=False, mode="mirror") * inside
+            for spline in self._splines
+        ]
+        return np.reshape(rows, (*self.values.shape[:-1], len(times_s)))
+
+    def noise(self) -> float:
+        """The rms of the background on one channel."""
+        rows = np.atleast_2d(self.values)
+        level = MAD_TO_SIGMA * np.median(np.abs(rows), axis=-1)
+        before = rows[:, self.times_s < 0]
+        # Ringing can fill most of a record. A short pre-trigger is a poor measure too, so it
+        # prevails only when it is far quieter.
+        if before.shape[-1] >= 0.004 * self.rate_hz > 4:
+            level = np.minimum(level, 3 * np.sqrt(np.mean(before**2, axis=-1)))
+        return float(max(np.sqrt(np.mean(level**2)), 1e-6 * np.abs(rows).max(), 1e-100))

@@ -1,0 +1,55 @@
+"""Units as people write them, and what each is in SI."""
+
+import re
+import unicodedata
+from typing import Literal
+
+FOOT_M = 0.3048
+
+Quantity = Literal["length", "time", "velocity", "frequency", "pressure", "density", "angle"]
+
+
+def _spelt(*units: tuple[str, float]) -> dict[str, float]:
+    return {spelling: factor for spellings, factor in units for spelling in spellings.split()}
+
+
+# The first spelling of each quantity is the one that messages suggest.
+UNITS: dict[Quantity, dict[str, float]] = {
+    "length": _spelt(
+        ("m metre metres meter meters mbgl mbgs", 1.0),
+        ("ft feet foot ftbgs '", FOOT_M),
+        ("cm", 0.01),
+        ("mm", 0.001),
+        ("in inch inches", 0.0254),
+    ),
+    "time": _spelt(
+        ("ms msec msecs millisecond milliseconds millisec", 1e-3),
+        ("s sec secs second seconds", 1.0),
+        ("us μs usec μsec microsecond microseconds", 1e-6),
+    ),
+    "velocity": _spelt(
+        ("m/s mps m/sec ms-1", 1.0), ("ft/s fps ft/sec ftps", FOOT_M), ("km/s", 1000.0)
+    ),
+    "frequency": _spelt(("hz", 1.0), ("khz", 1000.0)),
+    "pressure": _spelt(
+        ("kpa", 1e3), ("pa", 1.0), ("mpa", 1e6), ("bar", 1e5), ("psi", 6894.757), ("tsf", 95760.52)
+    ),
+    "density": _spelt(
+        ("kg/m3 kgm3", 1.0), ("g/cm3 g/cc t/m3 mg/m3", 1000.0), ("pcf lb/ft3", 16.018463)
+    ),
+    "angle": _spelt(("deg degree degrees °", 1.0)),  # angles stay in degrees
+}
+
+
+def factor(quantity: Quantity, unit: str) -> float | None:
+    """What one `unit` is in SI, or None if it is no unit of that quantity.
+
+    >>> factor("length", "Feet"), factor("time", "[µs]"), factor("time", "m")
+    (0.3048, 1e-06, None)
+    """
+    spelling = re.sub(r"[\s()\[\].^]", "", unicodedata.normalize("NFKC", unit).casefold())
+    return UNITS[quantity].get(spelling)
+
+
+def is_unit(text: str) -> bool:
+    return any(factor(quantity, text) for quantity in UNITS)

@@ -1,0 +1,100 @@
+"""What geophones in simulated ground put out after a blow, in volts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft
+
+from downhole.arrays import Complexes, Floats
+from downhole.blow import Side
+from downhole_hil.ground import Ground, Ray
+
+REFERENCE_HZ = 60.0  # the strata's velocities hold here; damping speeds up higher frequencies
+CASING_MPS = 1650.0
+P_ON_BEAM = 0.15  # a blow on the beam also makes a P wave, which does not reverse
+NEAR_FIELD = 0.3
+
+
+@dataclass(frozen=True)
+class Site:
+    """The ground, the source and the disturbances."""
+
+    ground: Ground
+    offset_m: float = 1.5
+    frequency_hz: float = 70.0  # of the S wave as it leaves the beam; P is twice this
+    volts_at_1_m: float = 0.8
+    noise_v: float = 0.0  # rms
+    hum_v: float = 0.0
+    mains_hz: float = 50.0
+    geophone_hz: float = 10.0
+    geophone_damping: float = 0.7
+    tube_v: float = 0.0
+    tube_mps: float = 450.0
+    casing_v: float = 0.0
+
+    def motion(self, side: Side, depth_m: float, turn_rad: float, times_s: Floats) -> Floats:
+        """Rows x, y and z of a receiver turned from the beam, at evenly spaced times."""
+        step = times_s[1] - times_s[0]
+        s, p = (self.ground.ray(wave, depth_m, self.offset_m) for wave in ("s", "p"))
+        span_s = max(times_s[-1], s.time_s, depth_m / self.tube_mps) - min(times_s[0], 0) + 0.3
+        size = fft.next_fast_len(round(span_s / step), real=True)
+        hz = np.maximum(fft.rfftfreq(size, step), 1e-6)
+        shear, pressure = _pulse(hz, self.frequency_hz), _pulse(hz, 2 * self.frequency_hz)
+        s_wave, p_wave = shear * self._along(s, hz), pressure * self._along(p, hz)
+        delay_s, size_of_echo = self.ground.echo("s", depth_m)
+        s_wave *= 1 + size_of_echo * np.exp(-2 * np.pi * hz * delay_s * (1j + 0.025))
+        guided = self._guided(depth_m, hz, shear, pressure)
+        if side == "vertical":
+            along = 0 * p_wave
+            across = p_wave * np.sqrt(1 - p.cosine**2)
+            down = p_wave * p.cosine + s_wave * (1 - s.cosine**2) + guided
+        else:
+            # The near field falls off a power of distance faster, and starts with the P wave.
+            near = NEAR_FIELD * shear * self._along(p, hz) / (1 + s.time_s * self.frequency_hz) ** 2
+            along = (s_wave - near) * (1 if side == "left" else -1)
+            across = P_ON_BEAM * p_wave + 0.5 * guided
+            down = P_ON_BEAM * p_wave * p.cosine + guided
+        cos, sin = np.cos(turn_rad), np.sin(turn_rad)
+        spectra = np.array([cos * along + sin * across, cos * across - sin * along, down])
+        spectra *= self._geophone(hz) * np.exp(2j * np.pi * hz * times_s[0]) / step
+        motion: Floats = fft.irfft(spectra, size)[:, : len(times_s)]
+        return motion
+
+    def background(self, random: np.random.Generator, channels: int, times_s: Floats) -> Floats:
+        """Ground noise in the waves' own band, and mains hum."""
+        hz = fft.rfftfreq(len(times_s), times_s[1] - times_s[0])
+        shape = hz / (hz + self.geophone_hz) / np.hypot(1, (hz / (5 * self.frequency_hz)) ** 2)
+        white = fft.rfft(random.standard_normal((channels, len(times_s))))
+        noise: Floats = fft.irfft(white * shape, len(times_s)) / np.sqrt(np.mean(shape**2))
+        phase = 2 * np.pi * (self.mains_hz * times_s + random.random((channels, 1)))
+        return self.noise_v * noise + self.hum_v * (np.sin(phase) + 0.3 * np.sin(3 * phase))
+
+    def peak_v(self, depth_m: float) -> float:
+        """The largest swing of the S wave at a depth."""
+        times_s = self.ground.ray("s", depth_m, self.offset_m).time_s + np.arange(800) / 8000
+        return float(np.abs(self.motion("left", depth_m, 0.0, times_s - 0.01)[0]).max())
+
+    def _along(self, ray: Ray, hz: Floats) -> Complexes:
+        """Spreading, transmission, and constant damping with the dispersion that it brings."""
+        time_s = ray.time_s - 2 / np.pi * ray.damped_s * np.log(hz / REFERENCE_HZ)
+        size = self.volts_at_1_m * ray.transmission / ray.length_m
+        return size * np.exp(-2 * np.pi * hz * (ray.damped_s + 1j * time_s))
+
+    def _guided(self, depth_m: float, hz: Floats, slow: Complexes, fast: Complexes) -> Complexes:
+        """Waves that cross to the top of the hole and run down its water or its casing."""
+        to_hole_s = self.offset_m / self.ground.strata[0].vp_mps
+        tube = self.tube_v * slow * np.exp(-2j * np.pi * hz * depth_m / self.tube_mps)
+        casing = self.casing_v * fast * np.exp(-2j * np.pi * hz * depth_m / CASING_MPS)
+        return (tube + casing) * np.exp(-2j * np.pi * hz * to_hole_s)
+
+    def _geophone(self, hz: Floats) -> Complexes:
+        s = 1j * hz / self.geophone_hz
+        return s * s / (s * s + 2 * self.geophone_damping * s + 1)
+
+
+def _pulse(hz: Floats, centre_hz: float) -> Complexes:
+    """The spectrum of t·exp(−at)·sin(ωt), which starts at time zero and peaks near one."""
+    omega = 2 * np.pi * centre_hz
+    decay = 0.45 * omega
+    s = 2j * np.pi * hz + decay
+    return np.e * decay * 2 * omega * s / (s * s + omega**2) ** 2

@@ -1,0 +1,34 @@
+"""What a waveform file holds, before a trace sheet says where each channel was."""
+
+from dataclasses import dataclass
+
+from downhole.arrays import Samples
+from downhole.blow import Component
+
+MAX_FILE_BYTES = 200_000_000
+MAX_TRACES = 1_000
+MAX_SAMPLES = 2_000_000  # in one trace
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    samples: Samples
+    rate_hz: float
+    start_s: float | None  # None where the file does not say when it starts
+    scale: float = 1.0  # the descaling factor
+    receiver_m: tuple[float, ...] = ()  # one to three coordinates, as the header has them
+    source_m: tuple[float, ...] = ()
+    component: Component | None = None
+    full_scale: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    channels: tuple[Channel, ...]
+    format: str
+    instrument: str = ""
+    recorded_at: str | None = None
+    notes: str = ""
+    lost_samples: int = 0  # these two are known only for files that downhole exported
+    faults: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
