@@ -67,3 +67,4 @@ class Blow:
     azimuth_deg: float | None = None  # of the beam
     source_depth_m: float | None = None  # of a crosshole hammer or a solenoid
     tool: Tool | None = None
+    round: int = 0  # of a fixed probe's schedule, or of the SASW tool's pressures

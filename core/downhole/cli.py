@@ -6,6 +6,7 @@ at its top and the rest when it runs, which keeps `--help` quick and plotting of
 
 import io
 import os
+import signal
 import sys
 from importlib.metadata import entry_points
 from typing import NoReturn
@@ -48,6 +49,7 @@ def main() -> None:
     """Run a subcommand, turning what a person can mend into one message and an exit code."""
     # Our matrices are small: BLAS threads cost more than they save, and starve a rig's reader.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so a stopped rig turns hammers off
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy console must not stop at a "σ"
             stream.reconfigure(errors="replace")

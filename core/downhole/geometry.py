@@ -1,15 +1,44 @@
 """Where the source is, seen from the hole."""
 
+import math
 from dataclasses import dataclass
+from typing import Annotated
+
+from msgspec import Meta
+
+from downhole.pick import Wave
+
+MOST_INCLINATION_DEG = 60.0
+Distance = Annotated[float, Meta(ge=0, le=5000)]
+Height = Annotated[float, Meta(ge=-100, le=100)]
 
 
 @dataclass(frozen=True)
 class Geometry:
     """The layout of a test. Recorded depths run along the hole from the top of the casing."""
 
-    offset_m: float  # horizontal, from the hole to the shear beam; in crosshole, between holes
-    p_offset_m: float | None = None  # to the plate for vertical blows, where that differs
-    source_height_m: float = 0.0  # above the ground at the hole
-    casing_height_m: float = 0.0  # of the depths' zero above the ground
-    inclination_deg: float = 0.0  # of the hole, from the vertical
+    offset_m: Distance  # horizontal, from the hole to the shear beam; in crosshole, between holes
+    p_offset_m: Distance | None = None  # to the plate for vertical blows, where that differs
+    source_height_m: Height = 0.0  # above the ground at the hole
+    casing_height_m: Height = 0.0  # of the depths' zero above the ground
+    inclination_deg: Annotated[float, Meta(ge=0, le=MOST_INCLINATION_DEG)] = (
+        0.0  # of the hole, from the vertical
+    )
     lean_azimuth_deg: float = 90.0  # where the hole leans: 0 toward the source, 180 away
+    # (recorded depth, inclination of the length above it), where an inclinometer was read.
+    inclinations: tuple[tuple[float, float], ...] = ()
+
+    def receiver_m(self, depth_m: float, offset_m: float) -> tuple[float, float]:
+        """A receiver's depth below the ground, and its horizontal distance from a source."""
+        down_m, aside_m, done_m = 0.0, 0.0, self.casing_height_m
+        last_deg = self.inclinations[-1][1] if self.inclinations else self.inclination_deg
+        for end_m, degrees in (*self.inclinations, (math.inf, last_deg)):
+            if (length_m := min(end_m, depth_m) - done_m) > 0:
+                down_m += length_m * math.cos(math.radians(degrees))
+                aside_m += length_m * math.sin(math.radians(degrees))
+                done_m += length_m
+        lean = math.radians(self.lean_azimuth_deg)
+        return down_m, math.hypot(offset_m - aside_m * math.cos(lean), aside_m * math.sin(lean))
+
+    def wave_offset_m(self, wave: Wave) -> float:
+        return self.p_offset_m if wave == "p" and self.p_offset_m is not None else self.offset_m

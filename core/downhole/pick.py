@@ -20,3 +20,4 @@ class Pick:
     feature_s: float | None = None  # where the tracked feature lies on the trace
     offset_m: float | None = None  # where this pick's source stood apart from the rest
     azimuth_deg: float | None = None  # of the beam
+    by_hand: bool = False  # set, or left out, by the engineer

@@ -22,6 +22,6 @@ def solve_triggers(
     # The places are eliminated, which leaves one equation a blow.
     normal = np.diag(cross.sum(axis=0) + 1 / trigger_sigmas_s**2) - cross.T @ share
     covariance = np.linalg.inv(normal)
-    errors_s = covariance @ np.bincount(blows, weights * (times_s - means_s[places]))
+    errors_s: Floats = covariance @ np.bincount(blows, weights * (times_s - means_s[places]))
     variance = 1 / at_place + np.sum(share @ covariance * share, axis=1)
     return means_s - share @ errors_s, np.sqrt(variance), errors_s

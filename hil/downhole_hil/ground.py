@@ -3,6 +3,7 @@
 This tracer is the simulator's own, and shares nothing with the one that the reduction uses.
 """
 
+import itertools
 import math
 from dataclasses import dataclass
 
@@ -54,7 +55,7 @@ class Ground:
             sum(times),
             sum(time * v for time, (_, _, v) in zip(times, legs, strict=True)),
             sum(time * stratum.damping for time, (stratum, _, _) in zip(times, legs, strict=True)),
-            math.prod(2 * a / (a + b) for a, b in zip(impedances, impedances[1:], strict=False)),
+            math.prod(2 * a / (a + b) for a, b in itertools.pairwise(impedances)),
             cosines[-1],
         )
 

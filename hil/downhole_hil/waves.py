@@ -78,7 +78,7 @@ class Site:
         """Spreading, transmission, and constant damping with the dispersion that it brings."""
         time_s = ray.time_s - 2 / np.pi * ray.damped_s * np.log(hz / REFERENCE_HZ)
         size = self.volts_at_1_m * ray.transmission / ray.length_m
-        return size * np.exp(-2 * np.pi * hz * (ray.damped_s + 1j * time_s))
+        return np.asarray(size * np.exp(-2 * np.pi * hz * (ray.damped_s + 1j * time_s)))
 
     def _guided(self, depth_m: float, hz: Floats, slow: Complexes, fast: Complexes) -> Complexes:
         """Waves that cross to the top of the hole and run down its water or its casing."""
@@ -89,7 +89,7 @@ class Site:
 
     def _geophone(self, hz: Floats) -> Complexes:
         s = 1j * hz / self.geophone_hz
-        return s * s / (s * s + 2 * self.geophone_damping * s + 1)
+        return np.asarray(s * s / (s * s + 2 * self.geophone_damping * s + 1))
 
 
 def _pulse(hz: Floats, centre_hz: float) -> Complexes:
@@ -97,4 +97,4 @@ def _pulse(hz: Floats, centre_hz: float) -> Complexes:
     omega = 2 * np.pi * centre_hz
     decay = 0.45 * omega
     s = 2j * np.pi * hz + decay
-    return np.e * decay * 2 * omega * s / (s * s + omega**2) ** 2
+    return np.asarray(np.e * decay * 2 * omega * s / (s * s + omega**2) ** 2)

@@ -47,7 +47,7 @@ def correlate(arrivals: Sequence[Arrival], first_peaks_s: Floats) -> Floats:
 def _delay_steps(first: Floats, second: Floats) -> float:
     """How much later the second comes, when they are within a small part of a period."""
     window = taper(len(first))
-    first, second = (each / max(np.sqrt(each**2 @ window), 1e-150) for each in (first, second))
+    first, second = (each / np.sqrt(each**2 @ window + 1e-300) for each in (first, second))
     slope = np.gradient(first + second) / 2
     delay = (first - second) * slope @ window / max(slope**2 @ window, 1e-150)
     return float(np.clip(delay, -STEPS / 16, STEPS / 16))

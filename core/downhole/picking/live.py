@@ -1,5 +1,6 @@
 """Picking on the rig: a blow at a time, with only the depths already done to lean on."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -16,7 +17,7 @@ from downhole.picking.measurement import Measurement
 from downhole.picking.settings import PickSettings
 from downhole.picking.stacking import Stack, stack
 from downhole.picking.tracking import Arrival
-from downhole.picking.verdict import Verdict, judge
+from downhole.picking.verdict import Verdict, judge, judge_tap
 
 REMEMBERED = 24  # arrivals; memory and time must not grow with depth
 MOST_BLOWS = 32  # stacked on the rig at one depth; the host stacks them all
@@ -56,6 +57,8 @@ class LivePicker:
     _top: list[Arrival] = field(default_factory=list)  # kept for good: they give the lag
 
     def add(self, blow: Blow) -> Progress:
+        if blow.side == "tap":
+            return Progress("s", judge_tap(blow))
         wave: Wave = "p" if blow.side == "vertical" else "s"
         if blow.depth_m != self._depth_m:
             self._move_to(blow.depth_m)
@@ -123,7 +126,7 @@ class LivePicker:
             velocity = interval_velocity(0.0, float(np.hypot(depth_m, self.offset_m)), 0.0, time_s)
             return (Interval(0.0, depth_m, velocity, False, flags),)
         intervals = []
-        for (top_m, top_s, _), (bottom_m, bottom_s, flags) in zip(points, points[1:], strict=False):
+        for (top_m, top_s, _), (bottom_m, bottom_s, flags) in itertools.pairwise(points):
             velocity = interval_velocity(top_m, bottom_m, self.offset_m, bottom_s - top_s)
             flags += ("the wave came no later than at the depth above",) * (velocity is None)
             intervals.append(Interval(top_m, bottom_m, velocity, is_true, flags))

@@ -1,7 +1,9 @@
 """What an engineer may choose about picking."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
+
+from msgspec import Meta
 
 Feature = Literal["correlation", "crossover", "peak", "onset"]
 
@@ -11,8 +13,8 @@ class PickSettings:
     """One feature and one filter serve the whole hole (Crice). None means: from the records."""
 
     feature: Feature = "correlation"  # of the S wave
-    low_cut_hz: float | None = None
-    high_cut_hz: float | None = None
+    low_cut_hz: Annotated[float, Meta(ge=0, le=5000)] | None = None
+    high_cut_hz: Annotated[float, Meta(ge=20, le=20_000)] | None = None
     causal: bool = False
     remove_hum: bool = True
     right_inverted: bool | None = None  # some probes save the right-hand blow upside down

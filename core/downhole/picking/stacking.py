@@ -92,4 +92,4 @@ def principal_direction(components: Series, period_s: float, at_s: float | None 
     first, last = components.index(at_s - period_s), components.index(at_s + period_s)
     window = components.values[:, first : last + 1]
     direction: Floats = np.linalg.eigh(window @ window.T)[1][:, -1]
-    return direction * np.sign(direction[np.argmax(np.abs(direction))])
+    return np.asarray(direction * np.sign(direction[np.argmax(np.abs(direction))]))

@@ -6,7 +6,9 @@ from typing import Literal
 
 import numpy as np
 
+from downhole.blow import Blow
 from downhole.picking.alignment import CLEAR, Alignment, Member
+from downhole.picking.conditioning import is_clipped, is_dead
 
 Grade = Literal[
     "good", "clipped", "weak", "noisy", "not reversed", "mistimed", "dead channel", "damaged"
@@ -45,7 +47,7 @@ class Verdict:
 def judge(alignment: Alignment, mistimed_s: float = MISTIMED_S) -> tuple[Verdict, ...]:
     """A verdict for each blow, in the light of the others at its depth."""
     members = alignment.members
-    whole = [each for each in members if not _damage(each)] or list(members)
+    whole = [each for each in members if not _damage(each.motion.blow)] or list(members)
     matched = [each for each in whole if each.is_matched]
     polarity = _agreed_polarity(matched)
     lag_s = _agreed_lag_s([each for each in matched if each.likeness * polarity > 0], mistimed_s)
@@ -54,7 +56,7 @@ def judge(alignment: Alignment, mistimed_s: float = MISTIMED_S) -> tuple[Verdict
     has_unclipped = any(not each.motion.clipped for each in matched)
 
     def fault(member: Member) -> tuple[Grade, str, bool]:
-        if damage := _damage(member):
+        if damage := _damage(member.motion.blow):
             return "damaged", damage, False
         if member.noise > NOISY_RATIO * quietest and member.signal_to_noise < 2 * CLEAR:
             return "noisy", "noise hides the wave, or the trigger was false", False
@@ -76,8 +78,18 @@ def judge(alignment: Alignment, mistimed_s: float = MISTIMED_S) -> tuple[Verdict
     return tuple(Verdict(m.motion.blow.id, *fault(m), m.signal_to_noise) for m in members)
 
 
-def _damage(member: Member) -> str:
-    blow = member.motion.blow
+def judge_tap(blow: Blow) -> Verdict:
+    """A tap of the SASW tool has no partner; coherence judges it later, among its repeats."""
+    if damage := _damage(blow):
+        return Verdict(blow.id, "damaged", damage, usable=False)
+    if any(map(is_clipped, blow.traces)):
+        return Verdict(blow.id, "clipped", "the wave is clipped", usable=False)
+    if any(map(is_dead, blow.traces)):
+        return Verdict(blow.id, "dead channel", "an accelerometer is dead")
+    return Verdict(blow.id, "good")
+
+
+def _damage(blow: Blow) -> str:
     lost = [f"{blow.lost_samples} samples were lost"] if blow.lost_samples else []
     return "; ".join([*lost, *blow.faults])
 

@@ -48,8 +48,7 @@ def pick_sounding(
             shear.setdefault(blow.azimuth_deg, []).append(blow)
     sections = [_section("s", a, each, geometry.offset_m, settings) for a, each in shear.items()]
     if vertical := [blow for blow in blows if blow.side == "vertical"]:
-        offset_m = geometry.offset_m if geometry.p_offset_m is None else geometry.p_offset_m
-        sections.append(_section("p", None, vertical, offset_m, settings))
+        sections.append(_section("p", None, vertical, geometry.wave_offset_m("p"), settings))
     return tuple(sections)
 
 
@@ -107,7 +106,7 @@ def _is_inverted(top: Sequence[Sequence[Motion]]) -> bool:
         if len(sides) == 2 and sides[1].channels == sides[-1].channels:
             one, other = sides[1].series.values, sides[-1].series.at(sides[1].series.times_s)
             votes.append(np.sum((one + other) ** 2) > INVERTED_ENERGY * np.sum((one - other) ** 2))
-    return sum(votes) > len(votes) / 2
+    return bool(sum(votes) > len(votes) / 2)
 
 
 def _mistimed_s(alignments: Sequence[Alignment]) -> float:

@@ -1,0 +1,1 @@
+"""What the rig and the host say to each other, and the connection that carries it."""

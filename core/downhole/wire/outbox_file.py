@@ -1,0 +1,76 @@
+"""The outbox's file, which the rig writes and the host can read if it is carried there."""
+
+import sqlite3
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from downhole.database import Format
+
+FILE_NAME = "outbox.sqlite"
+OUTBOX = Format(
+    "outbox",
+    int.from_bytes(b"DHob"),
+    1,
+    """
+    CREATE TABLE facts (key TEXT PRIMARY KEY, value TEXT NOT NULL);
+    CREATE TABLE entries (
+        sequence INTEGER PRIMARY KEY,
+        id TEXT NOT NULL UNIQUE,
+        kind TEXT NOT NULL,
+        crc32 INTEGER NOT NULL,
+        payload BLOB NOT NULL
+    );
+    CREATE TABLE waiting (sequence INTEGER PRIMARY KEY)
+    """,
+)
+LONGEST_DAMAGED_RUN = 20_000  # entries looked for past the last that could be read
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A message, as it is to be published."""
+
+    sequence: int
+    id: str
+    kind: str
+    payload: bytes
+
+
+def read_entry(connection: sqlite3.Connection, sequence: int) -> Entry | None:
+    """The entry, if it is there and as it was written."""
+    query = "SELECT id, kind, crc32, payload FROM entries WHERE sequence = ?"
+    try:
+        row = connection.execute(query, (sequence,)).fetchone()
+    except sqlite3.DatabaseError:
+        return None
+    if row and isinstance(row[3], bytes) and zlib.crc32(row[3]) == row[2]:
+        return Entry(sequence, row[0], row[1], row[3])
+    return None
+
+
+def sound_entries(connection: sqlite3.Connection) -> Iterator[Entry | None]:
+    """Each entry in order, and None for each that is known to be damaged."""
+    sequence = 0
+    while True:
+        try:
+            query = "SELECT sequence FROM entries WHERE sequence > ? ORDER BY sequence LIMIT 1"
+            if (row := connection.execute(query, (sequence,)).fetchone()) is None or row[
+                0
+            ] <= sequence:
+                return
+            sequence = row[0]
+        except sqlite3.DatabaseError:  # a bad page: feel for the next entry beyond it
+            yield None
+            beyond = range(sequence + 1, sequence + LONGEST_DAMAGED_RUN)
+            if not (sequence := next((each for each in beyond if read_entry(connection, each)), 0)):
+                return
+        yield read_entry(connection, sequence)
+
+
+def read_fact(connection: sqlite3.Connection, key: str) -> str | None:
+    try:
+        row = connection.execute("SELECT value FROM facts WHERE key = ?", (key,)).fetchone()
+    except sqlite3.DatabaseError:
+        return None
+    return str(row[0]) if row else None

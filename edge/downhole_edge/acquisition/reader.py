@@ -1,0 +1,119 @@
+"""The reader: a process of its own, so that picking and networking cannot make it miss a sample."""
+
+import gc
+import multiprocessing
+import os
+import queue
+import signal
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import closing, suppress
+from multiprocessing.connection import Connection
+
+from downhole.errors import DownholeError
+from downhole.threads import start_watched
+from downhole_edge.acquisition import ads131
+from downhole_edge.acquisition.capture import Capture, Record
+from downhole_edge.acquisition.direct import DirectStream
+from downhole_edge.acquisition.stream import Stream
+from downhole_edge.config import RigConfig
+from downhole_edge.hardware import Hardware
+
+START_TIMEOUT_S = 60.0
+
+News = Record | str | BaseException  # a blow, a warning, or the end of the reader
+
+
+def open_stream(
+    config: RigConfig, hardware: Hardware, source: ads131.Input = ads131.Input.PINS
+) -> Stream:
+    return DirectStream(config, hardware, source)
+
+
+class Reader:
+    """Starts the process, waits until it is armed, and hands its news to `tell` from a thread."""
+
+    def __init__(
+        self, config: RigConfig, hardware: Hardware, delay_s: float, tell: Callable[[News], object]
+    ) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._news, their_news = context.Pipe(duplex=False)
+        their_life, self._life = context.Pipe(duplex=False)  # it closes when we end, however we do
+        arguments = config, hardware, delay_s, their_news, their_life
+        self._process = context.Process(target=_read, args=arguments, name="reader", daemon=True)
+        self._process.start()
+        their_news.close()
+        their_life.close()
+        first = (
+            self._receive() if self._news.poll(START_TIMEOUT_S) else DownholeError("The ADC hung.")
+        )
+        if isinstance(first, BaseException):
+            self.close()
+            raise first
+
+        self.timing = str(first)
+
+        def relay() -> None:
+            while not isinstance(news := self._receive(), BaseException):
+                tell(news)
+            if not self._life.closed:
+                tell(news)
+
+        self._relay = start_watched("reader", relay, tell)
+
+    def close(self) -> None:
+        self._life.close()
+        self._process.join(1.0)
+        self._process.kill()
+
+    def _receive(self) -> News:
+        try:
+            news: News = self._news.recv()
+        except (EOFError, OSError):
+            return DownholeError("The reader's process has stopped, so no blow can be recorded.")
+        return news
+
+
+def _read(
+    config: RigConfig, hardware: Hardware, delay_s: float, news: Connection, life: Connection
+) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides when to stop
+    # A full pipe must hold up a thread, and not the sampling.
+    outgoing: queue.SimpleQueue[News | None] = queue.SimpleQueue()
+
+    def send() -> None:
+        with suppress(OSError):
+            while (item := outgoing.get()) is not None:
+                news.send(item)
+
+    def end_with_parent() -> None:
+        life.poll(None)
+        os._exit(0)
+
+    sender = threading.Thread(target=send, daemon=True)
+    sender.start()
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    try:
+        _sample(config, hardware, delay_s, outgoing.put)
+    except DownholeError as error:
+        outgoing.put(error)
+    except Exception:  # noqa: BLE001 - the parent raises it
+        outgoing.put(DownholeError(f"The reader failed:\n{traceback.format_exc()}"))
+    outgoing.put(None)
+    sender.join()
+
+
+def _sample(
+    config: RigConfig, hardware: Hardware, delay_s: float, tell: Callable[[News], None]
+) -> None:
+    gc.freeze()  # a full collection would take several sample periods
+    with closing(open_stream(config, hardware)) as stream:
+        capture = Capture(config, stream.timing, delay_s)
+        tell(stream.timing)
+        while True:
+            chunk = stream.read()
+            for record in capture.feed(chunk):
+                tell(record)
+            if chunk.broken:
+                tell(f"Recording was interrupted: {chunk.broken}. A blow just then was not timed.")

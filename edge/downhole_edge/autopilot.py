@@ -1,0 +1,141 @@
+"""When to fire: the plan in rig.toml, and the taps of the SASW tool. No wall clock is used."""
+
+import time
+from collections import deque
+from dataclasses import dataclass
+
+from downhole.blow import Side, Tool
+from downhole.errors import DownholeError
+from downhole.wire.actions import Tap
+from downhole_edge.acquisition.ads131 import volts_per_count
+from downhole_edge.acquisition.capture import Record
+from downhole_edge.config import Gauge, RigConfig, Solenoid
+from downhole_edge.encoder import DepthEncoder
+from downhole_edge.hammers import Hammers
+from downhole_edge.logbook import Logbook
+
+TRIGGER_WITHIN_S = 3.0  # of firing, beyond the record's own length
+MOST_MISFIRES = 3
+STEP_SHARE = 0.8  # of a depth step, for rods are not pushed to the centimetre
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A hammer or a solenoid that has been fired, and whose record is awaited."""
+
+    overdue_at: float
+    solenoid: Solenoid | None = None
+    step: Tap | None = None
+
+
+class Autopilot:
+    def __init__(
+        self, config: RigConfig, logbook: Logbook, hammers: Hammers, encoder: DepthEncoder | None
+    ) -> None:
+        self._config, self._logbook = config, logbook
+        self._hammers, self._encoder = hammers, encoder
+        self._shot: Shot | None = None
+        self._taps: deque[tuple[Solenoid, Tap]] = deque()
+        self._misfires = 0
+        self._round_at = time.monotonic()
+
+    @property
+    def is_busy(self) -> bool:
+        return bool(self._shot or self._taps)
+
+    @property
+    def warning(self) -> str | None:
+        if self._misfires >= MOST_MISFIRES:
+            return (
+                f"{self._misfires} shots in a row gave no trigger, so firing has stopped. Check "
+                "the hammer and its switch, then fire once by hand or re-arm."
+            )
+        return None if self._hammers.is_armed else "The hammers are not armed."
+
+    def fire(self, side: Side) -> str:
+        self._refuse_if_busy()
+        self._logbook.set_side(side)
+        settings = self._hammers.settings
+        self._hammers.fire(settings.left_pin if side == "left" else settings.right_pin)
+        self._shot = Shot(self._overdue_at())
+        return f"Fired the {side} hammer."
+
+    def tap(self, step: Tap) -> str:
+        self._refuse_if_busy()
+        if (tool := self._config.sasw) is None:
+            raise DownholeError("This rig has no [sasw] tool.")
+        if step.pressure_kpa is None and tool.pressure_kpa is None:
+            raise DownholeError("This tool has no pressure gauge. Give the pressure in kPa.")
+        if not self._hammers.is_armed:
+            raise DownholeError("The solenoids are not armed. Close the arming switch.")
+        self._logbook.begin_round()
+        self._misfires = 0
+        self._taps.extend((solenoid, step) for solenoid in tool.solenoid for _ in range(tool.taps))
+        return f"Tapping {len(self._taps)} times."
+
+    def account_for(self, record: Record) -> tuple[float | None, Tool | None]:
+        """Note that a record came. For a tap, give the solenoid's height and the tool's state."""
+        shot, self._shot, self._misfires = self._shot, None, 0
+        if (tool := self._config.sasw) is None:
+            return None, None
+        if shot is None or shot.solenoid is None or shot.step is None:
+            raise DownholeError("The trigger closed, but no solenoid had been fired.")
+        pressure_kpa = shot.step.pressure_kpa
+        if pressure_kpa is None:
+            pressure_kpa = self._read(tool.pressure_kpa, record) or 0.0
+        diameter_m = shot.step.diameter_m or self._read(tool.diameter_m, record)
+        return shot.solenoid.height_m, Tool(pressure_kpa * 1e3, diameter_m)
+
+    def tick(self) -> None:
+        """Fire the next shot, if one is due and it is safe."""
+        if self._shot and time.monotonic() > self._shot.overdue_at:
+            self._shot, self._misfires = None, self._misfires + 1
+        if not self._hammers.is_armed:
+            self._misfires = 0
+        if self.warning or self._logbook.state.sounding is None:
+            self._taps.clear()
+        elif self._shot is None and self._hammers.is_rested:
+            if self._taps:
+                solenoid, step = self._taps.popleft()
+                self._hammers.fire(solenoid.pin)
+                self._shot = Shot(self._overdue_at(), solenoid, step)
+            elif self._is_due():
+                self.fire(("left", "right")[self._logbook.state.struck_here % 2])
+
+    def _is_due(self) -> bool:
+        plan, logbook = self._config.plan, self._logbook
+        if plan is None:
+            return False
+        is_time = plan.when == "schedule" and time.monotonic() - self._round_at >= plan.every_s
+        if is_time and not self._wants_more():
+            self._round_at = time.monotonic()
+            logbook.begin_round()
+        if plan.when == "depth" and self._encoder:
+            if time.monotonic() - self._encoder.moved_at < plan.settle_s:
+                return False
+            step_m = STEP_SHARE * self._config.sounding.depth_step_m
+            highest_m = max(channel.height_m for channel in self._config.channel)
+            deeper = logbook.state.depth_m >= max(logbook.state.deepest_blow_m, highest_m) + step_m
+            if not (logbook.state.struck_here or deeper):
+                return False
+        return self._wants_more()
+
+    def _wants_more(self) -> bool:
+        assert self._config.plan
+        plan, progress = self._config.plan, self._logbook.progress
+        enough = progress and progress.complete and progress.signal_to_noise >= plan.signal_to_noise
+        return not enough and self._logbook.state.struck_here < plan.most_blows
+
+    def _refuse_if_busy(self) -> None:
+        if self.is_busy:
+            raise DownholeError("The last shot is still being recorded. Wait for it.")
+
+    def _overdue_at(self) -> float:
+        return time.monotonic() + self._config.trigger.length_s + TRIGGER_WITHIN_S
+
+    def _read(self, gauge: Gauge | None, record: Record) -> float | None:
+        if gauge is None:
+            return None
+        counts = record.counts[list(self._config.gains).index(gauge.input)]
+        before = counts[: max(round(-record.start_s * record.rate_hz), 1)]
+        return gauge.zero + gauge.per_volt * float(before.mean()) * volts_per_count(1)

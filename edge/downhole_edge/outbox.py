@@ -1,0 +1,161 @@
+"""Messages on the rig's disk, each kept until the host has acknowledged it."""
+
+import shutil
+import sqlite3
+import threading
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from itertools import count
+from pathlib import Path
+
+import msgspec
+
+from downhole import database
+from downhole.errors import DownholeError, InputError
+from downhole.wire.outbox_file import FILE_NAME, OUTBOX, Entry, read_entry, read_fact, sound_entries
+from downhole_edge.state import State
+
+
+class Outbox:
+    """Safe to use from several threads, and refused to a second process."""
+
+    def __init__(self, folder: Path, rig: str) -> None:
+        self.path, self.warnings = folder / FILE_NAME, list[str]()
+        self._lock = threading.RLock()
+        self._claim = _claim(folder)
+        try:
+            self._connection = self._open_sound()
+            if (owner := read_fact(self._connection, "rig")) not in (None, rig):
+                raise InputError(
+                    f"{self.path} belongs to the rig {owner}. Give {rig} its own folder."
+                )
+            self.state = msgspec.json.decode(
+                read_fact(self._connection, "state") or "{}", type=State
+            )
+            self.sequence = int(read_fact(self._connection, "sequence") or 0)  # the last one used
+            with self._writing():
+                self._set_fact("rig", rig)
+        except BaseException:
+            self._claim.close()
+            raise
+
+    def close(self) -> None:
+        with self._lock:
+            self._connection.close()
+            self._claim.close()
+
+    def save(self, state: State, entry: Entry | None = None) -> None:
+        """Store a new state and the message that tells of it, both or neither."""
+        with self._writing():
+            if entry:
+                _insert(self._connection, entry)
+                self._set_fact("sequence", str(entry.sequence))
+            self._set_fact("state", msgspec.json.encode(state).decode())
+            self._forget(set(self.state.remembered) - set(state.remembered))
+        self.state, self.sequence = state, entry.sequence if entry else self.sequence
+
+    def acknowledge(self, ids: Sequence[str]) -> list[int]:
+        """Let these go. Returns their sequence numbers."""
+        with self._writing():
+            query = "SELECT sequence FROM entries JOIN waiting USING (sequence) WHERE id = ?"
+            found = [row[0] for each in ids for row in self._connection.execute(query, (each,))]
+            self._connection.executemany("DELETE FROM waiting WHERE sequence = ?", zip(found))
+            self._forget(set(found) - set(self.state.remembered))
+        return found
+
+    def waiting(self, after: int, most: int) -> list[int]:
+        with self._lock:
+            query = "SELECT sequence FROM waiting WHERE sequence > ? ORDER BY sequence LIMIT ?"
+            return [row[0] for row in self._connection.execute(query, (after, most))]
+
+    @property
+    def backlog(self) -> int:
+        with self._lock:
+            return int(self._connection.execute("SELECT count(*) FROM waiting").fetchone()[0])
+
+    def entry(self, sequence: int) -> Entry | None:
+        with self._lock:
+            return read_entry(self._connection, sequence)
+
+    @property
+    def free_mb(self) -> float:
+        return shutil.disk_usage(self.path.parent).free / 1e6
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        try:
+            with self._lock, self._connection:
+                yield
+        except sqlite3.Error as error:
+            raise database.storage_error(self.path, error) from error
+
+    def _set_fact(self, key: str, value: str) -> None:
+        self._connection.execute("REPLACE INTO facts VALUES (?, ?)", (key, value))
+
+    def _forget(self, sequences: set[int]) -> None:
+        query = (
+            "DELETE FROM entries WHERE sequence = ?1 AND ?1 NOT IN (SELECT sequence FROM waiting)"
+        )
+        self._connection.executemany(query, zip(sequences))
+
+    def _open_sound(self) -> sqlite3.Connection:
+        """The outbox; if it is damaged, a new one that holds all that could be read of it."""
+        try:
+            connection = database.connect(self.path, OUTBOX, writable=True)
+        except database.DamagedError:
+            return self._salvage()
+        try:
+            whole = connection.execute("PRAGMA quick_check(1)").fetchone() == ("ok",)
+        except sqlite3.DatabaseError:
+            whole = False
+        if whole and all(sound_entries(connection)):
+            return connection
+        connection.close()
+        return self._salvage()
+
+    def _salvage(self) -> sqlite3.Connection:
+        names = (self.path.with_name(f"outbox.damaged-{number}.sqlite") for number in count(1))
+        aside = next(name for name in names if not name.exists())
+        # The new file is whole before it takes the old one's name, so a power cut loses nothing.
+        fresh = self.path.with_name("outbox.new.sqlite")
+        fresh.unlink(missing_ok=True)
+        with (
+            closing(sqlite3.connect(self.path)) as old,
+            closing(database.connect(fresh, OUTBOX, writable=True)) as new,
+            new,
+        ):
+            kept, last = 0, 0
+            for entry in filter(None, sound_entries(old)):
+                _insert(new, entry)
+                kept, last = kept + 1, entry.sequence
+            last = max(last, int(read_fact(old, "sequence") or 0))
+            facts = {"state": read_fact(old, "state") or "{}", "sequence": str(last)}
+            new.executemany("INSERT INTO facts VALUES (?, ?)", facts.items())
+        aside.hardlink_to(self.path)
+        fresh.replace(self.path)
+        self.warnings.append(
+            f"The outbox was damaged. {kept} sound messages were kept and will be sent; the rest "
+            f"are lost. Check the depths on the host. The damaged file is now {aside.name}."
+        )
+        return database.connect(self.path, OUTBOX, writable=True)
+
+
+def _insert(connection: sqlite3.Connection, entry: Entry) -> None:
+    row = entry.sequence, entry.id, entry.kind, zlib.crc32(entry.payload), entry.payload
+    connection.execute("INSERT INTO entries VALUES (?, ?, ?, ?, ?)", row)
+    connection.execute("INSERT INTO waiting VALUES (?)", (entry.sequence,))
+
+
+def _claim(folder: Path) -> sqlite3.Connection:
+    """A lock that the system frees when we end, however we end."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        claim = sqlite3.connect(folder / "lock", timeout=2, check_same_thread=False)
+        claim.execute("PRAGMA journal_mode = OFF")
+        claim.execute("BEGIN EXCLUSIVE")
+    except (OSError, sqlite3.Error) as error:
+        if getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY":
+            raise DownholeError(f"Another edge is using {folder}. Stop it first.") from error
+        raise database.storage_error(folder / FILE_NAME, error) from error
+    return claim

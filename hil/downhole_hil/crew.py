@@ -1,0 +1,81 @@
+"""The simulated crew: they follow a script on the real edge, from wherever it had got to."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import cast
+
+from msgspec.structs import replace
+
+from downhole.errors import DownholeError
+from downhole.wire.actions import BeamSide, Finish, SetDepth, SetSide, Start
+from downhole.wire.broker import Broker
+from downhole_edge.config import RigConfig
+from downhole_edge.rig import Rig, Show
+from downhole_hil.pi import SimulatedPi
+from downhole_hil.scripts import Script, ground_strike
+from downhole_hil.timeline import Strike
+from downhole_hil.waves import Site
+
+RECORD_WITHIN_S = 60.0
+
+
+def connected(config: RigConfig, broker: Broker, spool: Path) -> RigConfig:
+    return replace(config, broker=broker, outbox=replace(config.outbox, folder=str(spool)))
+
+
+def strike_and_wait(rig: Rig, pi: SimulatedPi, strike: Strike) -> None:
+    count, deadline = rig.records_seen, time.monotonic() + RECORD_WITHIN_S
+    stored = rig.logbook.state.blow_count
+    pi.strike(strike)
+    rig.run_until(lambda: rig.records_seen > count or time.monotonic() > deadline)
+    if rig.logbook.state.blow_count == stored:
+        raise DownholeError(" ".join(rig.warnings()[:1]) or "A blow gave no record.")
+
+
+def run_script(
+    script: Script,
+    broker: Broker,
+    spool: Path,
+    show: Show,
+    pause_s: float = 0.0,
+    watch: Callable[[], object] = lambda: None,
+) -> None:
+    """Returns once the host has acknowledged everything. `watch` may raise, to end the wait."""
+    config = connected(script.config, broker, spool)
+    pi = SimulatedPi(config)
+    with Rig(config, pi, show) as rig:
+        if not rig.logbook.state.finished_count:
+            _sound(script, rig, pi, pause_s)
+        rig.run_until(lambda: watch() or not rig.outbox.backlog or rig.link.is_refused)
+        if rig.outbox.backlog:
+            raise DownholeError(f"{rig.link.problem} The blows are kept in {spool}.")
+
+
+def _sound(script: Script, rig: Rig, pi: SimulatedPi, pause_s: float) -> None:
+    if rig.logbook.state.sounding is None:
+        rig.do(Start(script.name[:200], depth_m=script.steps[0].depth_m))
+    rig.link.ready.wait(1.0)  # so that a broker that is there hears the first picks too
+    for step in script.steps[rig.logbook.state.blow_count :]:
+        if rig.logbook.state.depth_m != round(step.depth_m, 3):
+            rig.do(SetDepth(step.depth_m))
+        if rig.logbook.state.side != step.side:
+            rig.do(SetSide(cast(BeamSide, step.side)))
+        strike_and_wait(rig, pi, step.strike())
+        rig.run_for(pause_s)
+    rig.do(Finish())
+
+
+def wire_hammers(rig: Rig, pi: SimulatedPi, site: Site) -> None:
+    """Arm the rig's automatic hammers, and let each one strike the simulated ground."""
+    hammers = rig.config.hammers
+    assert hammers
+
+    def strike(pin: int) -> None:
+        side: BeamSide = "left" if pin == hammers.left_pin else "right"
+        pi.strike(
+            ground_strike(site, rig.config, rig.logbook.state.depth_m, side, rig.outbox.sequence)
+        )
+
+    pi.panel.on_fire = strike
+    pi.panel.set_input(hammers.arm_pin, False)

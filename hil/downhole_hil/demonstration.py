@@ -1,0 +1,91 @@
+"""The whole chain on one machine, with the result set beside the simulated truth."""
+
+import tempfile
+from contextlib import ExitStack, suppress
+from itertools import pairwise
+from pathlib import Path
+
+import click
+from msgspec.structs import replace
+
+from downhole.profile import Layer, Profile
+from downhole.wire.messages import Message, Velocity
+from downhole_edge import terminal
+from downhole_edge.config import Hammers
+from downhole_edge.rig import Rig
+from downhole_hil import crew, scripts
+from downhole_hil.ground import DEMO_GROUND
+from downhole_hil.pi import SimulatedPi
+from downhole_host.dashboard.server import serving
+from downhole_host.engineering.averages import between
+from downhole_host.exports.formats import export
+from downhole_host.formats.result_json import dumps, results_document
+from downhole_host.presentation.printing import print_tables, say
+from downhole_host.presentation.tabular import Tabular
+from downhole_host.result import Result
+from downhole_host.service import Host
+
+RIG = "demo-rig"
+WATCHING_PAUSE_S = 0.15  # between blows, so that the page can be followed
+HAMMERS = Hammers(arm_pin=4, left_pin=5, right_pin=6, pulse_s=0.01, rest_s=0.0)
+
+
+def demonstrate(headless: bool, out: Path | None, as_json: bool) -> None:
+    with ExitStack() as stack:
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="downhole-")))
+        project = (out or scratch) / "demo.downhole"
+        host = stack.enter_context(Host(project, None, say, own_port=0))
+        page = stack.enter_context(serving(host, "127.0.0.1", 0 if headless else None, None))
+        say(f"Everything here is simulated. Watch it at {page}")
+        script = scripts.ground_script(scripts.demo_config(RIG))
+        pause_s = 0.0 if headless else WATCHING_PAUSE_S
+        crew.run_script(
+            script, host.broker, scratch / "spool", _show, pause_s, lambda: host.watch(0)
+        )
+        result = host.analyst.result(host.project.listings()[-1].number)
+        if as_json:
+            truth = {"truth": DEMO_GROUND.strata}
+            click.echo(dumps(results_document([result]) | truth))
+        else:
+            print_tables([_beside_truth(result)])
+        if out:
+            say(f"Wrote {project} and {export([result], 'html', out / 'report.html')[0]}")
+        if not headless:
+            say(
+                f"\nReview it at {page}, or start a sounding there and fire the hammers. Ctrl-C ends."
+            )
+            with suppress(KeyboardInterrupt):
+                _stand_by(host, script, scratch / "spool")
+
+
+def _show(news: Message | str) -> None:
+    if isinstance(news, Velocity | str):
+        terminal.show(news)
+
+
+def _stand_by(host: Host, script: scripts.Script, spool: Path) -> None:
+    config = crew.connected(replace(script.config, hammers=HAMMERS), host.broker, spool)
+    pi = SimulatedPi(config)
+    with Rig(config, pi, _show) as rig:
+        crew.wire_hammers(rig, pi, scripts.demo_site())
+        rig.run_until(lambda: host.watch(0))
+
+
+def _beside_truth(result: Result) -> Tabular:
+    bottom_m = result.picks[-1].depth_m
+    edges_m = pairwise([*(each.top_m for each in DEMO_GROUND.strata), bottom_m])
+    strata = [
+        Layer(*edges, each.vs_mps) for edges, each in zip(edges_m, DEMO_GROUND.strata, strict=True)
+    ]
+    profiles = [
+        Profile("s", "truth", tuple(strata)),
+        *(p for p in result.profiles if p.wave == "s"),
+    ]
+    rows = [
+        [top_m, top_m + 1, *(between(profile, top_m, top_m + 1) for profile in profiles)]
+        for top_m in range(int(bottom_m))
+    ]
+    headings = {"Top (m)": 0, "Bottom (m)": 0} | {profile.method: 0 for profile in profiles}
+    return Tabular(
+        f"{result.sounding.name}: Vs (m/s) beside the simulated truth", dict(headings), rows
+    )

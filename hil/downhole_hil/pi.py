@@ -1,0 +1,134 @@
+"""A simulated Raspberry Pi: the same libraries that the real drivers call, over simulated parts."""
+
+import multiprocessing
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from types import SimpleNamespace
+from typing import Any
+
+from downhole_edge.config import RigConfig
+from downhole_hil import gpio_libraries
+from downhole_hil.chip import Chip
+from downhole_hil.direct_bus import DirectBus
+from downhole_hil.panel import Panel
+from downhole_hil.timeline import Strike, ticks
+
+SPIDEV_LIMIT = 4096  # compiled into the real module
+
+
+@dataclass(frozen=True)
+class Defects:
+    """What may be wrong with a rig that has just been built."""
+
+    spi_error: type[OSError] | None = None
+    shifted_bits: bool = False
+    chip_inputs: int | None = None
+    no_drdy: bool = False
+    stuck_trigger: bool = False
+    rpi_gpio_error: str | None = None
+    noisy_input: int | None = None
+    weak_input: int | None = None
+    extra_delay_s: float = 0.0
+
+
+class SimulatedPi:
+    """The reader's process gets a copy, which holds the chip; `strike` reaches it by a pipe.
+
+    While nothing is struck the virtual clock all but stands, a sample to each `idle_s`.
+    """
+
+    direct_limit_hz = 32_000.0
+
+    def __init__(
+        self, config: RigConfig, defects: Defects | None = None, idle_s: float = 0.01
+    ) -> None:
+        self.config, self.defects, self._idle_s = config, defects or Defects(), idle_s
+        self._strikes, self._striker = multiprocessing.Pipe(duplex=False)
+        self._now_ns = 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = "config", "defects", "_idle_s", "_strikes", "_now_ns"
+        return {name: getattr(self, name) for name in kept}
+
+    def strike(self, strike: Strike) -> None:
+        self._striker.send(strike)
+
+    def clock_ns(self) -> int:
+        return self._now_ns
+
+    def library(self, name: str) -> Any:
+        if name == "spidev":
+            return SimpleNamespace(SpiDev=lambda: SpiDev(self._exchange, self.defects.spi_error))
+        if name == "gpiod":
+            return gpio_libraries.gpiod(self._claim)
+        if name == "RPi.GPIO":
+            return gpio_libraries.RpiGpio(self._claim, self._stamp, self.defects.rpi_gpio_error)
+        raise ImportError(name)
+
+    @cached_property
+    def panel(self) -> Panel:
+        return Panel()
+
+    @cached_property
+    def chip(self) -> Chip:
+        defects = self.defects
+        chip = Chip(defects.chip_inputs or self.config.adc.inputs, self.config.adc.clock_hz)
+        if defects.noisy_input is not None:
+            chip.noise_v[defects.noisy_input] *= 30
+        if defects.weak_input is not None:
+            chip.gain_error[defects.weak_input] = 0.7
+        return chip
+
+    @cached_property
+    def _bus(self) -> DirectBus:
+        timeline = ticks(self.chip, self.config.trigger, self._strikes, self.defects.extra_delay_s)
+        bus = DirectBus(self.config, self.chip, timeline, lambda: self._strikes.poll(self._idle_s))
+        bus.has_drdy, bus.trigger_is_stuck = not self.defects.no_drdy, self.defects.stuck_trigger
+        return bus
+
+    def _claim(self, pins: frozenset[int]) -> gpio_libraries.Lines:
+        fast = {self.config.adc.drdy_pin, self.config.trigger.pin}
+        return (
+            self._bus
+            if pins & fast and self.config.adc.mode == "direct"
+            else self.panel.claim(pins)
+        )
+
+    def _stamp(self, now_ns: int) -> None:
+        self._now_ns = now_ns
+
+    def _exchange(self, sent: bytes, mode: int) -> bytes:
+        reply = self._bus.exchange(sent)
+        if mode != 1 or self.defects.shifted_bits:  # each bit is sampled before it has changed
+            reply = (int.from_bytes(reply) >> 1).to_bytes(len(reply))
+        return reply
+
+
+class SpiDev:
+    """spidev's class, with its limit and its habit of overwriting a list."""
+
+    def __init__(
+        self, exchange: Callable[[bytes, int], bytes], error: type[OSError] | None
+    ) -> None:
+        self._exchange, self._error = exchange, error
+        self.mode, self.max_speed_hz = 0, 0
+        self._is_open = False
+
+    def open(self, bus: int, device: int) -> None:
+        if self._error:
+            raise self._error(f"/dev/spidev{bus}.{device}")
+        self._is_open = True
+
+    def xfer2(self, values: bytes | list[int]) -> list[int]:
+        if not self._is_open:
+            raise OSError("Bad file descriptor")
+        if len(values) > SPIDEV_LIMIT:
+            raise OverflowError(f"Argument list size exceeds {SPIDEV_LIMIT} bytes.")
+        reply = list(self._exchange(bytes(values), self.mode))
+        if isinstance(values, list):
+            values[:] = reply
+        return reply
+
+    def close(self) -> None:
+        self._is_open = False
