@@ -11,7 +11,7 @@ MOST_STEPS = 60
 def crossed_m(bottoms_m: Floats, depths_m: Floats) -> Floats:
     """Z[i, j]: the thickness of layer j above receiver i. The last layer has no end."""
     tops_m = np.concatenate([[0.0], bottoms_m[:-1]])
-    return np.clip(depths_m[:, None] - tops_m, 0.0, np.append(np.diff(tops_m), np.inf))
+    return np.asarray(np.clip(depths_m[:, None] - tops_m, 0.0, np.append(np.diff(tops_m), np.inf)))
 
 
 def ray_lengths_m(

@@ -1,0 +1,1 @@
+"""What engineers take from a profile."""

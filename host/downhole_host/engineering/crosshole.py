@@ -1,0 +1,82 @@
+"""Crosshole: velocity at each depth from the time across, between two holes or three."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from downhole.interval import FASTEST_MPS
+from downhole.profile import Layer, Profile
+from downhole_host.engineering.comparison import Anisotropy, anisotropy
+
+CrossWave = Literal["sv", "sh", "p"]
+
+# Ground must be this much faster to count: less is within the scatter of the times.
+CONTRAST = 1.1
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """One shot: the distance to each receiver and the time there, the nearer first."""
+
+    wave: CrossWave
+    depth_m: float
+    distances_m: tuple[float, ...]
+    times_s: tuple[float, ...]
+    flags: tuple[str, ...] = ()
+
+    @property
+    def velocity_mps(self) -> float | None:
+        """With three holes it is taken between the receivers, and so free of trigger error."""
+        distances_m, times_s = (0.0, *self.distances_m)[-2:], (0.0, *self.times_s)[-2:]
+        length_m, time_s = distances_m[1] - distances_m[0], times_s[1] - times_s[0]
+        fastest = FASTEST_MPS["p" if self.wave == "p" else "s"]
+        return length_m / time_s if 0 < length_m <= fastest * time_s else None
+
+
+def crosshole_profiles(crossings: Sequence[Crossing]) -> tuple[Profile, ...]:
+    """A profile a wave. Each depth stands for the ground halfway to its neighbours."""
+    profiles = []
+    for wave in ("sv", "sh", "p"):
+        shots = sorted((each for each in crossings if each.wave == wave), key=lambda c: c.depth_m)
+        if shots:
+            method = "crosshole-sh" if wave == "sh" else "crosshole"
+            profiles.append(Profile("p" if wave == "p" else "s", method, _layers(shots)))
+    return tuple(profiles)
+
+
+def _layers(shots: Sequence[Crossing]) -> tuple[Layer, ...]:
+    depths_m = [shot.depth_m for shot in shots]
+    edges_m = [
+        0.0,
+        *((a + b) / 2 for a, b in itertools.pairwise(depths_m)),
+        depths_m[-1],
+    ]
+    layers = [
+        Layer(edges_m[i], edges_m[i + 1], shot.velocity_mps, flags=shot.flags)
+        for i, shot in enumerate(shots)
+    ]
+    return tuple(
+        replace(layer, flags=layer.flags + _doubts(shot, layers))
+        for shot, layer in zip(shots, layers, strict=True)
+    )
+
+
+def _doubts(shot: Crossing, layers: Sequence[Layer]) -> tuple[str, ...]:
+    if (velocity := shot.velocity_mps) is None:
+        return ("no velocity: the times allow none that ground could have",)
+    for layer in layers:
+        if (fast := layer.velocity_mps) and fast > CONTRAST * velocity:
+            gap_m = max(layer.top_m - shot.depth_m, shot.depth_m - layer.bottom_m, 0.0)
+            # A head wave overtakes the direct one beyond 2h √((V₂ + V₁) / (V₂ − V₁)). If it has,
+            # the velocity measured is already too high, so the test errs toward silence; halving
+            # the gap, as the boundary may lie anywhere between two shots, offsets that.
+            if gap_m * math.sqrt((fast + velocity) / (fast - velocity)) < shot.distances_m[-1]:
+                return ("a wave refracted along faster ground nearby can arrive first",)
+    return ()
+
+
+def crosshole_anisotropy(profiles: Sequence[Profile]) -> tuple[Anisotropy, ...]:
+    shear = [profile for profile in profiles if profile.wave == "s"]
+    return anisotropy(shear[1], shear[0], ("SH", "SV")) if len(shear) == 2 else ()

@@ -1,0 +1,80 @@
+"""Damping ratio by spectral ratios.
+
+Damping D takes exp(−2π f D t) off the spectrum in a travel time t. Spreading, the strength of
+the blow and transmission do not depend on frequency, so the slope of the log spectrum steepens
+by 2π D for each second travelled, and a layer's D follows from the depths within it.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import stdtrit
+
+from downhole.arrays import Floats
+from downhole.geometry import Geometry
+from downhole.picking.measurement import Measurement
+from downhole.signal.measures import taper
+
+WINDOW_PERIODS = (-0.7, 2.5)  # from the onset
+BAND = np.linspace(0.6, 1.9, 14)  # times the dominant frequency
+EDGE_M = 0.3  # a depth this near a boundary serves both layers
+LEAST_DEPTHS = 4
+ABOVE_NOISE = 2.5
+LEAST_FREQUENCIES = 5
+NEAR_FIELD_PERIODS = 1.0  # a wave that has travelled less still has the near field on it
+
+
+@dataclass(frozen=True)
+class Damping:
+    top_m: float
+    bottom_m: float
+    ratio: float | None
+    margin: float | None = None  # half the 95% range
+    reason: str = ""
+
+
+def layer_damping(
+    measurements: Sequence[Measurement], bottoms_m: Sequence[float], geometry: Geometry
+) -> tuple[Damping, ...]:
+    """For each layer. The spectra are of filtered stacks; the one filter cancels in the ratios."""
+    sound = [
+        each
+        for each in measurements
+        if each.time_s
+        and each.time_s > NEAR_FIELD_PERIODS * each.period_s
+        and not any("clipped" in flag and "left out" not in flag for flag in each.stack.flags)
+        and not each.flags
+    ]
+    depths_m = {each: geometry.receiver_m(each.stack.receiver.depth_m, 0.0)[0] for each in sound}
+    return tuple(
+        _damping(top, bottom, [m for m in sound if top - EDGE_M <= depths_m[m] <= bottom + EDGE_M])
+        for top, bottom in pairwise([0.0, *bottoms_m])
+    )
+
+
+def _damping(top_m: float, bottom_m: float, inside: Sequence[Measurement]) -> Damping:
+    if len({each.stack.receiver.depth_m for each in inside}) < LEAST_DEPTHS:
+        return Damping(top_m, bottom_m, None, reason=f"fewer than {LEAST_DEPTHS} clear depths")
+    period_s = float(np.median([each.period_s for each in inside]))
+    hz = BAND / period_s
+    spectra = np.array([_spectrum(each, period_s, hz, 0.0) for each in inside])
+    later_s = 2 * (WINDOW_PERIODS[1] - WINDOW_PERIODS[0]) * period_s  # coda and noise, to judge by
+    noise = np.array([_spectrum(each, period_s, hz, later_s) for each in inside])
+    clear = np.median(spectra / (noise + 1e-300), axis=0) > ABOVE_NOISE
+    if clear.sum() < LEAST_FREQUENCIES:
+        return Damping(top_m, bottom_m, None, reason="too narrow a band stands above the noise")
+    slopes = np.polyfit(hz[clear], np.log(spectra[:, clear]).T, 1)[0]
+    times_s = np.array([each.time_s for each in inside], dtype=np.float64)
+    (rate, _), covariance = np.polyfit(times_s, -slopes / (2 * np.pi), 1, cov=True)
+    margin = float(stdtrit(len(inside) - 2, 0.975) * np.sqrt(covariance[0, 0]))
+    if rate <= 0:
+        return Damping(top_m, bottom_m, None, margin, "echoes or noise hide the loss")
+    return Damping(top_m, bottom_m, float(rate), margin)
+
+
+def _spectrum(found: Measurement, period_s: float, hz: Floats, later_s: float) -> Floats:
+    offsets_s = np.linspace(*WINDOW_PERIODS, 96) * period_s
+    values = found.stack.wave.at((found.time_s or 0.0) + later_s + offsets_s)
+    return np.abs(np.exp(-2j * np.pi * hz[:, None] * offsets_s) @ (values * taper(96, 0.1, 0.35)))

@@ -1,0 +1,54 @@
+"""The posterior as a profile: the median of each interval, its 95% range, and the outliers."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.profile import Profile
+from downhole_host.reduction.bayesian.posterior import sample_posterior
+from downhole_host.reduction.layers import layered_profile
+from downhole_host.reduction.rays import crossed_m, ray_lengths_m
+from downhole_host.reduction.times import Options, TravelTimes
+
+OUTLIER_ODDS = 0.7
+TIME_SLACK = 2.0  # variances of the vertical time
+THINNEST_M = 0.1  # a hint nearer than this to a pick is taken to be at it
+
+
+def bayesian(times: TravelTimes, options: Options) -> Profile:
+    bottoms_m, hints_m = _intervals_m(times, options.hints_m + options.bottoms_m)
+    posterior = sample_posterior(times, bottoms_m, hints_m)
+    slow, median, fast = np.quantile(posterior.slowness, [0.975, 0.5, 0.025], axis=0)
+    median = np.clip(_keep_time(median, posterior.slowness, bottoms_m), fast, slow)
+    fitted_s = ray_lengths_m(bottoms_m, median, times.depth_m, times.offset_m) @ median
+    corrected = replace(times, time_s=times.time_s - posterior.trigger_s)
+    ranges_mps = 1 / np.array([slow, fast])
+    profile = layered_profile("bayesian", corrected, bottoms_m, median, fitted_s, (), ranges_mps)
+    fits = [
+        replace(fit, outlier=bool(odds > OUTLIER_ODDS))
+        for fit, odds in zip(profile.fits, posterior.blunder_odds, strict=True)
+    ]
+    return replace(profile, fits=tuple(fits), slowness_draws=posterior.slowness)
+
+
+def _keep_time(median: Floats, draws: Floats, bottoms_m: Floats) -> Floats:
+    """Medians do not add up: nudge the least certain until the vertical times are the draws'."""
+    crossed = crossed_m(bottoms_m, bottoms_m)
+    times_s = draws @ crossed.T
+    spread = crossed * np.abs(draws - median).mean(axis=0) ** 2
+    normal = spread @ crossed.T + np.diag(TIME_SLACK * times_s.var(axis=0) + 1e-14)
+    nudge: Floats = spread.T @ np.linalg.solve(normal, times_s.mean(axis=0) - crossed @ median)
+    return median + nudge
+
+
+def _intervals_m(times: TravelTimes, hints_m: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """The bottoms: each depth picked, and each hint that lies well between two."""
+    bottoms_m = np.unique(times.depth_m)
+    inside_m = np.unique(
+        [each for each in hints_m if THINNEST_M < each < bottoms_m[-1] - THINNEST_M]
+    )
+    for hint_m in inside_m:
+        if np.abs(bottoms_m - hint_m).min() >= THINNEST_M:
+            bottoms_m = np.sort(np.append(bottoms_m, hint_m))
+    return bottoms_m, inside_m

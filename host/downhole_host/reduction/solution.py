@@ -1,0 +1,134 @@
+"""One wave of one sounding through the chosen methods, with nothing dropped without a word."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from downhole.geometry import Geometry
+from downhole.pick import Pick
+from downhole.profile import Profile
+from downhole_host.reduction.layers import MERGED
+from downhole_host.reduction.methods import is_below_source, position_m, run_method, travel_times
+from downhole_host.reduction.times import Options, TravelTimes
+
+# What picks from waveforms share, and so no scatter can show. Velocity in damped ground changes
+# by about this much over the wavelet's band, and the onset is known to about this part of a period.
+DISPERSION_ERROR = 0.008
+ONSET_ERROR_PERIODS = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    picks: tuple[Pick, ...]  # one a depth
+    profiles: tuple[Profile, ...] = ()
+    times: TravelTimes | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def solve(
+    picks: Sequence[Pick],
+    geometry: Geometry,
+    methods: Sequence[str],
+    options: Options,
+    period_s: float | None = None,
+) -> Solution:
+    """`period_s` is the wavelet's, if we picked the times ourselves."""
+    wave = picks[0].wave.upper()
+    usable = [pick for pick in picks if pick.time_s and is_below_source(pick, geometry)]
+    warnings = [
+        f"The {wave} pick at {pick.depth_m:g} m is not below the ground and the source, and is not used."
+        for pick in picks
+        if pick.time_s and not is_below_source(pick, geometry)
+    ]
+    if not usable:
+        return Solution(tuple(picks), warnings=(*warnings, f"There is no {wave} time to reduce."))
+    times = travel_times(usable, geometry)
+    profiles = [run_method(name, times, options, geometry.source_height_m) for name in methods]
+    if period_s:
+        profiles = [_widened(profile, times, period_s) for profile in profiles]
+    combined = _one_a_depth(picks, usable, times)
+    if repeats := [
+        z for z, n in Counter(p.depth_m for p in usable if p.blow is None).items() if n > 1
+    ]:
+        warnings.append(f"Repeated {wave} times were combined at {_listed(repeats)} m.")
+    flagged = [_flagged(pick, position_m(pick, geometry)[0], profiles) for pick in combined]
+    warnings += [warning for profile in profiles for warning in _warnings(profile)]
+    return Solution(tuple(flagged), tuple(profiles), times, tuple(warnings))
+
+
+def _listed(depths_m: Iterable[float]) -> str:
+    return ", ".join(f"{each:g}" for each in depths_m)
+
+
+def _one_a_depth(picks: Sequence[Pick], usable: Sequence[Pick], times: TravelTimes) -> list[Pick]:
+    depths_m = sorted({pick.depth_m for pick in usable})
+    times_s = dict(zip(depths_m, times.combined.time_s.tolist(), strict=False))
+    grouped: dict[float, list[Pick]] = {}
+    for pick in picks:
+        grouped.setdefault(pick.depth_m, []).append(pick)
+    return [
+        replace(
+            group[0],
+            time_s=times_s.get(depth_m, group[0].time_s),
+            flags=tuple(dict.fromkeys(flag for pick in group for flag in pick.flags)),
+        )
+        for depth_m, group in sorted(grouped.items())
+    ]
+
+
+def _flagged(pick: Pick, below_m: float, profiles: Sequence[Profile]) -> Pick:
+    """Flags from the methods that look at each pick on its own."""
+    flags = list(pick.flags)
+    for profile in profiles if pick.time_s else ():
+        for fit in profile.fits:
+            if fit.outlier and abs(fit.depth_m - below_m) < 1e-5:
+                flags.append(
+                    f"outlier: {(fit.picked_s - fit.fitted_s) * 1e3:+.1f} ms from the profile"
+                )
+        inside = (
+            each for each in profile.layers if each.top_m < below_m - 1e-5 < each.bottom_m - 2e-5
+        )
+        if profile.method == "snell" and any(inside):
+            flags.append("snell: no solution for the interval at this depth, so it was merged")
+    return replace(pick, flags=tuple(flags))
+
+
+def _warnings(profile: Profile) -> list[str]:
+    name = f"{profile.wave.upper()} by {profile.method}"
+    spans = {
+        flag: [
+            f"{each.top_m:g} to {each.bottom_m:g}" for each in profile.layers if flag in each.flags
+        ]
+        for layer in profile.layers
+        for flag in layer.flags
+        if flag == MERGED or layer.velocity_mps is None
+    }
+    warnings = [f"{name}, {', '.join(each)} m: {flag}." for flag, each in spans.items()]
+    if outliers := [fit.depth_m for fit in profile.fits if fit.outlier]:
+        warnings.append(f"{name} does not follow the outlying picks at {_listed(outliers)} m.")
+    return warnings + [f"{name}: {warning}." for warning in profile.warnings]
+
+
+def _widened(profile: Profile, times: TravelTimes, period_s: float) -> Profile:
+    """The ranges with the errors added that all the picks have in common."""
+    shared = np.full(len(profile.layers), DISPERSION_ERROR)
+    # An error in the onset falls on the layers that the first rays cross.
+    first = [
+        layer.top_m < times.depth_m[min(1, len(times.depth_m) - 1)] for layer in profile.layers
+    ]
+    shared[first] = np.hypot(DISPERSION_ERROR, ONSET_ERROR_PERIODS * period_s / times.time_s[0])
+    layers = []
+    for layer, error in zip(profile.layers, shared.tolist(), strict=True):
+        if (velocity := layer.velocity_mps) and layer.low_mps and layer.high_mps:
+            down, up = np.hypot(
+                np.log([velocity / layer.low_mps, layer.high_mps / velocity]), 2 * error
+            )
+            layer = replace(
+                layer, low_mps=velocity / float(np.exp(down)), high_mps=velocity * float(np.exp(up))
+            )
+        layers.append(layer)
+    if (draws := profile.slowness_draws) is not None:
+        draws = draws * np.exp(np.random.default_rng(0).standard_normal((len(draws), 1)) * shared)
+    return replace(profile, layers=tuple(layers), slowness_draws=draws)

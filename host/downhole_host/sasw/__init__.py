@@ -1,0 +1,1 @@
+"""Borehole SASW (Kalinski & Stokoe): stiffness behind the wall, and against stress."""

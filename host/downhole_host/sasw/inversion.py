@@ -1,0 +1,138 @@
+"""Vs in each annulus from a dispersion curve, with its uncertainty.
+
+Gauss-Newton on log Vs, under a prior that it changes gently outward. How gently, and how noisy the
+curve is, are not set by hand: each pair of values on a grid is weighed by its evidence.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.errors import InputError
+from downhole_host.sasw.dispersion import Curve
+from downhole_host.sasw.model import Hole, lowest_mode
+
+NOISES = np.geomspace(2e-4, 0.2, 19)  # relative; the least is the model's own accuracy
+STEPS = (0.005, 0.015, 0.04, 0.1, 0.3)  # of log Vs between neighbours, each on its own
+BENDS = (0.0, 0.015, 0.04)  # and of its slope, which carries on outward
+SLOPE_SIGMA = 0.1
+MOST_STEPS = 30
+LARGEST_STEP = 0.25
+SEEN_SHARE = 0.04  # of some wave's energy; an annulus with less is known only from its neighbours
+UNDISTURBED = 0.95  # of the Vs furthest out that is seen
+MOST_POINTS = 120
+DRAWS = 4000
+
+
+@dataclass(frozen=True)
+class Annulus:
+    inner_m: float  # from the axis of the hole
+    outer_m: float | None
+    vs_mps: float
+    low_mps: float
+    high_mps: float
+    seen: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Wall:
+    """The ground behind the wall, from the wall outward."""
+
+    annuli: tuple[Annulus, ...]
+    fitted: Curve
+    rms_mps: float
+    warnings: tuple[str, ...]
+
+    @property
+    def disturbed_m(self) -> float:
+        """How far from the wall the ground is softer than it is further out."""
+        seen = [each for each in self.annuli if each.seen] or self.annuli
+        sound = next(each for each in seen if each.vs_mps >= UNDISTURBED * seen[-1].vs_mps)
+        return sound.inner_m - self.annuli[0].inner_m
+
+
+def invert(curve: Curve, radius_m: float, poisson: float, annuli: int, thickness_m: float) -> Wall:
+    if len(curve.wavelength_m) < 3:
+        raise InputError("A dispersion curve needs three points or more.")
+    hole = Hole(radius_m + thickness_m * np.arange(annuli), poisson)
+    wavelengths_m, observed = _thinned(curve)
+    priors = [_prior(annuli, step, bend) for step, bend in product(STEPS, BENDS)]
+    # A wave feels the ground to about a third of its length, and runs at about 0.92 Vs.
+    logs = np.interp(3 * thickness_m * (np.arange(annuli) + 0.5), wavelengths_m, observed) + 0.08
+    level, pace = logs.mean(), 1.0
+    last_step = np.zeros(annuli)
+    for _ in range(MOST_STEPS):
+        fitted, shares = lowest_mode(hole, np.exp(logs), wavelengths_m)
+        data = observed - np.log(fitted) + shares @ (logs - level)
+        odds, means, covariances = _posterior(data, shares, priors)
+        step = np.clip(level + odds @ means - logs, -LARGEST_STEP, LARGEST_STEP)
+        if np.abs(step).max() < 1e-4:
+            break
+        pace *= 0.6 if step @ last_step < 0 else 1.0  # it is swinging to and fro
+        logs, last_step = logs + pace * step, step
+    random = np.random.default_rng(0)
+    chosen = random.choice(len(odds), DRAWS, p=odds)
+    noise = np.linalg.cholesky(covariances)[chosen] @ random.standard_normal((DRAWS, annuli, 1))
+    spread = np.quantile(means[chosen] + noise[:, :, 0] - odds @ means, [0.025, 0.975], axis=0)
+    vs, (low, high) = np.exp(logs).tolist(), np.exp(logs + spread).tolist()
+    inner_m, seen = np.round(hole.inner_m, 9).tolist(), (shares.max(axis=0) >= SEEN_SHARE).tolist()
+    found = tuple(map(Annulus, inner_m, [*inner_m[1:], None], vs, low, high, seen))
+    rms_mps = float(np.sqrt(np.mean((fitted - np.exp(observed)) ** 2)))
+    return Wall(
+        found, Curve(wavelengths_m, fitted), rms_mps, _warnings(found, wavelengths_m, fitted)
+    )
+
+
+def _thinned(curve: Curve) -> tuple[Floats, Floats]:
+    """Wavelengths in order and log velocities, averaged in groups if there are very many."""
+    order = np.argsort(curve.wavelength_m, kind="stable")
+    groups = np.array_split(order, min(len(order), MOST_POINTS))
+    return (
+        np.array([curve.wavelength_m[each].mean() for each in groups]),
+        np.array([np.log(curve.velocity_mps[each]).mean() for each in groups]),
+    )
+
+
+def _prior(count: int, step: float, bend: float) -> Floats:
+    """A root of the covariance of log Vs."""
+    walk = np.tril(np.ones((count, count)))
+    slope = SLOPE_SIGMA * np.arange(count) * (bend > 0)
+    return np.column_stack([np.ones(count), slope, step * walk, bend * walk @ walk])
+
+
+def _posterior(data: Floats, shares: Floats, priors: list[Floats]) -> tuple[Floats, Floats, Floats]:
+    """For each prior and noise: its probability, and the mean and covariance of log Vs."""
+    evidence, means, covariances = [], [], []
+    for root in priors:
+        left, values, right = np.linalg.svd(shares @ root, full_matrices=False)
+        along, directions = left.T @ data, root @ right.T
+        across = max(data @ data - along @ along, 0.0)
+        for noise in NOISES:
+            variance = values**2 + noise**2
+            misfit = along**2 @ (1 / variance) + across / noise**2
+            size = np.log(variance).sum() + 2 * (len(data) - len(values)) * np.log(noise)
+            evidence.append(-(misfit + size) / 2)
+            means.append(directions @ (values * along / variance))
+            learnt = (directions * values**2 / variance) @ directions.T
+            covariances.append(root @ root.T - learnt + 1e-10 * np.eye(len(root)))
+    odds = np.exp(np.array(evidence) - max(evidence))
+    return odds / odds.sum(), np.array(means), np.array(covariances)
+
+
+def _warnings(
+    annuli: tuple[Annulus, ...], wavelengths_m: Floats, fitted: Floats
+) -> tuple[str, ...]:
+    warnings = []
+    if unseen := [str(number) for number, each in enumerate(annuli, 1) if not each.seen]:
+        warnings.append(
+            f"These wavelengths do not see annulus {', '.join(unseen)}: its Vs is carried over "
+            "from its neighbours."
+        )
+    if (leaking := fitted >= annuli[-1].vs_mps).any():
+        warnings.append(
+            f"Waves from {wavelengths_m[leaking][0]:.3g} m long are past this hole's cut-off, "
+            "where the model has no surface wave. Check the radius, or leave them out."
+        )
+    return tuple(warnings)
