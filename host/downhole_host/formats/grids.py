@@ -94,7 +94,7 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             sheets = {}
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # writers misstate them
+                sheet.reset_dimensions()  # writers misstate them
                 rows = sheet.iter_rows(
                     max_row=MAX_ROWS + 1, max_col=MAX_SHEET_COLUMNS, values_only=True
                 )

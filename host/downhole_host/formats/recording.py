@@ -8,6 +8,9 @@ from downhole.blow import Component
 MAX_FILE_BYTES = 200_000_000
 MAX_TRACES = 1_000
 MAX_SAMPLES = 2_000_000  # in one trace
+NO_PRE_TRIGGER = (
+    "No pre-trigger is stated, so none was assumed. If there was one, give --pre-trigger."
+)
 
 
 @dataclass(frozen=True, eq=False)

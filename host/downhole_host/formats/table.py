@@ -74,6 +74,13 @@ class Table:
             raise self.error(row, f"{key} is {self.text(row, key)}. It must be above zero")
         return value
 
+    def within(self, row: Row, key: str, least: float, most: float) -> float | None:
+        value = self.optional(row, key)
+        if value is not None and not least <= value <= most:
+            problem = f"{key} {self.text(row, key)} is outside {least:g} to {most:g} in SI units"
+            raise self.error(row, f"{problem}. Check the number and its unit")
+        return value
+
     def factor(self, key: str, unit: str) -> float:
         column = self.columns[key]
         if column.quantity is None:

@@ -1,0 +1,201 @@
+"""From a sounding, its settings and its edits to its result. Live data and files both come here."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from downhole.blow import Blow
+from downhole.errors import InputError
+from downhole.geometry import Geometry
+from downhole.pick import Pick
+from downhole.picking.settings import PickSettings
+from downhole.picking.whole import Section, pick_sounding
+from downhole.sounding import Sounding
+from downhole_host import edits as editing
+from downhole_host.engineering import crosshole, monitoring
+from downhole_host.engineering.averages import average_to
+from downhole_host.engineering.comparison import anisotropy, disagreement
+from downhole_host.engineering.damping import layer_damping
+from downhole_host.engineering.moduli import layer_moduli
+from downhole_host.engineering.site_class import site_classes
+from downhole_host.reduction.methods import position_m, run_method
+from downhole_host.reduction.solution import Solution, solve
+from downhole_host.reduction.three_point import estimates
+from downhole_host.result import Result
+from downhole_host.sasw.study import interpret, measure
+from downhole_host.settings import Settings
+
+Picker = Callable[[tuple[Blow, ...], Geometry, PickSettings], tuple[Section, ...]]
+
+
+def analyse(
+    sounding: Sounding,
+    settings: Settings,
+    edits: Sequence[editing.Recorded] = (),
+    picker: Picker = pick_sounding,
+) -> Result:
+    """Times that cannot be reduced give a result with no profile, and a warning that says why."""
+    settings = editing.edited_settings(settings, edits)
+    result = Result(sounding, settings, tuple(edits), warnings=sounding.warnings)
+    excluded = editing.excluded_blows(edits)
+    blows = tuple(blow for blow in sounding.blows if blow.id not in excluded)
+    if sounding.kind == "sasw":
+        study = interpret(measure(blows, settings.sasw))
+        return _warn(replace(result, sasw=study), *study.warnings)
+    rounds = monitoring.rounds(blows) if sounding.kind == "monitor" else []
+    sections = picker(tuple(rounds[0]) if rounds else blows, result.geometry, settings.picking)
+    result = _warn(replace(result, sections=sections), *(w for s in sections for w in s.warnings))
+    if any(blow.timing == "rpi-gpio" for blow in blows):
+        result = _warn(result, "Time zero came from RPi.GPIO, and may be a millisecond out.")
+    if rounds and (first := result.section("s")):
+        result = replace(result, readings=monitoring.track_velocity(rounds, first, result.geometry))
+    result = _crosshole(result) if sounding.kind == "crosshole" else _downhole(result)
+    return with_engineering_values(result)
+
+
+def _warn(result: Result, *warnings: str) -> Result:
+    return replace(result, warnings=result.warnings + warnings)
+
+
+def _groups(result: Result) -> list[tuple[list[Pick], Section | None]]:
+    """The picks of each wave and beam azimuth, S first, with the section that they came from."""
+    if result.sections:
+        return [(_section_picks(each), each) for each in result.sections if each.picks]
+    grouped: dict[tuple[str, float | None], list[Pick]] = {}
+    for pick in sorted(result.sounding.picks, key=lambda pick: pick.wave == "p"):
+        grouped.setdefault((pick.wave, pick.azimuth_deg if pick.wave == "s" else None), []).append(
+            pick
+        )
+    return [(picks, None) for picks in grouped.values()]
+
+
+def _section_picks(section: Section) -> list[Pick]:
+    """An array's own times where there are any, under the flags of their depths."""
+    each_blow: dict[float, list[Pick]] = {}
+    for pick in section.array_picks:
+        each_blow.setdefault(pick.depth_m, []).append(pick)
+    return [
+        replace(each, flags=pick.flags)
+        for pick in section.picks
+        for each in each_blow.get(pick.depth_m, [pick])
+    ]
+
+
+def _downhole(result: Result) -> Result:
+    settings = result.settings
+    hints_m = settings.options.hints_m + tuple(each.bottom_m for each in settings.borelog)
+    options = replace(settings.options, hints_m=hints_m)
+    for picks, section in _groups(result):
+        wave = picks[0].wave
+        is_other_azimuth = any(pick.wave == wave for pick in result.picks)
+        picks = picks if is_other_azimuth else editing.edited_picks(picks, result.edits)
+        methods = settings.methods[:1] if is_other_azimuth else settings.methods
+        period_s = section.band.period_s if section and section.band else None
+        try:
+            solution = solve(picks, result.geometry, methods, options, period_s)
+        except InputError as error:
+            solution = Solution(tuple(picks), warnings=(str(error),))
+        if is_other_azimuth:
+            result = _with_anisotropy(result, solution)
+            continue
+        result = replace(
+            result,
+            picks=result.picks + solution.picks,
+            profiles=result.profiles + solution.profiles,
+        )
+        result = _warn(result, *solution.warnings)
+        if wave == "s":
+            result = _with_shear_extras(result, solution, section)
+    return result
+
+
+def _with_anisotropy(result: Result, other: Solution) -> Result:
+    first, second = (
+        f"beam at {each[0].azimuth_deg or 0:g}°" for each in (result.picks, other.picks)
+    )
+    result = _warn(
+        result,
+        f"The profile is from the {first}; the {second} gives the anisotropy alone.",
+        *(f"{second.capitalize()}: {warning}" for warning in other.warnings),
+    )
+    if (main := result.profile("s")) and other.profiles:
+        found = anisotropy(main, other.profiles[0], (first, second))
+        return replace(result, anisotropy=result.anisotropy + found)
+    return result
+
+
+def _with_shear_extras(result: Result, solution: Solution, section: Section | None) -> Result:
+    if (times := solution.times) is None:
+        return result
+    if len(solution.profiles) > 1:
+        depths_m = [position_m(pick, result.geometry)[0] for pick in solution.picks if pick.time_s]
+        result = replace(result, disagreement=disagreement(solution.profiles, depths_m))
+    if times.shares_blows:
+        result = replace(result, overlaps=tuple(estimates(times)))
+    if section:
+        layers = run_method(
+            "inversion", times, result.settings.options, result.geometry.source_height_m
+        )
+        bottoms_m = [layer.bottom_m for layer in layers.layers]
+        result = replace(
+            result, damping=layer_damping(section.measurements, bottoms_m, result.geometry)
+        )
+    return result
+
+
+def _crosshole(result: Result) -> Result:
+    """Picked crosshole records: up and down blows make SV waves."""
+    picks = [pick for section in result.sections if section.wave == "s" for pick in section.picks]
+    grouped: dict[float, list[Pick]] = {}
+    for pick in sorted(picks, key=lambda pick: (pick.depth_m, pick.offset_m or 0.0)):
+        grouped.setdefault(pick.depth_m, []).append(pick)
+    farthest = editing.edited_picks([group[-1] for group in grouped.values()], result.edits)
+    crossings = []
+    for far, group in zip(farthest, grouped.values(), strict=True):
+        if timed := [pick for pick in (*group[:-1], far) if pick.time_s]:
+            distances_m = tuple(pick.offset_m or result.geometry.offset_m for pick in timed)
+            times_s = tuple(pick.time_s or 0.0 for pick in timed)
+            crossings.append(crosshole.Crossing("sv", far.depth_m, distances_m, times_s))
+    return with_crossings(replace(result, picks=tuple(farthest)), crossings)
+
+
+def with_crossings(result: Result, crossings: Sequence[crosshole.Crossing]) -> Result:
+    profiles = crosshole.crosshole_profiles(crossings)
+    warnings = [
+        f"{profile.wave.upper()} by {profile.method}, {layer.top_m:g} to {layer.bottom_m:g} m: {flag}."
+        for profile in profiles
+        for layer in profile.layers
+        for flag in layer.flags
+    ]
+    result = replace(result, profiles=profiles, anisotropy=crosshole.crosshole_anisotropy(profiles))
+    return _warn(result, *warnings)
+
+
+def with_engineering_values(result: Result) -> Result:
+    """Vs30, site class and moduli, from the first method."""
+    settings, shear = result.settings, result.profile("s")
+    if shear and shear.layers:
+        bottom_m = shear.layers[-1].bottom_m
+        asked = {z: average_to(shear, z, settings.extrapolation) for z in settings.average_to_m}
+        vs30 = average_to(shear, 30.0, settings.extrapolation)
+        if vs30 is None and (settings.extrapolation or bottom_m >= 30):
+            asked[30.0] = None
+        result = replace(
+            result,
+            vs30=vs30,
+            averages=tuple(filter(None, [average_to(shear, bottom_m), *asked.values()])),
+            site_classes=site_classes(shear, settings.extrapolation),
+            moduli=layer_moduli(
+                shear, result.profile("p"), settings.density_kgm3, settings.borelog
+            ),
+        )
+        result = _warn(
+            result,
+            *(
+                f"No average to {depth_m:g} m: the {shear.method} profile has a gap above that "
+                "depth, or is too short for it."
+                for depth_m, average in asked.items()
+                if average is None
+            ),
+        )
+    # The draws have done their work, and a table of many soundings has no room for them.
+    return replace(result, profiles=tuple(replace(p, slowness_draws=None) for p in result.profiles))

@@ -1,0 +1,37 @@
+"""A blow as the project holds it: a JSON header, and its samples exactly as they were recorded."""
+
+import zlib
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from downhole.blow import Blow, Tool, Trace
+
+
+def pack_blow(blow: Blow) -> tuple[str, bytes]:
+    """In the header each trace's samples stand as their type and count. zlib checks the rest."""
+    arrays = []
+
+    def stand_in(value: Any) -> object:
+        if isinstance(value, np.generic):
+            return value.item()
+        arrays.append(value.astype(value.dtype.newbyteorder("<")))
+        return [arrays[-1].dtype.str, len(value)]
+
+    header = msgspec.json.encode(blow, enc_hook=stand_in).decode()
+    return header, zlib.compress(b"".join(each.tobytes() for each in arrays), 1)
+
+
+def unpack_blow(header: str, packed: bytes) -> Blow:
+    fields, content, at = msgspec.json.decode(header), zlib.decompress(packed), 0
+    traces = []
+    for trace in fields["traces"]:
+        kind, count = trace["samples"]
+        samples = np.frombuffer(content, kind, count, at)
+        traces.append(Trace(**trace | {"samples": samples}))
+        at += samples.nbytes
+    tool = fields["tool"] and Tool(**fields["tool"])
+    return Blow(
+        **fields | {"traces": tuple(traces), "faults": tuple(fields["faults"]), "tool": tool}
+    )

@@ -1,0 +1,34 @@
+"""`downhole crosshole`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from downhole.options import PATH
+from downhole_host.commands import options as shared
+
+
+@click.command()
+@click.argument("table", type=PATH)
+@click.option(
+    "--survey", type=PATH, metavar="TABLE", help="Each hole's deviation, for true distances."
+)
+@shared.engineering_options
+@shared.output_options
+def crosshole(table: Path, survey: Path | None, **options: Any) -> None:
+    """Turn a table of crosshole times into velocity profiles.
+
+    \b
+    Example:
+      downhole crosshole crosshole.csv --survey deviation.csv
+    """
+    from downhole_host.analysis import with_crossings, with_engineering_values
+    from downhole_host.commands.job import Job
+    from downhole_host.formats.crosshole_table import read_crosshole
+    from downhole_host.result import Result
+
+    job = Job(options, filter(None, (table, survey)))
+    sounding, crossings = read_crosshole(table, survey)
+    result = Result(sounding, job.settings(), picks=sounding.picks, warnings=sounding.warnings)
+    job.deliver([with_engineering_values(with_crossings(result, crossings))])

@@ -1,0 +1,62 @@
+"""`downhole host`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from downhole.options import PATH, login_options
+
+
+@click.command()
+@click.option(
+    "--project", type=PATH, required=True, metavar="FILE", help="Made if it is not there."
+)
+@click.option("--broker", "address", metavar="HOST:PORT", help="[its own, on loopback]")
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    metavar="N",
+    help="Of the page. [8050, or any that is free]",
+)
+@click.option(
+    "--listen",
+    default="127.0.0.1",
+    metavar="ADDRESS",
+    help="0.0.0.0 lets a phone in, with a token.",
+)
+@click.option(
+    "--token-file",
+    type=PATH,
+    metavar="FILE",
+    help="Holds the page's token. [made beside the project]",
+)
+@login_options
+def host(
+    project: Path,
+    address: str | None,
+    port: int | None,
+    listen: str,
+    token_file: Path | None,
+    **login: Any,
+) -> None:
+    """Store what rigs send, and serve the dashboard.
+
+    \b
+    Example:
+      downhole host --project job.downhole --broker 127.0.0.1:1883
+    """
+    from downhole.wire.broker import Broker
+    from downhole_host.dashboard.access import page_token
+    from downhole_host.dashboard.server import serving
+    from downhole_host.presentation.printing import say
+    from downhole_host.service import Host
+
+    if address is None and any(login.values()):
+        raise click.UsageError("A login or TLS needs --broker.")
+    broker = Broker(address, **login) if address else None
+    token = page_token(listen, token_file, project, say)
+    with Host(project, broker, say) as running, serving(running, listen, port, token) as page:
+        say(f"Storing into {project}. Broker: {running.broker.address}. Dashboard: {page}")
+        while True:
+            running.watch(0.2)

@@ -1,0 +1,123 @@
+"""Options that several of the host's commands share."""
+
+import re
+from typing import Any
+
+import click
+
+from downhole.options import PATH, Number, json_option, together
+from downhole.units import factor
+
+
+class Length(Number):
+    """In metres, unless a unit follows: 2.5, 8ft."""
+
+    name = "length"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> float:
+        found = re.fullmatch(r"(.*?\d) ?([a-z]+)", str(value).strip().lower())
+        if found and (to_metres := factor("length", found[2])):
+            value = Number().convert(found[1], param, ctx) * to_metres
+        return super().convert(value, param, ctx)
+
+
+class Lengths(click.ParamType[tuple[float, ...]]):
+    name = "lengths"
+
+    def convert(
+        self, value: Any, param: click.Parameter | None, ctx: click.Context | None
+    ) -> tuple[float, ...]:
+        parts = re.split(";" if ";" in value else ",", value)
+        return tuple(Length(0.01, 5000).convert(each, param, ctx) for each in parts if each.strip())
+
+
+offset_option = click.option(
+    "--offset", type=Length(0, 5000), metavar="M", help="From the hole to the beam. 8ft works too."
+)
+
+geometry_options = together(
+    offset_option,
+    click.option(
+        "--p-offset", type=Length(0, 5000), metavar="M", help="To the P plate, if it differs."
+    ),
+    click.option(
+        "--source-height", type=Length(-100, 100), metavar="M", help="Above the ground at the hole."
+    ),
+    click.option(
+        "--casing-height",
+        type=Length(-100, 100),
+        metavar="M",
+        help="If depths count from the casing's top.",
+    ),
+    click.option("--inclination", type=Number(0, 60), metavar="DEG", help="From the vertical."),
+    click.option(
+        "--lean", type=Number(-360, 360), metavar="DEG", help="0 toward the source, 180 away. [90]"
+    ),
+)
+
+method_options = together(
+    click.option(
+        "--method",
+        default="bayesian",
+        metavar="NAME,…|all",
+        help="bayesian (the default), direct, interval, modified-interval, three-point, snell, mrm, "
+        "inversion, integrated. The first gives Vs30.",
+    ),
+    click.option(
+        "--layers",
+        type=Lengths(),
+        metavar="BOTTOM,…",
+        help="For direct, inversion and integrated; hints for bayesian.",
+    ),
+    click.option(
+        "--r2-limit", type=Number(0, 1), metavar="R2", help="For mrm. [from the pick error]"
+    ),
+    click.option(
+        "--change-over", type=Length(0.01), metavar="M", help="For integrated. [from the geometry]"
+    ),
+)
+
+engineering_options = together(
+    click.option(
+        "--density", type=Number(900, 4000), metavar="KGM3", help="For the moduli. [estimated]"
+    ),
+    click.option(
+        "--extrapolate",
+        type=click.Choice(["constant", "boore"]),
+        help="Estimate Vs30 for a short hole.",
+    ),
+    click.option(
+        "--average-to", type=Lengths(), metavar="M,…", help="More depths to average Vs to."
+    ),
+    click.option(
+        "--borelog", type=PATH, metavar="TABLE", help="Boundaries as hints, and densities."
+    ),
+    *(
+        click.option(f"--{kind}", type=PATH, metavar="TABLE", help="To plot alongside.")
+        for kind in ("spt", "cpt", "masw")
+    ),
+)
+
+units_option = click.option(
+    "--units", type=click.Choice(["m", "ft"]), help="Of tables and reports. JSON is metric."
+)
+
+output_options = together(
+    units_option,
+    click.option("--report", type=PATH, metavar="FILE", help="Write the report, as .pdf or .html."),
+    click.option(
+        "--detail",
+        multiple=True,
+        metavar="KEY=TEXT",
+        help="For the report: project, client, location, operator, engineer, probe, notes.",
+    ),
+    click.option("--figures", type=PATH, metavar="DIR", help="Write each figure here."),
+    click.option("--figure-format", type=click.Choice(["png", "svg"]), default="png"),
+    json_option,
+)
+
+project_option = click.option(
+    "--project", type=PATH, metavar="FILE", help="Also store it in this project."
+)

@@ -1,0 +1,98 @@
+"""`downhole process`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from downhole.options import PATH, Number
+from downhole_host.commands import options as shared
+from downhole_host.commands.options import Length
+
+pre_trigger_option = click.option(
+    "--pre-trigger", type=Number(-60_000, 60_000), metavar="MS", help="In place of the files' own."
+)
+rate_option = click.option(
+    "--rate", type=Number(1, 1e7), metavar="HZ", help="For columns of text with no times."
+)
+
+
+@click.command()
+@click.argument("folder", type=PATH)
+@shared.geometry_options
+@click.option("--sheet", type=PATH, metavar="TABLE", help="The trace sheet. [FOLDER/traces.csv]")
+@click.option(
+    "--start", type=Length(0, 5000), metavar="M", help="With no sheet: the first file's depth."
+)
+@click.option(
+    "--step", type=Length(-100, 100), metavar="M", help="Between depths; negative if bottom-up."
+)
+@click.option(
+    "--order", metavar="SIDE,…", help="The blows at each depth, as in left,right,vertical."
+)
+@click.option("--components", metavar="AXIS,…", help="Each receiver's channels. [x,y,z]")
+@click.option(
+    "--spacing",
+    type=Length(-100, 100),
+    metavar="M",
+    help="From each receiver of an array to the next.",
+)
+@pre_trigger_option
+@rate_option
+@click.option(
+    "--feature",
+    type=click.Choice(["correlation", "crossover", "peak", "onset"]),
+    default="correlation",
+    help="What is timed on the S wave.",
+)
+@click.option("--low-cut", type=Number(0, 5000), metavar="HZ", help="[from the records]")
+@click.option("--high-cut", type=Number(20, 20_000), metavar="HZ", help="[from the records]")
+@click.option("--causal", is_flag=True, help="Filter causally, and not with zero phase.")
+@click.option("--notch/--no-notch", default=True, help="Take out mains hum. [on]")
+@click.option(
+    "--right-inverted/--right-upright", default=None, help="How right blows were saved. [detected]"
+)
+@shared.method_options
+@shared.engineering_options
+@shared.project_option
+@shared.output_options
+def process(folder: Path, **options: Any) -> None:
+    """Pick a folder of waveform files, and reduce the picks.
+
+    A trace sheet, traces.csv, places each channel. Without one, a sheet is proposed and written
+    for you to check.
+
+    \b
+    Example:
+      downhole process CPT-01 --offset 1.5 --project job.downhole
+    """
+    from dataclasses import replace
+
+    from downhole.picking.settings import PickSettings
+    from downhole_host.analysis import analyse
+    from downhole_host.commands.job import Job
+    from downhole_host.formats.folder import FolderOptions, read_folder
+    from downhole_host.formats.proposal import Pattern, words
+    from downhole_host.formats.sheet import COMPONENTS, SIDES
+
+    job = Job(options, filter(None, [options["sheet"]]))
+    picking = PickSettings(
+        *(
+            options[name]
+            for name in ("feature", "low_cut", "high_cut", "causal", "notch", "right_inverted")
+        )
+    )
+    settings = replace(job.settings(), picking=picking)
+    pattern = Pattern(
+        options["start"],
+        options["step"],
+        words("--order", options["order"], SIDES),
+        words("--components", options["components"], COMPONENTS),
+        options["spacing"],
+    )
+    before_s = None if options["pre_trigger"] is None else options["pre_trigger"] / 1e3
+    sounding = read_folder(
+        folder,
+        FolderOptions(options["offset"], options["sheet"], pattern, before_s, options["rate"]),
+    )
+    job.deliver([analyse(job.placed(sounding), settings)])

@@ -1,0 +1,45 @@
+"""`downhole reduce`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from downhole.options import PATH
+from downhole.units import Quantity
+from downhole_host.commands import options as shared
+
+
+@click.command()
+@click.argument("table", type=PATH)
+@shared.geometry_options
+@shared.method_options
+@shared.engineering_options
+@click.option("--depth-unit", type=click.Choice(["m", "ft"]), help="If the table gives none.")
+@click.option("--time-unit", type=click.Choice(["ms", "s", "us"]), help="If the table gives none.")
+@shared.project_option
+@shared.output_options
+def reduce(table: Path, depth_unit: str | None, time_unit: str | None, **options: Any) -> None:
+    """Turn a table of travel times into velocity profiles.
+
+    TABLE is CSV, TSV, pasted columns or XLSX, with a depth and an S or P time on each row.
+
+    \b
+    Example:
+      downhole reduce times.xlsx --offset 2 --report report.pdf
+    """
+    from downhole.errors import InputError
+    from downhole_host.batch import analyse_all
+    from downhole_host.commands.job import Job
+    from downhole_host.formats.times_table import read_times
+    from downhole_host.presentation.printing import with_progress
+
+    job = Job(options, [table])
+    settings = job.settings()
+    given: dict[Quantity, str | None] = {"length": depth_unit, "time": time_unit}
+    assumed = {quantity: unit for quantity, unit in given.items() if unit}
+    soundings = [job.placed(each) for each in read_times(table, options["offset"], assumed)]
+    results = list(with_progress(analyse_all(soundings, settings), len(soundings), "Reducing"))
+    if not any(result.profiles for result in results):
+        raise InputError(f"{table}: {results[0].warnings[-1]}")
+    job.deliver(results)

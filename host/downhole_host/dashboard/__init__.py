@@ -1,0 +1,1 @@
+"""The page that `downhole host` serves. Its routes serve that page alone."""

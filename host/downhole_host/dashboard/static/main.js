@@ -1,0 +1,56 @@
+// Starts the page, and shows whichever view the address names.
+
+import { setUpField, showField } from "./field.js";
+import { get, listen, post } from "./host.js";
+import { $, fillList, onSubmit, units } from "./page.js";
+import { setUpReview, showReview } from "./review.js";
+
+let state;
+
+function show() {
+  if (!state) return;
+  const [named, number] = location.hash.slice(1).split("/");
+  const name = named === "review" ? "review" : "field";
+  for (const main of document.querySelectorAll("main")) main.hidden = main.id !== name;
+  for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = String(link.hash === `#${name}`);
+  for (const label of document.querySelectorAll(".unit")) label.textContent = units.name;
+  document.title = `${state.project} · downhole`;
+  fillList($("#notices"), state.notices);
+  if (name === "field") showField(state);
+  else showReview(state, Number(number));
+}
+
+function showConnected(isConnected) {
+  $("#stale").hidden = isConnected;
+  if (isConnected || !state) return;
+  for (const rig of state.rigs) rig.presence = rig.presence === "online" ? "stale" : rig.presence;
+  show();
+}
+
+async function start() {
+  try {
+    state = await get("live");
+    if (!location.hash && state.soundings.length && !state.rigs.length) history.replaceState(null, "", "#review");
+  } catch (error) {
+    $("#login").hidden = error.status !== 401;
+    if (error.status === 401) return;
+  }
+  $("#login").hidden = true;
+  show();
+  listen((latest) => { state = latest; show(); }, showConnected);
+}
+
+$("#units").value = units.name;
+$("#units").onchange = ({ target }) => {
+  localStorage.setItem("units", (units.name = target.value));
+  show();
+};
+onSubmit($("#login"), async ({ token }) => {
+  await post("login", token.value);
+  await start();
+});
+addEventListener("hashchange", show);
+addEventListener("resize", show);
+setUpField();
+setUpReview();
+start();

@@ -1,0 +1,226 @@
+// The engineer's view.
+
+import { drawChart } from "./chart.js";
+import { isDragging, placeBoundaries, placePicks } from "./handles.js";
+import { get, post, request } from "./host.js";
+import { $, element, fillList, isNew, onSubmit, reporting, toast, trimmed, typedLength, units } from "./page.js";
+import { showSettings } from "./settings.js";
+
+const NUDGE_MS = 0.1;
+const TALL_FROM = 45; // depths
+const TOP_ROW = ["waterfall-s", "profile"];
+const WIDTHS = { "waterfall-s": "wide", "waterfall-p": "wide", dispersion: "wide", annuli: "wide", stress: "wide", readings: "wide", borelog: "narrow", spt: "narrow", cpt: "narrow" };
+
+let number, view, selection;
+let edits = Promise.resolve(); // in order, each built on the settings that the last one left
+let isLoading = false, isOutdated = false;
+
+const path = (rest = "") => `soundings/${number}${rest}`;
+const selected = () => view.picks.find((pick) => pick.wave === selection?.wave && pick.depth_m === selection?.depth_m);
+
+export function setUpReview() {
+  $("#soundings").onchange = ({ target }) => { location.hash = `review/${target.value}`; };
+  $("#gain").onchange = load;
+  $("#undo").onclick = reporting(undo);
+  $("#download").onclick = reporting(download);
+  onSubmit($("#import form"), importFiles);
+  addEventListener("keydown", reporting(onKey));
+  addEventListener("dragover", (event) => event.preventDefault());
+  addEventListener("drop", (event) => {
+    if (event.target.type === "file") return;
+    event.preventDefault();
+    if (!location.hash.startsWith("#review")) location.hash = "review";
+    $("#import").open = true;
+    $("#import form").elements.files.files = event.dataTransfer.files;
+    toast("Give the offset if the files do not, then press Import.");
+  });
+}
+
+export function showReview({ soundings }, wanted) {
+  const listing = soundings.find((each) => each.number === (wanted || number)) ?? soundings.at(-1);
+  $("#no-soundings").hidden = Boolean(listing);
+  $("#opened").hidden = $("#soundings").parentElement.hidden = !listing;
+  if (isNew("empty", !listing)) $("#import").open = !listing;
+  if (!listing) return;
+  if (listing.number !== number) [number, selection] = [listing.number, null];
+  const labels = soundings.map((each) => [each.number, `${each.name}${each.rig && ` (${each.rig}${each.finished ? "" : ", open"})`}`]);
+  if (isNew("soundings", [labels, number])) {
+    $("#soundings").replaceChildren(...labels.map(([value, label]) => element("option", { value, selected: value === number }, label)));
+  }
+  if (!isDragging && isNew("opened", [number, listing.revision, units.name, innerWidth])) load();
+}
+
+// One request at a time; what changes meanwhile is fetched straight after.
+const load = reporting(async () => {
+  isOutdated = true;
+  if (isLoading) return;
+  isLoading = true;
+  $("#opened").classList.add("busy");
+  try {
+    while (isOutdated) {
+      isOutdated = false;
+      const asked = number;
+      view = { ...await get(path(), { units: units.name, gain: $("#gain").checked }), number: asked };
+      await draw();
+    }
+  } finally {
+    isLoading = false;
+    $("#opened").classList.remove("busy");
+  }
+});
+
+async function draw() {
+  $("#name").textContent = view.name;
+  $("#undo").disabled = !view.edit_count;
+  $("#keys").hidden = !view.picks.length;
+  $("#gain").parentElement.hidden = !view.has_traces;
+  const isEmpty = !view.figures.length && !view.warnings.length;
+  fillList($("#warnings"), isEmpty ? ["No blow has reached the host yet."] : view.warnings);
+  if (isNew("settings", [view.number, view.settings, units.name])) showSettings($("#settings"), view, { change, attach });
+  const charts = (figures) => figures.flatMap((figure) => figure.charts);
+  const top = charts(TOP_ROW.flatMap((key) => view.figures.filter((figure) => figure.key === key)));
+  const depths = view.picks.filter((pick) => pick.wave === "s").length;
+  await drawRow($("#figures"), top, depths > TALL_FROM ? "tall" : "");
+  await drawRow($("#more-figures"), charts(view.figures.filter((figure) => !TOP_ROW.includes(figure.key))), depths > TALL_FROM ? "tall" : "");
+  $("#tables").replaceChildren(...view.tables.map(table));
+  await showSelection();
+}
+
+async function drawRow(row, charts, size) {
+  const boxes = charts.map(({ key }) => $(`#chart-${key}`) ?? element("div", { id: `chart-${key}` }));
+  for (const [index, box] of boxes.entries()) box.className = `chart ${size} ${WIDTHS[charts[index].key] ?? ""}`;
+  for (const old of row.children) if (!boxes.includes(old)) Plotly.purge(old.firstChild);
+  if (boxes.length !== row.children.length || boxes.some((box, index) => box !== row.children[index])) row.replaceChildren(...boxes);
+  const legendRows = Math.max(1, ...charts.map((chart, index) =>
+    Math.ceil(chart.marks.filter((mark) => mark.name).length / Math.max(1, Math.floor(boxes[index].clientWidth / 125)))));
+  for (const [index, box] of boxes.entries()) {
+    const plot = await drawChart(box, charts[index], { revision: `${view.number} ${units.name}`, legendRows });
+    plot.removeAllListeners("plotly_relayout");
+    plot.on("plotly_relayout", placeHandles);
+  }
+}
+
+function placeHandles() {
+  for (const wave of ["s", "p"]) {
+    const box = $(`#chart-waterfall-${wave}`);
+    if (box) placePicks(box, view.picks.filter((pick) => pick.wave === wave), selected(), { move: reporting(move), select: reporting(select) });
+  }
+  if ($("#chart-vs") && view.kind !== "crosshole") placeBoundaries($("#chart-vs"), view.boundaries_m, reporting(moveBoundaries));
+}
+
+function table({ title, headings, numbers, rows, note }) {
+  const line = (tag, cells) => element("tr", {}, ...cells.map((cell, index) => element(tag, { className: numbers[index] ? "n" : "" }, cell)));
+  const head = headings.join("").trim() ? [line("th", headings)] : [];
+  return element("section", {}, element("h2", {}, title),
+    element("table", {}, ...head, ...rows.map((row) => line("td", row))), element("p", { className: "hint" }, note));
+}
+
+async function showSelection() {
+  placeHandles();
+  const pick = selected();
+  $("#selected").hidden = !pick;
+  if (!pick) return;
+  const time = pick.time_ms === null ? "no time" : `${pick.time_ms.toFixed(2)} ms`;
+  $("#selected h2").textContent = `${pick.wave.toUpperCase()} pick at ${trimmed(units.shown(pick.depth_m))} ${units.name}: ${time}${pick.by_hand ? " (edited)" : ""}`;
+  fillList($("#selected ul"), pick.flags);
+  const { charts, blows } = await get(path("/depth"), { units: units.name, wave: pick.wave, depth_m: pick.depth_m });
+  if (pick !== selected()) return;
+  $("#selected .blows").replaceChildren(...blows.map(({ id, side, excluded, verdict }) => element("label", { className: "inline" },
+    element("input", { type: "checkbox", checked: !excluded, onchange: reporting(() => edit(() => ({ edit: "blow", blow_id: id, excluded: !excluded }))) }),
+    `Use ${side} blow ${id.slice(0, 20)}${verdict ? `: ${verdict.grade}${verdict.usable ? "" : ", left out"}` : ""}`)));
+  await drawRow($("#selected .charts"), charts, "low");
+}
+
+function select(pick) {
+  selection = pick;
+  return showSelection();
+}
+
+function queued(work) {
+  const done = edits.then(work);
+  edits = done.catch(() => {});
+  return done;
+}
+
+// The page shows the stored truth again afterwards, whether the edit was taken or refused.
+const edit = (make) => queued(() => post(`soundings/${view.number}/edits`, make()).catch((error) => {
+  isNew("settings", null);
+  load();
+  throw error;
+}));
+const undo = () => queued(() => post(`soundings/${view.number}/undo`));
+
+function move(pick, time_ms) {
+  selection = pick;
+  pick.time_ms = time_ms;
+  return edit(() => ({ edit: "pick", wave: pick.wave, depth_m: pick.depth_m, time_ms }));
+}
+
+function change(setting, value) {
+  const [group, key] = setting.split(".");
+  return edit(() => {
+    view.settings[group] = key ? { ...view.settings[group], [key]: value } : value;
+    return { edit: "settings", changes: { [group]: view.settings[group] } };
+  });
+}
+
+// To the Bayesian method a boundary is only a hint, so a method that obeys it is shown too.
+function moveBoundaries(bottoms_m) {
+  const { methods, options } = view.settings;
+  const isObeyed = methods.some((name) => ["inversion", "direct", "integrated"].includes(name));
+  const changes = { options: { ...options, bottoms_m: bottoms_m.filter((depth) => depth > 0).sort((a, b) => a - b) } };
+  return edit(() => ({ edit: "settings", changes: isObeyed ? changes : { ...changes, methods: [...methods, "inversion"] } }));
+}
+
+function attach(kind, file) {
+  const form = new FormData();
+  form.append("files", file);
+  return queued(() => post(path(`/tables/${kind}`), form));
+}
+
+async function importFiles({ files, name, offset }) {
+  const form = new FormData();
+  for (const file of files.files) form.append("files", file);
+  form.append("name", name.value.trim());
+  form.append("offset_m", typedLength(offset.value) ?? "");
+  toast("Importing…");
+  const [first] = await post("import", form);
+  $("#import form").reset();
+  toast("Imported.");
+  if (first) location.hash = `review/${first}`;
+}
+
+async function download() {
+  toast("Writing…");
+  const response = await request(`${path(`/export/${$("#format").value}`)}?units=${units.name}`);
+  const name = decodeURIComponent(response.headers.get("content-disposition").split("''")[1]);
+  const link = element("a", { href: URL.createObjectURL(await response.blob()), download: name });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
+}
+
+function step(by, wanted) {
+  const start = selected() ? view.picks.indexOf(selected()) : Math.min(-by, 0);
+  const count = view.picks.length;
+  const ring = view.picks.map((_, index) => view.picks[(start + by * (index + 1) + 2 * count) % count]);
+  const next = ring.find(wanted);
+  if (!next) return toast("No pick is flagged.");
+  return select(next).then(() => $("#selected").scrollIntoView({ block: "nearest" }));
+}
+
+function onKey(event) {
+  if ($("#review").hidden || !view || event.target.matches("input:not([type=checkbox]), select")) return undefined;
+  const pick = selected();
+  const nudge = (by) => pick?.time_ms && move(pick, pick.time_ms + by * NUDGE_MS * (event.shiftKey ? 10 : 1));
+  const keys = event.ctrlKey || event.metaKey ? { z: undo } : {
+    n: () => step(event.shiftKey ? -1 : 1, (each) => each.flags.length),
+    j: () => step(1, () => true),
+    k: () => step(-1, () => true),
+    arrowleft: () => nudge(-1),
+    arrowright: () => nudge(1),
+    x: () => pick && move(pick, null),
+  };
+  const action = !event.altKey && keys[event.key.toLowerCase()];
+  if (action) event.preventDefault();
+  return action && action();
+}

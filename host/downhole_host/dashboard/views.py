@@ -1,0 +1,126 @@
+"""What the page is given to draw."""
+
+from dataclasses import replace
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from downhole.pick import Wave
+from downhole_host.edits import excluded_blows
+from downhole_host.presentation import record, tables, trace_charts
+from downhole_host.presentation.figures import figures
+from downhole_host.presentation.tabular import Tabular
+from downhole_host.presentation.units import Units
+from downhole_host.reduction.methods import METHODS
+from downhole_host.result import Result
+from downhole_host.service import Host
+
+Plain = dict[str, object]
+
+
+def encode(view: object) -> bytes:
+    def plain(value: Any) -> object:
+        return value.item() if isinstance(value, np.generic) else np.round(value, 4).tolist()
+
+    return msgspec.json.encode(view, enc_hook=plain)
+
+
+def live_view(host: Host) -> Plain:
+    rigs = [
+        {
+            "rig": rig,
+            "presence": view.presence,
+            "status": view.status,
+            "verdict": view.verdict,
+            "preview": view.preview,
+            "velocities": list(view.velocities.values()),
+            "profile": host.profiles.get(rig),
+        }
+        for rig, view in host.fleet.views().items()
+    ]
+    return {
+        "project": host.project.path.name,
+        "broker": host.broker.address,
+        "notices": [*filter(None, [host.link.problem]), *host.notices],
+        "rigs": rigs,
+        "soundings": host.listings,
+    }
+
+
+def sounding_view(result: Result, units: Units, gain: bool) -> Plain:
+    sections = {pick.wave: result.section(pick.wave) for pick in result.picks}
+    picks = [
+        {
+            "wave": pick.wave,
+            "depth_m": pick.depth_m,
+            "time_ms": pick.time_s and pick.time_s * 1e3,
+            "lag_ms": 1e3 * trace_charts.lag_s(section, pick)
+            if (section := sections[pick.wave])
+            else 0,
+            "flags": pick.flags,
+            "by_hand": pick.by_hand,
+        }
+        for pick in result.picks
+    ]
+    shown = [
+        *tables.all_tables(result, units),
+        record.method_facts(result, units),
+        record.edits_table(result, units),
+    ]
+    return {
+        "name": result.sounding.name,
+        "kind": result.sounding.kind,
+        "has_traces": bool(result.sections),
+        "warnings": [units.text(warning) for warning in result.warnings],
+        "settings": replace(result.settings, geometry=result.geometry),
+        "methods": list(METHODS),
+        "edit_count": len(result.edits),
+        "picks": picks,
+        "boundaries_m": _boundaries_m(result),
+        "figures": figures(result, units, gain),
+        "tables": [_table(each) for each in shown if each.rows],
+    }
+
+
+def _boundaries_m(result: Result) -> list[float]:
+    """The engineer's; or, to start from, those that the damping or a layered method found."""
+    layered = (
+        p.layers
+        for p in result.profiles
+        if p.wave == "s" and p.method in ("inversion", "direct", "mrm")
+    )
+    found = next(layered, None) or result.damping
+    return list(result.settings.options.bottoms_m) or [each.bottom_m for each in found[:-1]]
+
+
+def _table(table: Tabular) -> Plain:
+    return {
+        "title": table.title,
+        "headings": list(table.headings),
+        "numbers": table.is_number,
+        "rows": table.texts,
+        "note": table.note,
+    }
+
+
+def depth_view(result: Result, units: Units, wave: Wave, depth_m: float) -> Plain:
+    section, excluded = result.section(wave), excluded_blows(result.edits)
+    found = trace_charts.shown(section).get(depth_m) if section else None
+    pick = result.picks_by_depth().get(depth_m, {}).get(wave)
+    verdicts = {each.blow_id: each for each in section.verdicts} if section else {}
+    blows = [
+        {
+            "id": blow.id,
+            "side": blow.side,
+            "excluded": blow.id in excluded,
+            "verdict": verdicts.get(blow.id),
+        }
+        for blow in result.sounding.blows
+        if (blow.side == "vertical") == (wave == "p")
+        and any(round(trace.depth_m, 3) == depth_m for trace in blow.traces)
+    ]
+    return {
+        "charts": list(trace_charts.one_depth(found, pick, units)) if found else [],
+        "blows": blows,
+    }

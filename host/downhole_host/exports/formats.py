@@ -1,0 +1,95 @@
+"""The table of export formats, and writing any of them to disk."""
+
+import pkgutil
+import shutil
+import tempfile
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from downhole.errors import InputError
+from downhole.output import written_whole
+from downhole_host.formats.safe_text import file_name
+from downhole_host.presentation.units import Units
+from downhole_host.result import Result
+
+
+@dataclass(frozen=True)
+class Format:
+    suffix: str
+    writer: str  # named and not imported, for each needs a library that is slow to load
+    holds: Literal["all", "one", "folder"] = "all"  # soundings in a file
+
+
+FORMATS = {
+    "json": Format(".json", "formats.result_json:results_json"),
+    "csv": Format(".csv", "exports.spreadsheets:layers_csv"),
+    "xlsx": Format(".xlsx", "exports.spreadsheets:workbook"),
+    "ags": Format(".ags", "exports.ags:ags_file"),
+    "las": Format(".las", "exports.las:las_file", "one"),
+    "pystrata": Format(".csv", "exports.spreadsheets:pystrata_csv", "one"),
+    "seg2": Format("", "exports.seg2_folder:write_seg2_folder", "folder"),
+    "html": Format(".html", "report.html:html_report"),
+    "pdf": Format(".pdf", "report.pdf:pdf_report"),
+}
+
+
+def export(results: Iterable[Result], name: str, path: Path) -> list[Path]:
+    """Write a format, and return what was written.
+
+    Where a file holds one sounding and there are several, each has its name added to `path`.
+    """
+    form = FORMATS[name]
+    writer = pkgutil.resolve_name(f"downhole_host.{form.writer}")
+    if form.holds == "all":
+        return [_write(path, writer(results))]
+    listed = list(results)
+    if form.holds == "one":
+        contents = [writer(result) for result in listed]
+        names = [path.with_stem(f"{path.stem}-{each}") for each in unique_names(listed)]
+        return list(map(_write, names if len(listed) > 1 else [path], contents))
+    if path.exists() and (path.is_file() or any(path.iterdir())):
+        raise InputError(
+            f"{path} is already there. Give a new or empty folder for the SEG-2 files."
+        )
+    listed = [each for each in listed if each.sounding.blows] or listed
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".part-", dir=path.parent) as scratch:
+        whole = Path(scratch, "whole")
+        for result, folder in zip(listed, unique_names(listed), strict=True):
+            writer(result, whole / folder if len(listed) > 1 else whole)
+        if path.exists():
+            path.rmdir()
+        shutil.move(whole, path)
+    return [path]
+
+
+def write_figures(
+    results: Sequence[Result], folder: Path, form: Literal["png", "svg"]
+) -> list[Path]:
+    from downhole_host.presentation.drawing import draw
+    from downhole_host.presentation.figures import figures
+
+    return [
+        _write(folder / f"{name}-{figure.key}.{form}", draw(figure, form))
+        for result, name in zip(results, unique_names(results), strict=True)
+        for figure in figures(result, Units(result.settings.units))
+    ]
+
+
+def unique_names(results: Sequence[Result]) -> list[str]:
+    """File names for the soundings, which differ even on a disk that ignores case."""
+    names: dict[str, str] = {}
+    for result in results:
+        name = file_name(result.sounding.name)
+        while name.casefold() in names:
+            name += "_"
+        names[name.casefold()] = name
+    return list(names.values())
+
+
+def _write(path: Path, content: bytes) -> Path:
+    with written_whole(path) as scratch:
+        scratch.write_bytes(content)
+    return path

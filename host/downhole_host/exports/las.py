@@ -1,0 +1,90 @@
+"""LAS 2.0: the first method's profile, evenly sampled, as well-log programs want it."""
+
+import io
+import math
+from collections.abc import Sequence
+
+import lasio
+import numpy as np
+
+from downhole.errors import InputError
+from downhole_host.formats.safe_text import as_ascii
+from downhole_host.presentation.record import software
+from downhole_host.presentation.units import Units
+from downhole_host.result import Result
+
+STEPS = {"m": 0.1, "ft": 0.5}
+
+
+def las_file(result: Result) -> bytes:
+    profiles = [each for wave in ("s", "p") if (each := result.profile(wave)) and each.layers]
+    if not profiles:
+        raise InputError(f"{result.sounding.name} has no velocity profile to write as LAS.")
+    units = Units(result.settings.units)
+    step, length = STEPS[units.name], units.name.upper()
+    bottom = max(each.layers[-1].bottom_m for each in profiles) * units.per_metre
+    depths = np.arange(max(math.floor(bottom / step + 1e-6), 1) + 1) * step
+    las = lasio.LASFile()
+    details = result.settings.details
+    texts = {
+        "WELL": result.sounding.name,
+        "COMP": details.client,
+        "FLD": details.project,
+        "LOC": details.location,
+    }
+    for key, text in texts.items():
+        las.well[key].value = as_ascii(text)
+    las.append_curve("DEPT", depths, length, "Depth below the ground")
+
+    def add(
+        name: str, unit: str, text: str, wave: int, values: Sequence[float | None], factor: float
+    ) -> None:
+        layers = profiles[wave].layers
+        depths_m = np.round(depths / units.per_metre, 6)
+        index = np.searchsorted([each.bottom_m for each in layers], depths_m)
+        column = np.array([*values, None], dtype=np.float64)[index] * factor
+        column[depths_m < layers[0].top_m] = np.nan
+        if np.isfinite(column).any():
+            las.append_curve(name, column, unit, text)
+
+    for number, profile in enumerate(profiles):
+        name = f"V{profile.wave.upper()}"
+        for suffix, field, text in (
+            ("", "velocity", "Velocity"),
+            ("_LOW", "low", "95% low"),
+            ("_HIGH", "high", "95% high"),
+        ):
+            values = [getattr(each, f"{field}_mps") for each in profile.layers]
+            add(
+                name + suffix,
+                f"{length}/S",
+                f"{text}, by {profile.method}",
+                number,
+                values,
+                units.per_metre,
+            )
+    if result.moduli:
+        source = "; ".join(dict.fromkeys(each.density_from for each in result.moduli))
+        add(
+            "RHOB",
+            "KG/M3",
+            f"Density, {source}",
+            0,
+            [each.density_kgm3 for each in result.moduli],
+            1,
+        )
+        add(
+            "GMAX",
+            "MPA",
+            "Small-strain shear modulus",
+            0,
+            [each.shear_pa for each in result.moduli],
+            1e-6,
+        )
+        add("PR", "", "Poisson's ratio", 0, [each.poisson for each in result.moduli], 1)
+    las.other = "\n".join(
+        [software(), *(f"Warning - {as_ascii(units.text(w))}" for w in result.warnings)]
+    )
+    output = io.StringIO()
+    las.write(output, version=2.0, wrap=False, fmt="%.3f")
+    return output.getvalue().encode("ascii")

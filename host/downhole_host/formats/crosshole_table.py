@@ -1,0 +1,105 @@
+"""Crosshole tables, and the deviation survey that corrects their distances."""
+
+import math
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.errors import InputError
+from downhole.geometry import Geometry
+from downhole.pick import Pick
+from downhole.sounding import Sounding
+from downhole_host.engineering.crosshole import Crossing, CrossWave
+from downhole_host.formats.headers import Column
+from downhole_host.formats.table import Row, Table, read_table
+from downhole_host.formats.times_table import DEEPEST_M, DEPTH
+from downhole_host.reduction.methods import SLOWEST_MPS
+
+WAVES: dict[CrossWave, str] = {"sv": "s, ts, tsv, s1, sv1", "sh": "tsh, sh1", "p": "tp, p1"}
+COLUMNS = (
+    DEPTH,
+    Column("distance", "distance1, spacing, l, l1", "length"),
+    Column("distance2", "l2, far distance", "length"),
+    *(Column(wave, aliases, "time") for wave, aliases in WAVES.items()),
+    *(Column(f"{wave}2", f"t{wave}2{', s2, ts2' * (wave == 'sv')}", "time") for wave in WAVES),
+)
+SURVEY = (
+    Column("hole", "borehole", required=True),
+    DEPTH,
+    Column("east", "x, easting", "length", True),
+    Column("north", "y, northing", "length", True),
+)
+HOLES = ("source", "near", "far")
+
+
+def read_crosshole(path: Path, survey: Path | None) -> tuple[Sounding, list[Crossing]]:
+    """The sounding lists the times at the nearer receiver; the crossings hold them all."""
+    table = read_table(path, COLUMNS)
+    holes = _read_survey(survey) if survey else {}
+    crossings, seen = [], set()
+    for row in table.rows:
+        depth_m = table.positive(row, "depth")
+        if depth_m in seen:
+            raise table.error(row, f"{depth_m:g} m is listed twice. Keep one row a depth")
+        seen.add(depth_m)
+        for wave in WAVES:
+            timed = [
+                (n, t)
+                for n, key in enumerate((wave, f"{wave}2"), 1)
+                if (t := table.optional(row, key))
+            ]
+            if timed:
+                distances_m = tuple(_distance_m(table, row, holes, hole) for hole, _ in timed)
+                crossings.append(Crossing(wave, depth_m, distances_m, tuple(t for _, t in timed)))
+    speeds = [each.velocity_mps or 0.0 for each in crossings]
+    if not speeds or np.median(speeds) < SLOWEST_MPS:
+        raise InputError(
+            f"{table.place} gives no velocity that ground could have. It needs a column such as "
+            "'sv (ms)', 'sh (ms)' or 'p (ms)'; check the units of the times and distances."
+        )
+    has_sv = any(each.wave == "sv" for each in crossings)
+    picks = [
+        Pick("p" if each.wave == "p" else "s", each.depth_m, each.times_s[0])
+        for each in crossings
+        if not (each.wave == "sh" and has_sv)
+    ]
+    sounding = Sounding(
+        path.stem,
+        Geometry(crossings[0].distances_m[0]),
+        picks=tuple(picks),
+        kind="crosshole",
+        sources=(table.source,),
+        warnings=tuple(table.warnings),
+    )
+    return sounding, crossings
+
+
+def _distance_m(table: Table, row: Row, holes: Mapping[str, Floats], receiver: int) -> float:
+    if not holes:
+        return table.positive(row, ("distance", "distance2")[receiver - 1])
+    depth_m, places = table.number(row, "depth"), []
+    for name in ("source", HOLES[receiver]):
+        if name not in holes or depth_m > holes[name][-1, 0] + 1e-6:
+            raise table.error(
+                row, f"the survey does not reach this depth in the {name} hole. Extend it"
+            )
+        places.append(
+            [np.interp(depth_m, holes[name][:, 0], holes[name][:, axis]) for axis in (1, 2)]
+        )
+    return float(math.dist(*places))
+
+
+def _read_survey(path: Path) -> dict[str, Floats]:
+    """For each hole, rows of depth, east and north, all on one grid."""
+    table = read_table(path, SURVEY)
+    points: dict[str, list[list[float]]] = {}
+    for row in table.rows:
+        if (hole := table.text(row, "hole").lower()) not in HOLES:
+            raise table.error(row, f"hole is {hole[:30]!r}. Write one of {', '.join(HOLES)}")
+        table.within(row, "depth", 0, DEEPEST_M)
+        points.setdefault(hole, []).append(
+            [table.number(row, k) for k in ("depth", "east", "north")]
+        )
+    return {hole: np.array(sorted(rows)) for hole, rows in points.items()}

@@ -1,0 +1,164 @@
+"""Results as the JSON that scripts rely on. Keys may be added; none is renamed or removed."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict
+
+import msgspec
+import numpy as np
+
+from downhole.pick import Pick, Wave
+from downhole.profile import Profile
+from downhole_host.engineering.averages import Average
+from downhole_host.engineering.moduli import Moduli
+from downhole_host.engineering.site_class import CAVEAT
+from downhole_host.result import Result, flags_at
+from downhole_host.sasw.inversion import Wall
+from downhole_host.sasw.study import Stage, Study
+
+FORMAT = 1
+
+Plain = dict[str, object]
+
+
+def dumps(document: object) -> str:
+    """Plain ASCII, so that no console's encoding can damage it."""
+    plain = msgspec.json.decode(msgspec.json.encode(document, enc_hook=np.generic.item))
+    return json.dumps(plain, indent=1)
+
+
+def results_json(results: Iterable[Result]) -> bytes:
+    return dumps(results_document(results)).encode()
+
+
+def results_document(results: Iterable[Result]) -> Plain:
+    return {"format": FORMAT, "soundings": [sounding_document(result) for result in results]}
+
+
+def sounding_document(result: Result) -> Plain:
+    sounding, vs30 = result.sounding, result.vs30
+    measured = vs30 if vs30 and not vs30.extrapolated else None
+    low, high = measured.range_mps if measured else (None, None)
+    return {
+        "name": sounding.name,
+        "kind": sounding.kind,
+        "offset_m": result.geometry.offset_m,
+        "blow_count": len(sounding.blows),
+        "vs30_mps": measured and measured.velocity_mps,
+        "vs30_low_mps": low,
+        "vs30_high_mps": high,
+        "vs30_extrapolated": _average(vs30) if vs30 and vs30.extrapolated else None,
+        "warnings": result.warnings,
+        "picks": [_pick(depth_m, picks) for depth_m, picks in result.picks_by_depth().items()],
+        "profiles": [_profile(profile) for profile in result.profiles],
+        "averages": [_average(each) for each in result.averages],
+        "site_classes": [
+            {
+                "code": each.code,
+                "class": each.name,
+                "probabilities": each.probabilities,
+                "average": each.average and _average(each.average),
+                "note": CAVEAT if each.name else "The profile does not span the code's depth.",
+            }
+            for each in result.site_classes
+        ],
+        "moduli": [_moduli(each) for each in result.moduli],
+        "disagreement": result.disagreement,
+        "anisotropy": [
+            asdict(each) | {"coefficient": each.coefficient} for each in result.anisotropy
+        ],
+        "damping": result.damping,
+        "readings": result.readings,
+        "sasw": result.sasw and study_document(result.sasw),
+        "edits": [{"at": each.at, "text": str(each)} for each in result.edits],
+        "inputs": sounding.sources,
+    }
+
+
+def scaled(value: float | None, factor: float) -> float | None:
+    return None if value is None else round(float(value) * factor, 9)
+
+
+def _pick(depth_m: float, picks: dict[Wave, Pick]) -> Plain:
+    waves: tuple[Wave, ...] = ("s", "p")
+    s, p = (picks.get(wave, Pick(wave, depth_m, None)) for wave in waves)
+    return {
+        "depth_m": depth_m,
+        "s_ms": scaled(s.time_s, 1e3),
+        "p_ms": scaled(p.time_s, 1e3),
+        "s_sigma_ms": scaled(s.sigma_s, 1e3),
+        "p_sigma_ms": scaled(p.sigma_s, 1e3),
+        "flags": flags_at(picks),
+    }
+
+
+def _profile(profile: Profile) -> Plain:
+    return {
+        "wave": profile.wave,
+        "method": profile.method,
+        "rms_ms": scaled(profile.rms_s, 1e3),
+        "change_over_m": profile.change_over_m,
+        "layers": profile.layers,
+    }
+
+
+def _average(average: Average) -> Plain:
+    low, high = average.range_mps
+    return {
+        "depth_m": average.depth_m,
+        "velocity_mps": average.velocity_mps,
+        "low_mps": low,
+        "high_mps": high,
+        "extrapolated": average.extrapolated,
+    }
+
+
+def _moduli(moduli: Moduli) -> Plain:
+    return {
+        "top_m": moduli.layer.top_m,
+        "bottom_m": moduli.layer.bottom_m,
+        "vs_mps": moduli.layer.velocity_mps,
+        "vp_mps": moduli.vp_mps,
+        "density_kgm3": moduli.density_kgm3,
+        "density_from": moduli.density_from,
+        "gmax_mpa": scaled(moduli.shear_pa, 1e-6),
+        "poisson": moduli.poisson,
+        "young_mpa": scaled(moduli.young_pa, 1e-6),
+        "bulk_mpa": scaled(moduli.bulk_pa, 1e-6),
+        "constrained_mpa": scaled(moduli.constrained_pa, 1e-6),
+        "reason": moduli.reason,
+    }
+
+
+def wall_document(wall: Wall, study: Study) -> Plain:
+    annuli = [asdict(each) | {"gmax_mpa": study.gmax_pa(each.vs_mps) / 1e6} for each in wall.annuli]
+    return {"annuli": annuli, "rms_mps": wall.rms_mps, "disturbed_m": round(wall.disturbed_m, 9)}
+
+
+def study_document(study: Study) -> Plain:
+    laws = zip(study.uniform_laws, study.layered_laws, strict=True)
+    return {
+        "curves": [_stage(stage, study) for stage in study.stages],
+        "laws": [{"equation_2": uniform, "layered": layered} for uniform, layered in laws],
+        "density_kgm3": study.density_kgm3,
+    }
+
+
+def _stage(stage: Stage, study: Study) -> Plain:
+    curve, names = (
+        stage.curve,
+        ("frequency_hz", "wavelength_m", "velocity_mps", "scatter_mps", "pairs"),
+    )
+    columns = [getattr(curve, name).tolist() for name in names]
+    return {
+        "pressure_kpa": scaled(stage.tool.pressure_pa, 1e-3) if stage.tool else None,
+        "diameter_m": stage.tool and stage.tool.diameter_m,
+        "points": [dict(zip(names, point, strict=True)) for point in zip(*columns, strict=True)],
+        "wall_stress_kpa": scaled(stage.wall_stress_pa, 1e-3),
+        "radial_equation_2_kpa": None
+        if stage.uniform_pa is None
+        else (stage.uniform_pa / 1e3).tolist(),
+        "radial_layered_kpa": None
+        if stage.layered_pa is None
+        else (stage.layered_pa / 1e3).tolist(),
+    } | (wall_document(stage.wall, study) if stage.wall else {})

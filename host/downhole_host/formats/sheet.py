@@ -1,0 +1,173 @@
+"""The trace sheet: where each channel of each file was, and how it was struck."""
+
+import csv
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from downhole.blow import Component, Role, Side
+from downhole.errors import InputError
+from downhole.output import written_whole
+from downhole_host.formats.headers import Column
+from downhole_host.formats.safe_text import as_text, from_text
+from downhole_host.formats.table import Row, Table, read_table
+from downhole_host.formats.times_table import AZIMUTH, DEEPEST_M, DEPTH, OFFSET
+
+SHEET_NAMES = ("traces.csv", "traces.tsv", "traces.txt", "traces.xlsx")
+GUESSED = "guessed"  # a note that starts so has not been checked by a person
+
+T = TypeVar("T")
+
+
+def _spelt(meanings: dict[T, str]) -> dict[str, T]:
+    return {word: meaning for meaning, words in meanings.items() for word in words.split()}
+
+
+SIDES: dict[str, Side] = _spelt(
+    {
+        "left": "left l links gauche",
+        "right": "right r rechts droite",
+        "vertical": "vertical v vert p",
+        "up": "up",
+        "down": "down",
+        "tap": "tap",
+    }
+)
+COMPONENTS: dict[str, Component] = _spelt({"x": "x h1", "y": "y h2", "z": "z v vertical"})
+ROLES: dict[str, Role] = _spelt(
+    {"receiver": "receiver", "reference": "reference ref", "pilot": "pilot sweep"}
+)
+
+COLUMNS = (
+    Column("file", "file name, record", required=True),
+    Column("channel", "ch, chan, trace", required=True),
+    DEPTH,
+    Column("component", "comp, axis", required=True),
+    Column("blow", "side, strike", required=True),
+    Column("role"),
+    OFFSET,
+    AZIMUTH,
+    Column("pre_trigger", "", "time"),
+    Column("probe_depth", "tip depth", "length"),
+    Column("source_depth", "", "length"),
+    Column("pressure", "tool pressure", "pressure"),
+    Column("diameter", "caliper", "length"),
+    Column("round"),
+    Column("note", "notes, comment, remarks"),
+)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """A row of the sheet."""
+
+    file: str
+    channel: int  # from 1
+    depth_m: float | None  # None, like a missing side, only in a draft
+    component: Component
+    side: Side | None
+    role: Role = "receiver"
+    offset_m: float | None = None
+    azimuth_deg: float | None = None
+    pre_trigger_s: float | None = None
+    probe_depth_m: float | None = None
+    source_depth_m: float | None = None
+    pressure_pa: float | None = None
+    diameter_m: float | None = None
+    round: int | None = None
+    note: str = ""
+
+
+def find_sheet(folder: Path) -> Path | None:
+    found = sorted(path for path in folder.iterdir() if path.name.lower() in SHEET_NAMES)
+    if len(found) > 1:
+        raise InputError(
+            f"{found[0]} and {found[1].name} are both trace sheets. Choose with --sheet."
+        )
+    return found[0] if found else None
+
+
+def read_sheet(path: Path) -> tuple[list[Placement], Table]:
+    table = read_table(path, COLUMNS)
+    placements: dict[tuple[str, int], Placement] = {}
+    sides: dict[str, Side | None] = {}
+    sensors = set()
+    for row in table.rows:
+        each = _placement(table, row)
+        if placements.get((each.file, each.channel)) == each:
+            continue
+        if (each.file, each.channel) in placements:
+            raise table.error(
+                row, f"channel {each.channel} of {each.file} is listed twice. Keep one"
+            )
+        if sides.setdefault(each.file, each.side) != each.side:
+            raise table.error(row, f"{each.file} is given two blows. One file is one blow")
+        sensor = each.file, each.depth_m, each.offset_m, each.component, each.role
+        if sensor in sensors:
+            raise table.error(
+                row, f"{each.file} has a second {each.component} at this depth. Check it"
+            )
+        sensors.add(sensor)
+        placements[each.file, each.channel] = each
+    return list(placements.values()), table
+
+
+def _placement(table: Table, row: Row) -> Placement:
+    def word(key: str, meanings: dict[str, T], default: str = "") -> T:
+        if (cell := table.text(row, key).lower() or default) not in meanings:
+            choices = ", ".join(map(str, dict.fromkeys(meanings.values())))
+            raise table.error(row, f"{key} is {cell[:30]!r}. Write one of {choices}")
+        return meanings[cell]
+
+    if not (file := from_text(table.text(row, "file")).replace("\\", "/")):
+        raise table.error(row, "file is empty. Name the file on every row")
+    if (channel := table.positive(row, "channel")) % 1:
+        raise table.error(row, "channel is not a whole number. Channels count from 1")
+    table.within(row, "depth", 0, DEEPEST_M)
+    round_ = table.within(row, "round", 0, 1e9)
+    return Placement(
+        file,
+        int(channel),
+        table.number(row, "depth"),
+        word("component", COMPONENTS),
+        word("blow", SIDES),
+        word("role", ROLES, "receiver"),
+        table.within(row, "offset", 0, DEEPEST_M),
+        table.optional(row, "azimuth"),
+        table.within(row, "pre_trigger", -60, 60),
+        table.within(row, "probe_depth", 0, DEEPEST_M),
+        table.within(row, "source_depth", -DEEPEST_M, DEEPEST_M),
+        table.within(row, "pressure", 0, 1e8),
+        table.within(row, "diameter", 0.01, 5),
+        None if round_ is None else int(round_),
+        table.text(row, "note"),
+    )
+
+
+def write_sheet(path: Path, placements: Sequence[Placement]) -> None:
+    """The five columns that every sheet has, and each further one that is used."""
+    rows = [
+        {
+            "file": as_text(each.file),
+            "channel": each.channel,
+            "depth_m": each.depth_m,
+            "component": each.component,
+            "blow": each.side,
+            "role": None if each.role == "receiver" else each.role,
+            "offset_m": each.offset_m,
+            "azimuth_deg": each.azimuth_deg,
+            "probe_depth_m": each.probe_depth_m,
+            "source_depth_m": each.source_depth_m,
+            "pressure_pa": each.pressure_pa,
+            "diameter_m": each.diameter_m,
+            "round": each.round,
+            "note": each.note or None,
+        }
+        for each in placements
+    ]
+    names = [key for i, key in enumerate(rows[0]) if i < 5 or any(r[key] is not None for r in rows)]
+    with written_whole(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, names, extrasaction="ignore")
+        writer.writeheader()
+        writer.writerows(rows)

@@ -1,0 +1,122 @@
+"""Traces as columns of text: a column of times, if there is one, and then a column a channel."""
+
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from downhole import units
+from downhole.arrays import Floats
+from downhole.errors import InputError
+from downhole_host.formats.cells import Notation, split_number
+from downhole_host.formats.grids import MAX_TABLE_BYTES, Grid, Line, grids, join_units
+from downhole_host.formats.headers import Column, recognise
+from downhole_host.formats.recording import MAX_TRACES, Channel, Recording
+
+LEAST_ROWS = 16
+LOOKED_AT_LINES = 200
+TIME = Column("time", "t, times", "time")
+EVEN_WITHIN = 0.3  # of a step: times are often printed too short to be exactly even
+
+
+def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recording:
+    foreign = InputError(
+        f"{path} is not SEG-2, SEG-Y, miniSEED or columns of numbers. Export it as one of those."
+    )
+    if len(content) > MAX_TABLE_BYTES:
+        raise foreign
+    try:
+        grid = max(grids(path, content), key=_numbers_seen)
+    except InputError as error:
+        raise (error if "limit" in str(error) else foreign) from None
+    if _numbers_seen(grid)[0] < LEAST_ROWS:
+        raise foreign
+    lines = [(line, _trimmed(cells)) for line, cells in grid.lines() if any(cells)]
+    first = next(i for i in range(len(lines)) if all(_is_numbers(c) for _, c in lines[i : i + 3]))
+    columns = _columns(path, lines[first:])
+    split_units = grid.delimiter in (" ", ",")
+    header = [join_units(cells) if split_units else cells for _, cells in lines[:first]]
+    unit = _time_unit(header)
+    is_even = _is_even(columns[0]) and len(columns) > 1
+    if unit and not is_even:
+        raise InputError(f"{path}: the times are not evenly spaced. Check for missing rows.")
+    if unit:
+        times_s = columns[0] * unit
+        rate, start_s = round((len(times_s) - 1) / (times_s[-1] - times_s[0]), 6), float(times_s[0])
+        return Recording(tuple(Channel(each, rate, start_s) for each in columns[1:]), "text")
+    if rate_hz is None:
+        raise InputError(
+            f"{path} does not give its sample rate. Head its first column 'time (ms)' or "
+            "'time (s)', or give --rate in Hz."
+        )
+    return Recording(tuple(Channel(each, rate_hz, None) for each in columns[is_even:]), "text")
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    filled = [index for index, cell in enumerate(cells) if cell]
+    return cells[filled[0] : filled[-1] + 1] if filled else []
+
+
+def _is_numbers(cells: list[str]) -> bool:
+    return bool(cells) and all((found := split_number(cell)) and not found[1] for cell in cells)
+
+
+def _numbers_seen(grid: Grid) -> tuple[int, bool]:
+    """Rows of numbers near the top. A comma that may be a decimal mark loses a tie to the rest."""
+    lines: list[Line] = []
+    with suppress(InputError):
+        lines.extend(islice(grid.lines(), LOOKED_AT_LINES))
+    rows = [cells for _, each in lines if _is_numbers(cells := _trimmed(each[: MAX_TRACES + 2]))]
+    return len(rows), any(len(cells) > 1 for cells in rows) and not (
+        grid.delimiter == "," and _splits_decimals(rows)
+    )
+
+
+def _splits_decimals(rows: list[list[str]]) -> bool:
+    return all(len(row) <= 2 and "." not in "".join(row) and "-" not in row[-1][:1] for row in rows)
+
+
+def _columns(path: Path, lines: list[Line]) -> Floats:
+    lines = [(line, cells) for line, cells in lines if not cells[0].startswith(("#", "%", "//"))]
+    while not any(map(split_number, lines[-1][1])):  # a closing remark
+        lines.pop()
+    width = len(lines[0][1])
+    if width > MAX_TRACES + 1:
+        raise InputError(f"{path} has more than the limit of {MAX_TRACES} channels.")
+    notation = Notation(frozenset(".,"), frozenset(), False)
+    rows = np.empty((len(lines), width))
+    for row, (line, cells) in zip(rows, lines, strict=True):
+        try:
+            row[:] = [_number(cell, notation) for cell in cells] if len(cells) == width else np.nan
+        except ValueError:
+            row[:] = np.nan
+        if not np.isfinite(row).all():
+            raise InputError(
+                f"{path}, line {line}: {width} numbers were expected. Correct that line."
+            )
+    return np.ascontiguousarray(rows.T)
+
+
+def _number(cell: str, notation: Notation) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return notation.value((split_number(cell) or ("",))[0])
+
+
+def _time_unit(header: list[list[str]]) -> float | None:
+    """From the header's first cell, or from a row of units below it."""
+    for cells in reversed(header[-2:]):
+        cells = cells[1:] if cells[0] == "#" and len(cells) > 1 else cells
+        found = recognise(cells[0], [TIME])
+        if factor := units.factor("time", found[1] if found else cells[0].split()[0]):
+            return factor
+    return None
+
+
+def _is_even(column: Floats) -> bool:
+    even = np.linspace(column[0], column[-1], len(column))
+    return bool(
+        even[1] > even[0] and np.abs(column - even).max() <= EVEN_WITHIN * (even[1] - even[0])
+    )

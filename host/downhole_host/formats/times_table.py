@@ -1,0 +1,181 @@
+"""Travel-time tables: one sounding or many."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from downhole.errors import InputError
+from downhole.geometry import MOST_INCLINATION_DEG, Geometry
+from downhole.pick import Pick, Wave
+from downhole.sounding import Sounding
+from downhole.units import Quantity
+from downhole_host.formats.headers import Column
+from downhole_host.formats.table import Row, Table, read_table
+
+DEEPEST_M = 5000.0
+LATEST_S = 60.0
+
+
+def _wave_names(wave: str, word: str) -> str:
+    stems = (wave, f"{wave} wave", word, f"{word} wave")
+    ends = ("", "time", "times", "arrival", "arrival time", "travel time", "pick", "onset")
+    names = [f"{stem} {end}" for stem in stems for end in ends]
+    return ",".join([*names, *(f"{start} {stem}" for start in ("t", *ends) for stem in stems)])
+
+
+DEPTH = Column(
+    "depth",
+    "z, d, receiver depth, geophone depth, test depth, depth bgl, tiefe, profondeur",
+    "length",
+    True,
+)
+SOUNDING = Column(
+    "sounding", "name, sounding name, sounding id, hole, hole id, borehole, bh, test, cpt, id"
+)
+OFFSET = Column(
+    "offset", "source offset, s offset, source distance, horizontal offset, x", "length"
+)
+AZIMUTH = Column("azimuth", "beam azimuth", "angle")
+COLUMNS = (
+    DEPTH,
+    Column("s", _wave_names("s", "shear"), "time"),
+    Column("p", _wave_names("p", "compression"), "time"),
+    Column("time", "t, travel time, arrival time, arrival", "time"),
+    SOUNDING,
+    OFFSET,
+    AZIMUTH,
+    Column("p_offset", "offset p", "length"),
+    Column("relative_sigma", "rel sigma"),
+    Column("s_sigma", "", "time"),
+    Column("p_sigma", "", "time"),
+    Column("blow", "shot, position"),
+    Column("inclination", "tilt", "angle"),
+    Column("source_height", "", "length"),
+    Column("casing_height", "stick up", "length"),
+)
+
+
+def read_times(
+    path: Path, offset_m: float | None = None, assumed_units: Mapping[Quantity, str] | None = None
+) -> list[Sounding]:
+    """`offset_m` takes the place of the table's. Of several soundings, a bad one gets a warning."""
+    table = read_table(path, COLUMNS, assumed_units)
+    if not table.columns.keys() & {"s", "p", "time"}:
+        raise InputError(f"{table.place} has no column of times. Name one 's (ms)' or 'p (ms)'.")
+    if offset_m is None and "offset" not in table.columns:
+        raise InputError(
+            f"{table.place} does not say how far the source was from the hole. "
+            "Give --offset in metres, or add a column 'offset (m)'."
+        )
+    if "time" in table.columns and "s" not in table.columns:
+        table.warnings.append("The column of times names no wave, and was taken as S.")
+    if table.ignored:
+        table.warnings.append(f"These columns were not used: {', '.join(table.ignored[:12])}.")
+    groups = rows_by_sounding(table, path.stem)
+    soundings = []
+    for name, rows in groups.items():
+        try:
+            soundings.append(_sounding(table, name, rows, offset_m))
+        except InputError as error:
+            if len(groups) == 1:
+                raise
+            warnings = (f"Not reduced. {error}",)
+            soundings.append(Sounding(name, Geometry(offset_m or 0.0), warnings=warnings))
+    return soundings
+
+
+def rows_by_sounding(table: Table, default: str) -> dict[str, list[Row]]:
+    """A name that is written once holds for the rows below it, as in merged cells."""
+    groups: dict[str, list[Row]] = {}
+    name = default
+    for row in table.rows:
+        name = table.text(row, "sounding") or name
+        groups.setdefault(name, []).append(row)
+    return groups
+
+
+def _sounding(table: Table, name: str, rows: Sequence[Row], offset_m: float | None) -> Sounding:
+    warnings = list(table.warnings)
+    offsets = {row.line: table.within(row, "offset", 0, DEEPEST_M) for row in rows}
+    stated = [each for each in offsets.values() if each is not None]
+    if offset_m is not None and any(abs(each - offset_m) > 1e-6 for each in stated):
+        warnings.append(f"The offset given, {offset_m:g} m, was used and not the table's.")
+    varies = offset_m is None and len(set(stated)) > 1
+    if offset_m is None and (not stated or (varies and len(stated) < len(rows))):
+        empty = next(row for row in rows if offsets[row.line] is None)
+        raise table.error(empty, "offset is empty. Fill it in, or give --offset")
+    depths_m = {row.line: _depth_m(table, row) for row in rows}
+    if max(depths_m.values()) <= 0:  # levels, counted upward
+        depths_m = {line: -each for line, each in depths_m.items()}
+        warnings.append("Every depth is negative, so each was taken as that far below the ground.")
+    tilts = {
+        depths_m[r.line]: table.within(r, "inclination", 0, MOST_INCLINATION_DEG) for r in rows
+    }
+    geometry = Geometry(
+        stated[0] if offset_m is None else offset_m,
+        _constant(table, rows, "p_offset", 0, DEEPEST_M),
+        _constant(table, rows, "source_height", -100, 100) or 0.0,
+        _constant(table, rows, "casing_height", -100, 100) or 0.0,
+        inclinations=tuple(sorted((z, tilt) for z, tilt in tilts.items() if tilt is not None)),
+    )
+    picks = []
+    for row in rows:
+        own_m = offsets[row.line] if varies else None
+        found = _picks(table, row, depths_m[row.line], own_m, geometry, warnings)
+        if not found:
+            warnings.append(f"Line {row.line} has no time at {depths_m[row.line]:g} m.")
+        picks += found
+    return Sounding(
+        name, geometry, picks=tuple(picks), sources=(table.source,), warnings=tuple(warnings)
+    )
+
+
+def _depth_m(table: Table, row: Row) -> float:
+    table.within(row, "depth", -DEEPEST_M, DEEPEST_M)
+    return round(table.number(row, "depth"), 5)
+
+
+def _constant(
+    table: Table, rows: Sequence[Row], key: str, least: float, most: float
+) -> float | None:
+    values = [(row, v) for row in rows if (v := table.within(row, key, least, most)) is not None]
+    for row, value in values:
+        if value != values[0][1]:
+            raise table.error(row, f"{key} changes within a sounding. Give it one value")
+    return values[0][1] if values else None
+
+
+def _picks(
+    table: Table,
+    row: Row,
+    depth_m: float,
+    own_m: float | None,
+    geometry: Geometry,
+    warnings: list[str],
+) -> list[Pick]:
+    columns: dict[Wave, str] = {"s": "s" if "s" in table.columns else "time", "p": "p"}
+    picks = []
+    for wave, key in columns.items():
+        if (time_s := table.optional(row, key)) is None:
+            continue
+        if time_s <= 0:  # a zero or a −999 is how some programs write "no time"
+            warnings.append(
+                f"Line {row.line}: the {wave.upper()} time {table.text(row, key)} was left out."
+            )
+            continue
+        if time_s > LATEST_S:
+            raise table.error(
+                row, f"{key} is {time_s:g} s, which no wave takes. Check the unit: ms or s"
+            )
+        picks.append(
+            Pick(
+                wave,
+                depth_m,
+                time_s,
+                table.within(row, f"{wave}_sigma", 0, 1) or None,
+                table.within(row, "relative_sigma", 1e-3, 1e3) or 1.0,
+                blow=table.text(row, "blow") or None,
+                offset_m=None if wave == "p" and geometry.p_offset_m is not None else own_m,
+                azimuth_deg=table.optional(row, "azimuth"),
+            )
+        )
+    return picks

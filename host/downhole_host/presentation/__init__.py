@@ -1,0 +1,1 @@
+"""Results as people read them. Tables and charts are made once, for screen and paper alike."""

@@ -1,0 +1,195 @@
+"""A borehole SASW study as tables, and as Kalinski and Stokoe's figures 3, 4 and 5."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from downhole_host.presentation.chart import BLACK, GREY, Chart, Mark, colour
+from downhole_host.presentation.tabular import Cell, Headings, Tabular, tabular
+from downhole_host.presentation.units import Units
+from downhole_host.sasw.stress import Law
+from downhole_host.sasw.study import Stage, Study
+
+
+def _letter(index: int) -> str:
+    return chr(ord("A") + index) if index < 26 else str(index + 1)
+
+
+def _small(units: Units) -> tuple[float, str]:
+    """Annuli are measured in centimetres or inches."""
+    return (100.0, "cm") if units.name == "m" else (1 / 0.0254, "in")
+
+
+def curve_table(stage: Stage) -> Tabular:
+    curve = stage.curve
+    columns = [
+        curve.frequency_hz,
+        curve.wavelength_m,
+        curve.velocity_mps,
+        curve.scatter_mps,
+        curve.pairs,
+    ]
+    rows = np.array([each for each in columns if each is not None]).T.tolist()
+    headings = {
+        "Frequency (Hz)": 1,
+        "Wavelength (m)": 4,
+        "Velocity (m/s)": 1,
+        "Scatter (m/s)": 1,
+        "Pairs": 0,
+    }
+    return Tabular(f"Composite dispersion curve: {stage.name}", dict(headings), rows)
+
+
+def sasw_tables(study: Study | None, units: Units) -> list[Tabular]:
+    if study is None:
+        return []
+    factor, unit = _small(units)
+    stages: list[list[Cell]] = []
+    annuli: list[list[Cell]] = []
+    for stage in study.stages:
+        if wall := stage.wall:
+            stress_kpa = None if stage.wall_stress_pa is None else stage.wall_stress_pa / 1e3
+            stages.append(
+                [stage.name, stress_kpa, wall.disturbed_m * factor, units.of(wall.rms_mps)]
+            )
+            for index, each in enumerate(wall.annuli):
+                radial = [
+                    None if s is None else float(s[index]) / 1e3
+                    for s in (stage.uniform_pa, stage.layered_pa)
+                ]
+                annuli.append(
+                    [
+                        stage.name if stage.tool else "",
+                        _letter(index),
+                        (each.inner_m - wall.annuli[0].inner_m) * factor,
+                        *map(units.of, (each.vs_mps, each.low_mps, each.high_mps)),
+                        study.gmax_pa(each.vs_mps) / 1e6,
+                        *radial,
+                        "" if each.seen else "not seen",
+                    ]
+                )
+    laws = [
+        [_letter(index), *_law_cells(uniform), *_law_cells(layered)]
+        for index, (uniform, layered) in enumerate(
+            zip(study.uniform_laws, study.layered_laws, strict=True)
+        )
+    ]
+    law_headings: Headings = {"Annulus": None, "C, eq. 2": 1, "n, eq. 2": 3, "± 95%": 3}
+    law_headings |= {"C, layered": 1, "n, layered": 3, "± 95% ": 3}
+    stage_headings: Headings = {"Pressure": None, "Wall stress (kPa)": 1}
+    stage_headings |= {f"Disturbed zone ({unit})": 1, f"Misfit ({units.speed})": 2}
+    headings: Headings = {"Pressure": None, "Annulus": None, f"From wall ({unit})": 2}
+    headings |= {f"Vs ({units.speed})": 1, "95% low": 1, "95% high": 1, "Gmax (MPa)": 1}
+    headings |= {"σ′r, eq. 2 (kPa)": 1, "σ′r, layered (kPa)": 1, "Note": None}
+    tables = [
+        tabular("Gmax against stress", law_headings, laws, "Vs = C (σ′v σ′r)ⁿ, in m/s and kPa."),
+        tabular("Each pressure", stage_headings, stages),
+        tabular(
+            "Annuli",
+            headings,
+            annuli,
+            f"Density {study.density_kgm3:g} kg/m³. The last has no end.",
+        ),
+    ]
+    return [table for table in tables if table.rows]
+
+
+def _law_cells(law: Law | None) -> list[Cell]:
+    return [law.c, law.n, law.n_margin] if law else [None, None, None]
+
+
+def sasw_charts(study: Study | None, units: Units) -> Iterator[Chart]:
+    if study is None or not study.stages:
+        return
+    (factor, unit), speed = _small(units), units.per_metre
+    curves, profiles = [], []
+    for index, stage in enumerate(study.stages):
+        shade, curve = colour(index), stage.curve
+        curves.append(
+            Mark(
+                curve.wavelength_m * factor,
+                curve.velocity_mps * speed,
+                ("dots", "rings")[index % 2],
+                shade,
+                stage.name,
+            )
+        )
+        if wall := stage.wall:
+            curves.append(
+                Mark(
+                    wall.fitted.wavelength_m * factor,
+                    wall.fitted.velocity_mps * speed,
+                    "thin",
+                    shade,
+                )
+            )
+            edges = np.arange(len(wall.annuli) + 1) * study.settings.thickness_m * factor
+            x = np.repeat(edges, 2)[1:-1]
+            low, vs, high = (
+                np.repeat([(a.low_mps, a.vs_mps, a.high_mps) for a in wall.annuli], 2, axis=0).T
+                * speed
+            )
+            if len(study.stages) == 1:
+                profiles.append(
+                    Mark([*x, *x[::-1]], [*low, *high[::-1]], "band", shade, "95% range")
+                )
+            profiles.append(Mark(x, vs, ("line", "dashed")[index % 2], shade, stage.name))
+    label = f"Phase velocity ({units.speed})"
+    yield Chart(
+        "dispersion",
+        "Composite dispersion curves",
+        f"Wavelength ({unit})",
+        label,
+        curves,
+        log_x=True,
+    )
+    if profiles:
+        yield Chart(
+            "annuli",
+            "Vs behind the wall",
+            f"Distance behind the wall ({unit})",
+            f"Vs ({units.speed})",
+            profiles,
+        )
+    if study.uniform_laws:
+        label = "σ′r σ′v (kPa²), σ′r by equation 2"
+        yield Chart(
+            "stress",
+            "Gmax against stress",
+            label,
+            "Gmax (MPa)",
+            list(_stress_marks(study)),
+            log_x=True,
+            log_y=True,
+        )
+
+
+def _stress_marks(study: Study) -> Iterator[Mark]:
+    for index, law in enumerate(study.uniform_laws):
+        points = [
+            (
+                stage.vertical_pa * stage.uniform_pa[index] / 1e6,
+                study.gmax_pa(stage.wall.annuli[index].vs_mps) / 1e6,
+            )
+            for stage in study.stages
+            if stage.wall and stage.vertical_pa and stage.uniform_pa is not None
+        ]
+        x, y = np.array(sorted(points)).T
+        yield Mark(x, y, "dots", colour(index), _letter(index))
+        if law:
+            yield Mark(
+                x,
+                [study.gmax_pa(law.c * abs(each) ** law.n) / 1e6 for each in x],
+                "thin",
+                colour(index),
+            )
+    references = study.settings.references
+    for index, source in enumerate(dict.fromkeys(each.source for each in references)):
+        own = [each for each in references if each.source == source]
+        stresses, moduli = (
+            [e.vertical_pa * e.radial_pa / 1e6 for e in own],
+            [e.gmax_pa / 1e6 for e in own],
+        )
+        yield Mark(
+            stresses, moduli, ("crosses", "rings")[index % 2], (BLACK, GREY)[index // 2 % 2], source
+        )

@@ -1,0 +1,25 @@
+"""A result at the terminal."""
+
+from downhole_host.presentation import tables
+from downhole_host.presentation.printing import print_tables, say
+from downhole_host.presentation.units import Units
+from downhole_host.result import Result
+
+
+def print_result(result: Result) -> None:
+    units = Units(result.settings.units)
+    shown = [tables.picks_table(result, units)] if result.sections else []
+    # Side by side, several methods' Vs is easier to compare than one under another.
+    profiles = (
+        [result.profile(wave) for wave in ("s", "p")] if result.disagreement else result.profiles
+    )
+    shown += [tables.profile_table(each, units) for each in profiles if each]
+    if result.settings.density_kgm3 or result.settings.borelog:
+        shown.append(tables.moduli_table(result, units))
+    shown += tables.further_tables(result, units) + tables.headline_tables(result, units)
+    print_tables([each for each in shown if each.rows], result.sounding.name)
+
+
+def say_warnings(result: Result) -> None:
+    for warning in result.warnings:
+        say(f"Warning: {result.sounding.name}: {Units(result.settings.units).text(warning)}")

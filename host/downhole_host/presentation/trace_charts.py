@@ -1,0 +1,129 @@
+"""Charts of the waves themselves: waterfalls, and one depth's traces, spectrum and hodogram."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy import fft
+
+from downhole.arrays import Floats
+from downhole.blow import Side
+from downhole.pick import Pick, Wave
+from downhole.picking.measurement import Measurement
+from downhole.picking.whole import Section
+from downhole.signal.filters import automatic_gain
+from downhole.signal.measures import loudest_s, taper
+from downhole_host.presentation.chart import BLACK, BLUE, GREEN, GREY, VERMILION, Chart, Mark
+from downhole_host.presentation.depth_charts import depth_chart
+from downhole_host.presentation.units import Units
+from downhole_host.result import Result
+
+WATERFALL_POINTS = 500
+AFTER_PERIODS = 3.5
+GAIN_PERIODS = 4.0
+SIDE_COLOURS: dict[Side, str] = {"left": BLUE, "up": BLUE, "right": VERMILION, "down": VERMILION}
+
+
+def shown(section: Section) -> dict[float, Measurement]:
+    """The best stack at each depth."""
+    worst_first = sorted(section.measurements, key=lambda each: -(each.sigma_s or 1.0))
+    return dict(sorted({each.stack.receiver.depth_m: each for each in worst_first}.items()))
+
+
+def lag_s(section: Section, pick: Pick) -> float:
+    """From a travel time to the feature on the trace, which is what a hand can place."""
+    lags = {p.depth_m: p.feature_s - p.time_s for p in section.picks if p.feature_s and p.time_s}
+    return lags.get(pick.depth_m, float(np.median(list(lags.values()) or [0.0])))
+
+
+def _centre_s(found: Measurement) -> float:
+    return found.feature_s or loudest_s(found.stack.wave, found.stack.period_s)
+
+
+def waterfall(result: Result, units: Units, wave: Wave, gain: bool = False) -> Chart | None:
+    """Each depth at its own scale; with `gain`, each moment too."""
+    section = result.section(wave)
+    if section is None or section.band is None or not (stacks := shown(section)):
+        return None
+    timed = [each for each in stacks.values() if each.time_s] or list(stacks.values())
+    end_s = max(_centre_s(each) + AFTER_PERIODS * each.stack.period_s for each in timed)
+    times_s = np.linspace(-0.03 * end_s, end_s, WATERFALL_POINTS)
+    swing_m = 0.8 * float(np.median(np.diff([0.0, *stacks]))) or 1.0
+    lines: dict[Side, list[Floats]] = {}
+    for depth_m, found in stacks.items():
+        traces = {
+            side: found.polarity * each.at(times_s) for side, each in found.stack.sides.items()
+        }
+        if gain:
+            rate_hz, window_s = 1 / (times_s[1] - times_s[0]), GAIN_PERIODS * section.band.period_s
+            traces = {
+                side: automatic_gain(each, rate_hz, window_s) for side, each in traces.items()
+            }
+        peak = np.abs(list(traces.values())).max() + 1e-300
+        for side, values in traces.items():
+            y = (depth_m - swing_m * values / peak) * units.per_metre
+            lines.setdefault(side, []).append(np.append(y, np.nan))
+    x = np.append(times_s * 1e3, np.nan)
+    marks = [
+        Mark(
+            np.tile(x, len(each)), np.concatenate(each), "thin", SIDE_COLOURS.get(side, GREY), side
+        )
+        for side, each in lines.items()
+    ]
+    picks = [pick for pick in result.picks if pick.wave == wave and pick.time_s]
+    for flagged in (False, True):
+        if chosen := [pick for pick in picks if bool(pick.flags) == flagged]:
+            at = np.array([(pick.time_s or 0.0, pick.depth_m) for pick in chosen]) * (
+                1e3,
+                units.per_metre,
+            )
+            marks.append(
+                Mark(
+                    at[:, 0],
+                    at[:, 1],
+                    ("ticks", "crosses")[flagged],
+                    BLACK,
+                    ("pick", "flagged")[flagged],
+                )
+            )
+    title, x_range = f"{wave.upper()} waves", (float(x[0]), float(x[-2]))
+    chart = depth_chart(result, units, f"waterfall-{wave}", title, "Time (ms)", marks, x_range)
+    edges_m = max(stacks) + 1.3 * swing_m, min(min(stacks) - 1.3 * swing_m, 0.0)
+    return replace(chart, y_range=(edges_m[0] * units.per_metre, edges_m[1] * units.per_metre))
+
+
+def one_depth(found: Measurement, pick: Pick | None, units: Units) -> Iterator[Chart]:
+    stack, centre_s = found.stack, _centre_s(found)
+    where = units.text(f"{stack.receiver.depth_m:g} m")
+    times_s = centre_s + np.linspace(-3, 4, 400) * stack.period_s
+    peak = max(np.abs(each.at(times_s)).max() for each in stack.sides.values()) + 1e-300
+    marks = [
+        Mark(
+            times_s * 1e3,
+            found.polarity * each.at(times_s) / peak,
+            "line",
+            SIDE_COLOURS.get(side, GREY),
+            side,
+        )
+        for side, each in stack.sides.items()
+    ]
+    if pick and pick.time_s:
+        marks.append(Mark([pick.time_s * 1e3] * 2, [-1, 1], "dashed", BLACK, "travel time"))
+    yield Chart("traces", f"Stacks at {where}", "Time (ms)", "Amplitude (peak = 1)", marks)
+
+    step_s = times_s[1] - times_s[0]
+    hz = fft.rfftfreq(8 * len(times_s), step_s)
+    spectrum = np.abs(fft.rfft(stack.wave.at(times_s) * taper(len(times_s)), 8 * len(times_s)))
+    band = hz < 5 / stack.period_s
+    mark = Mark(hz[band], spectrum[band] / (spectrum.max() + 1e-300), "line", GREEN)
+    yield Chart(
+        "spectrum", f"Spectrum at {where}", "Frequency (Hz)", "Amplitude (peak = 1)", [mark]
+    )
+
+    if len(stack.components.values) == 2:
+        motion = stack.components.at(times_s)
+        motion /= np.abs(motion).max() + 1e-300
+        path, square = [Mark(motion[0], motion[1], "thin", BLUE)], (-1.1, 1.1)
+        yield Chart(
+            "hodogram", f"Hodogram at {where}", "x (peak = 1)", "y (peak = 1)", path, square, square
+        )

@@ -1,0 +1,61 @@
+"""Everything that an engineer can choose about a sounding's results."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+
+from downhole.errors import InputError
+from downhole.geometry import Geometry
+from downhole.picking.settings import PickSettings
+from downhole_host.engineering.averages import Extrapolation
+from downhole_host.engineering.logs import Log, Stratum
+from downhole_host.reduction.methods import method_names
+from downhole_host.reduction.times import Options
+from downhole_host.sasw.settings import SaswSettings
+
+Text = Annotated[str, Meta(max_length=2000)]
+
+
+@dataclass(frozen=True)
+class Details:
+    """For the report's first page."""
+
+    project: Text = ""
+    client: Text = ""
+    location: Text = ""
+    operator: Text = ""
+    engineer: Text = ""
+    probe: Literal["DST", "SCPT", "SDMT"] = "DST"  # AGS: in a borehole, a cone, a dilatometer
+    notes: Text = ""
+
+
+@dataclass(frozen=True)
+class Settings:
+    methods: tuple[str, ...] = ("bayesian",)  # the first gives Vs30 and the moduli
+    geometry: Geometry | None = None  # in place of the sounding's own
+    picking: PickSettings = PickSettings()
+    options: Options = Options()
+    density_kgm3: Annotated[float, Meta(ge=900, le=4000)] | None = None
+    extrapolation: Extrapolation | None = None
+    average_to_m: tuple[Annotated[float, Meta(gt=0)], ...] = ()
+    borelog: tuple[Stratum, ...] = ()
+    logs: tuple[Log, ...] = ()
+    sasw: SaswSettings = SaswSettings()
+    details: Details = Details()
+    units: Literal["m", "ft"] = "m"  # of what people read; JSON is always metric
+
+
+def changed(settings: Settings, changes: dict[str, object]) -> Settings:
+    """The settings with some of their fields replaced by plain data, which is checked."""
+    plain = msgspec.to_builtins(settings)
+    if unknown := changes.keys() - plain.keys():
+        raise InputError(f"{', '.join(unknown)} is not a setting.")
+    try:
+        new = msgspec.convert(plain | changes, Settings)
+    except msgspec.ValidationError as error:
+        raise InputError(f"That setting is wrong: {error}.") from error
+    if method_names(new.methods) != new.methods:
+        raise InputError("Name each method once, as the list of methods has it.")
+    return new
