@@ -15,6 +15,7 @@ from downhole.errors import DownholeError
 from downhole_edge.config import Gpio
 from downhole_edge.hardware import Hardware, no_permission
 
+COARSE = "RPi.GPIO times the trigger coarsely, to about a millisecond. Use gpiod."
 KERNEL_EVENTS = 1024  # the most that the kernel will hold for us
 
 

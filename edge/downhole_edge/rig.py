@@ -29,11 +29,11 @@ from downhole_edge.hammers import Hammers
 from downhole_edge.hardware import Hardware
 from downhole_edge.logbook import Logbook
 from downhole_edge.outbox import Outbox
+from downhole_edge.pins import COARSE
 
 TICK_S = 0.05
 STILL_S = 0.3  # the encoder's depth is taken once it has stood this long
 MOVED_M = 0.02  # less is the rods settling, and does not begin a new depth
-COARSE = "RPi.GPIO times the trigger coarsely, to about a millisecond. Use gpiod."
 
 Show = Callable[[Message | str], None]
 

@@ -1,20 +1,23 @@
 """A simulated Raspberry Pi: the same libraries that the real drivers call, over simulated parts."""
 
 import multiprocessing
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeVar
 
 from downhole_edge.config import RigConfig
 from downhole_hil import gpio_libraries
 from downhole_hil.chip import Chip
 from downhole_hil.direct_bus import DirectBus
+from downhole_hil.front_end import FrontEnd, Sampling
 from downhole_hil.panel import Panel
-from downhole_hil.timeline import Strike, ticks
+from downhole_hil.timeline import Strike, Tick, ticks
 
 SPIDEV_LIMIT = 4096  # compiled into the real module
+
+Wired = TypeVar("Wired", DirectBus, Sampling)
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class SimulatedPi:
 
     def library(self, name: str) -> Any:
         if name == "spidev":
-            return SimpleNamespace(SpiDev=lambda: SpiDev(self._exchange, self.defects.spi_error))
+            return SimpleNamespace(SpiDev=lambda: SpiDev(self.exchange, self.defects.spi_error))
         if name == "gpiod":
             return gpio_libraries.gpiod(self._claim)
         if name == "RPi.GPIO":
@@ -82,10 +85,26 @@ class SimulatedPi:
 
     @cached_property
     def _bus(self) -> DirectBus:
-        timeline = ticks(self.chip, self.config.trigger, self._strikes, self.defects.extra_delay_s)
-        bus = DirectBus(self.config, self.chip, timeline, lambda: self._strikes.poll(self._idle_s))
-        bus.has_drdy, bus.trigger_is_stuck = not self.defects.no_drdy, self.defects.stuck_trigger
-        return bus
+        return self._with_defects(DirectBus(self.config, self.chip, self._ticks(), self._rest))
+
+    @cached_property
+    def sampling(self) -> Sampling:
+        return self._with_defects(Sampling(self.chip, self._ticks(), self._rest))
+
+    @cached_property
+    def front_end(self) -> FrontEnd:
+        return FrontEnd(self.sampling)
+
+    def _with_defects(self, wiring: Wired) -> Wired:
+        wiring.has_drdy = not self.defects.no_drdy
+        wiring.trigger_is_stuck = self.defects.stuck_trigger
+        return wiring
+
+    def _ticks(self) -> Iterator[Tick]:
+        return ticks(self.chip, self.config.trigger, self._strikes, self.defects.extra_delay_s)
+
+    def _rest(self) -> None:
+        self._strikes.poll(self._idle_s)
 
     def _claim(self, pins: frozenset[int]) -> gpio_libraries.Lines:
         fast = {self.config.adc.drdy_pin, self.config.trigger.pin}
@@ -98,7 +117,10 @@ class SimulatedPi:
     def _stamp(self, now_ns: int) -> None:
         self._now_ns = now_ns
 
-    def _exchange(self, sent: bytes, mode: int) -> bytes:
+    def exchange(self, sent: bytes, mode: int) -> bytes:
+        """One SPI transfer."""
+        if self.config.adc.mode == "front-end":
+            return self.front_end.exchange(sent) if mode == 0 else bytes(len(sent))
         reply = self._bus.exchange(sent)
         if mode != 1 or self.defects.shifted_bits:  # each bit is sampled before it has changed
             reply = (int.from_bytes(reply) >> 1).to_bytes(len(reply))

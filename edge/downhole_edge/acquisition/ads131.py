@@ -123,7 +123,7 @@ class Converter:
         """Reset the chip, check which it is, and set it converting."""
         self._identify()
         packed = sum((gain.bit_length() - 1) << 4 * number for number, gain in gains.items())
-        enabled = (1 << self._adc.inputs) - 1
+        enabled = sum(1 << number for number in gains)
         code = OVERSAMPLING.index(oversampling(self._adc))
         self.write(MODE, RUNNING_MODE)
         self.write(GAIN1, packed & 0xFFFF)

@@ -16,6 +16,7 @@ from downhole.threads import start_watched
 from downhole_edge.acquisition import ads131
 from downhole_edge.acquisition.capture import Capture, Record
 from downhole_edge.acquisition.direct import DirectStream
+from downhole_edge.acquisition.front_end import FrontEndStream
 from downhole_edge.acquisition.stream import Stream
 from downhole_edge.config import RigConfig
 from downhole_edge.hardware import Hardware
@@ -28,7 +29,8 @@ News = Record | str | BaseException  # a blow, a warning, or the end of the read
 def open_stream(
     config: RigConfig, hardware: Hardware, source: ads131.Input = ads131.Input.PINS
 ) -> Stream:
-    return DirectStream(config, hardware, source)
+    mode = DirectStream if config.adc.mode == "direct" else FrontEndStream
+    return mode(config, hardware, source)
 
 
 class Reader:

@@ -26,6 +26,9 @@ class Chunk:
 class Stream(Protocol):
     timing: Timing
 
+    @property
+    def trigger_is_closed(self) -> bool: ...
+
     def read(self) -> Chunk:
         """The next samples, within a fraction of a second."""
 

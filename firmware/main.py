@@ -1,0 +1,40 @@
+"""The front end: it serves blocks on the link that the jumpers choose, under a watchdog."""
+
+import gc
+
+import machine
+from machine import Pin
+from micropython import const
+
+import board
+from blocks import Server
+from sampler import Sampler
+from serial_link import Rs485Link, SerialLink, UsbLink
+from spi_link import SpiLink
+
+_WATCHDOG_MS = const(2000)
+
+
+def is_jumpered(pin: int) -> bool:
+    return not Pin(pin, Pin.IN, Pin.PULL_UP).value()
+
+
+def open_link(server: Server) -> "SerialLink | SpiLink":
+    if is_jumpered(board.USE_USB):
+        return UsbLink(server)
+    return Rs485Link(server) if is_jumpered(board.USE_RS485) else SpiLink(server)
+
+
+def serve() -> None:
+    # The UART's clock is otherwise 48 MHz, which leaves no margin at our baud rate.
+    machine.freq(board.SYSTEM_HZ, board.SYSTEM_HZ)  # type: ignore[call-overload]
+    gc.collect()  # the ring needs 64 KiB in one piece
+    link = open_link(Server(Sampler()))
+    watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+    while True:
+        watchdog.feed()
+        link.poll()
+
+
+if not is_jumpered(board.MAINTENANCE):
+    serve()

@@ -1,0 +1,133 @@
+"""One suite for the simulator and for a board.
+
+    DOWNHOLE_RIG=rig.toml .venv/bin/pytest tests/hil/test_rig_checks.py -m board -s
+
+The delay test wants the trigger line on the first channel's input, and a few closings of the switch.
+"""
+
+import os
+import threading
+from contextlib import closing
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+import pytest
+from msgspec.structs import replace
+
+from downhole.signal.series import Series
+from downhole.wire.broker import Broker
+from downhole_edge import calibration, checks
+from downhole_edge.acquisition import ads131
+from downhole_edge.acquisition.reader import open_stream
+from downhole_edge.config import Adc, Gpio
+from downhole_edge.config_file import read_config
+from downhole_edge.hardware import RaspberryPi
+from downhole_hil import crew
+from downhole_hil.pi import Defects, SimulatedPi
+from downhole_hil.timeline import Strike
+from downhole_host.embedded_broker import free_port
+from tests import rigs
+
+SIMULATED = {"direct": Adc(rate_hz=4000.0), "front-end": Adc("ADS131M08", "front-end", 8000.0)}
+
+
+@pytest.fixture(autouse=True)
+def _brief_wait_for_the_broker(monkeypatch):
+    monkeypatch.setattr(checks, "BROKER_WITHIN_S", 0.1)
+
+
+def simulated(adc, folder, defects=None, **tables):
+    config = crew.connected(rigs.config(adc, **tables), Broker(f"127.0.0.1:{free_port()}"), folder)
+    return config, SimulatedPi(config, defects, idle_s=0)
+
+
+@pytest.fixture(params=[*SIMULATED, pytest.param("board", marks=pytest.mark.board)])
+def rig(request, tmp_path):
+    if request.param in SIMULATED:
+        return simulated(SIMULATED[request.param], tmp_path)
+    if "DOWNHOLE_RIG" not in os.environ:
+        pytest.skip("there is no board: set DOWNHOLE_RIG to its rig.toml")
+    return read_config(Path(os.environ["DOWNHOLE_RIG"])), RaspberryPi()
+
+
+def close_the_switch(hardware, times):
+    if not isinstance(hardware, SimulatedPi):
+        print(f"Close the switch {times} times.")
+        return
+    times_s = (np.arange(-2560, 2560) + 0.5) / 256_000
+    step = Series(np.where(times_s < 0, 0.8, 0.0)[None], 256_000.0, times_s[0])
+    strikes = [Strike(step, phase) for phase in np.linspace(0.1, 0.9, times)]
+    threading.Thread(target=lambda: [*map(hardware.strike, strikes)], daemon=True).start()
+
+
+def faults(config, hardware):
+    return {each.subject: each.text for each in checks.examine(config, hardware) if each.is_fault}
+
+
+def test_the_doctor_finds_no_fault(rig):
+    assert faults(*rig) == {}
+
+
+def test_two_seconds_of_samples_come_with_none_lost(rig):
+    config, hardware = rig
+    with closing(open_stream(config, hardware)) as stream:
+        chunks = [stream.read()]
+        while chunks[-1].first - chunks[0].first < 2 * config.adc.rate_hz:
+            chunks.append(stream.read())
+    assert sum(chunk.sound.sum() for chunk in chunks[:-1]) == chunks[-1].first - chunks[0].first
+
+
+@pytest.mark.parametrize("gain", [1, 32])
+def test_the_test_signal_is_two_fifteenths_of_full_scale_at_any_gain(rig, gain):
+    config, hardware = rig
+    config = replace(config, channel=tuple(replace(each, gain=gain) for each in config.channel))
+    with closing(open_stream(config, hardware, ads131.Input.TEST)) as stream:
+        counts = stream.read().counts[:, list(config.gains)]
+    assert counts.mean(axis=0) / 2**23 == pytest.approx(2 / 15, rel=0.05)
+
+
+def test_the_delay_is_the_filters_and_at_most_one_sample_more(rig):
+    config, hardware = rig
+    close_the_switch(hardware, 5)
+    delays_s = list(islice(checks.trigger_delays_s(config, hardware, config.channel[0].input), 5))
+    extra_s = checks.agreed_delay_s(delays_s)[0] - ads131.filter_delay_s(config.adc)
+    assert -2e-5 < extra_s < 1.2 / config.adc.rate_hz
+
+
+@pytest.mark.parametrize("mode", SIMULATED)
+def test_a_delay_that_no_datasheet_states_is_measured_stored_and_used(mode, tmp_path):
+    config, pi = simulated(SIMULATED[mode], tmp_path, Defects(extra_delay_s=125e-6))
+    close_the_switch(pi, 5)
+    delay_s, _ = checks.agreed_delay_s(list(islice(checks.trigger_delays_s(config, pi, 0), 5)))
+    calibration.store_delay(config, delay_s)
+    assert calibration.delay_s(config) == pytest.approx(
+        ads131.filter_delay_s(config.adc) + 125e-6, abs=5e-6
+    )
+    other = replace(config, adc=replace(config.adc, rate_hz=2000.0))
+    assert calibration.measured_delay_s(other) is None
+
+
+@pytest.mark.parametrize("mode", SIMULATED)
+@pytest.mark.parametrize(
+    ("defects", "subject", "mend"),
+    [
+        (Defects(spi_error=FileNotFoundError), "hardware", "raspi-config"),
+        (Defects(spi_error=PermissionError), "hardware", "usermod -aG spi"),
+        (Defects(chip_inputs=6), "hardware", "ADS131M06"),
+        (Defects(no_drdy=True), "hardware", "No DRDY"),
+        (Defects(stuck_trigger=True), "trigger", "stuck closed"),
+        (Defects(noisy_input=1), "input 1", "decoupling"),
+        (Defects(weak_input=0), "input 0", "-30.0%"),
+    ],
+)
+def test_the_doctor_names_the_mend(mode, defects, subject, mend, tmp_path):
+    found = faults(*simulated(SIMULATED[mode], tmp_path, defects))
+    assert list(found) == [subject]
+    assert mend in found[subject]
+
+
+def test_the_doctor_names_a_wrong_spi_mode_and_a_broken_rpi_gpio(tmp_path):
+    assert "mode 1" in faults(*simulated(Adc(), tmp_path, Defects(shifted_bits=True)))["hardware"]
+    broken = simulated(Adc(), tmp_path, Defects(rpi_gpio_error="Failed"), gpio=Gpio("RPi.GPIO"))
+    assert "Pi 5 and on kernel 6.6" in faults(*broken)["hardware"]
