@@ -3,11 +3,11 @@
 import rp2
 from machine import Pin, mem32
 from micropython import const
-from sampler import transfers_left
 
 import board
 import programs
 from blocks import BLOCK_BYTES, REQUEST_BYTES, Server
+from sampler import transfers_left
 
 _MACHINE = const(4)  # the first of PIO 1
 _TX_REQUEST = const(8)

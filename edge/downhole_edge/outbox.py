@@ -125,6 +125,7 @@ class Outbox:
             closing(database.connect(fresh, OUTBOX, writable=True)) as new,
             new,
         ):
+            old.execute("PRAGMA writable_schema = ON")  # or SQLite refuses a file that is cut short
             kept, last = 0, 0
             for entry in filter(None, sound_entries(old)):
                 _insert(new, entry)

@@ -28,7 +28,7 @@ from downhole_hil.pi import SimulatedPi
 from downhole_hil.timeline import Strike
 
 RATE_HZ = 128_000.0
-NODES = 300
+NODES = 400
 TAP_HZ = 3500.0  # the middle of a solenoid's spectrum
 NOISE_V = 2e-4
 PRESSURE = Gauge(6, per_volt=200.0)
@@ -66,12 +66,12 @@ class Sand:
 
 def wall_velocity(sand: Sand, vs_mps: Floats, wavelength_m: float) -> float:
     """The lowest root of the wall's axisymmetric wave."""
-    k, reach_m = 2 * np.pi / wavelength_m, 6 * wavelength_m
+    k, reach_m = 2 * np.pi / wavelength_m, 12 * wavelength_m
     boundaries = sand.thickness_m * np.arange(len(vs_mps))
     behind = np.union1d(reach_m * np.linspace(0, 1, NODES) ** 2.5, boundaries[boundaries < reach_m])
     h, r = np.diff(behind), sand.radius_m + (behind[1:] + behind[:-1]) / 2
     mu = vs_mps[np.searchsorted(boundaries, behind[:-1], side="right") - 1] ** 2
-    shape = len(h), len(behind)
+    shape = len(h), len(h)  # the furthest node is held still
     mean = sparse.diags_array([0.5, 0.5], offsets=[0, 1], shape=shape)
     slope = sparse.diags_array(np.array([-1 / h, 1 / h]), offsets=[0, 1], shape=shape)
     none = 0 * mean
@@ -81,7 +81,7 @@ def wall_velocity(sand: Sand, vs_mps: Floats, wavelength_m: float) -> float:
         [radial + hoop + axial, radial, hoop, axial, sparse.hstack([-k * mean, slope])]
     )
     moduli = np.outer([2 * sand.poisson / (1 - 2 * sand.poisson), 2, 2, 2, 1], mu * r * h).ravel()
-    mass = sparse.diags_array(np.tile(np.convolve(r * h, [0.5, 0.5]), 2))
+    mass = sparse.diags_array(np.tile(np.convolve(r * h, [0.5, 0.5])[:-1], 2))
     stiffness = sparse.csc_array(strains.T @ sparse.diags_array(moduli) @ strains)
     (root,) = eigsh(stiffness, 1, mass, sigma=0.0, return_eigenvectors=False)
     return float(np.sqrt(root) / k)

@@ -51,8 +51,8 @@ class Site:
         else:
             # The near field falls off a power of distance faster, and starts with the P wave.
             near = NEAR_FIELD * shear * self._along(p, hz) / (1 + s.time_s * self.frequency_hz) ** 2
-            along = (s_wave - near) * (1 if side == "left" else -1)
-            across = P_ON_BEAM * p_wave + 0.5 * guided
+            along = (s_wave - near) * (1 if side == "left" else -1) + 0.4 * guided
+            across = P_ON_BEAM * p_wave + 0.3 * guided
             down = P_ON_BEAM * p_wave * p.cosine + guided
         cos, sin = np.cos(turn_rad), np.sin(turn_rad)
         spectra = np.array([cos * along + sin * across, cos * across - sin * along, down])
@@ -73,6 +73,13 @@ class Site:
         """The largest swing of the S wave at a depth."""
         times_s = self.ground.ray("s", depth_m, self.offset_m).time_s + np.arange(800) / 8000
         return float(np.abs(self.motion("left", depth_m, 0.0, times_s - 0.01)[0]).max())
+
+    def period_s(self, depth_m: float) -> float:
+        """The S wave's dominant period at a depth, which damping lengthens."""
+        hz = np.linspace(1, 3 * self.frequency_hz, 600)
+        ray = self.ground.ray("s", depth_m, self.offset_m)
+        spectrum = _pulse(hz, self.frequency_hz) * self._along(ray, hz) * self._geophone(hz)
+        return float(1 / hz[np.argmax(np.abs(spectrum))])
 
     def _along(self, ray: Ray, hz: Floats) -> Complexes:
         """Spreading, transmission, and constant damping with the dispersion that it brings."""

@@ -14,7 +14,7 @@ from downhole_host import edits as editing
 from downhole_host.engineering import crosshole, monitoring
 from downhole_host.engineering.averages import average_to
 from downhole_host.engineering.comparison import anisotropy, disagreement
-from downhole_host.engineering.damping import layer_damping
+from downhole_host.engineering.damping import layer_damping, main_bottoms_m
 from downhole_host.engineering.moduli import layer_moduli
 from downhole_host.engineering.site_class import site_classes
 from downhole_host.reduction.methods import position_m, run_method
@@ -132,13 +132,13 @@ def _with_shear_extras(result: Result, solution: Solution, section: Section | No
     if times.shares_blows:
         result = replace(result, overlaps=tuple(estimates(times)))
     if section:
-        layers = run_method(
-            "inversion", times, result.settings.options, result.geometry.source_height_m
+        options, height_m = result.settings.options, result.geometry.source_height_m
+        layers = run_method("inversion", times, options, height_m).layers
+        bottoms_m = (
+            [each.bottom_m for each in layers] if options.bottoms_m else main_bottoms_m(layers)
         )
-        bottoms_m = [layer.bottom_m for layer in layers.layers]
-        result = replace(
-            result, damping=layer_damping(section.measurements, bottoms_m, result.geometry)
-        )
+        damping = layer_damping(section.measurements, bottoms_m, result.geometry)
+        result = replace(result, damping=damping)
     return result
 
 

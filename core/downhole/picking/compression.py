@@ -19,13 +19,14 @@ from downhole.picking.measurement import Measurement
 from downhole.picking.stacking import Stack
 from downhole.signal.measures import matched, maxima, taper, vertex
 
-CANDIDATES = 8
+CANDIDATES = 6
+LEAST_CONTRAST = 0.7
 ENOUGH_CONTRAST = 8.0  # more does not make a swing more surely the first
 SURE_CONTRAST = 3.5  # over the largest earlier swing; a wave's later cycles reach about 3
 FAINT = 0.02  # of the wave that follows: the air wave and a filter's ringing are below this
 LEVEL_SLOPE = 0.1  # of the steepest
 SKIP_COST = 0.5
-LONGEST_SKIP = 4
+LONGEST_SKIP = 3
 SLOWEST_MPS = 120.0
 SLACK_S = 0.0007  # trigger scatter
 NEIGHBOURS = 2
@@ -71,9 +72,10 @@ def _swings(stack: Stack, sign: float) -> list[Swing]:
     period = max(4, round(stack.period_s * wave.rate_hz))
     largest = np.abs(values).max()
     swings = []
-    for peak in maxima(values[: np.argmax(np.abs(values)) + 2 * period]):
-        if wave.times_s[peak] <= 0:
-            continue
+    peaks = maxima(values[: np.argmax(np.abs(values)) + 2 * period])
+    # Most peaks are noise or coda, and far below something that came a period or more before.
+    tallest = np.maximum.accumulate(np.abs(values))[np.maximum(peaks - period, 0)]
+    for peak in peaks[(wave.times_s[peaks] > 0) & (values[peaks] > LEAST_CONTRAST * tallest)]:
         foot = _foot(values, peak, period)
         baseline = values[max(foot - period // 2, 0) : foot + 1].mean()  # the trace may drift
         height = values[peak] - max(baseline, values[foot])
@@ -86,7 +88,8 @@ def _swings(stack: Stack, sign: float) -> list[Swing]:
         noise = max(min(float(np.sqrt(np.mean(earlier**2))), stack.noise), floor / 100)
         if height > 0 and onset < peak and (onset_s := wave.start_s + onset / wave.rate_hz) > 0:
             swings.append(Swing(onset_s, wave.times_s[peak], height / floor, height / noise))
-    return sorted(swings, key=lambda swing: -swing.contrast)[:CANDIDATES]
+    swings.sort(key=lambda swing: -swing.contrast)
+    return [swing for swing in swings[:CANDIDATES] if swing.contrast > LEAST_CONTRAST]
 
 
 def _foot(values: Floats, peak: int, period: int) -> int:

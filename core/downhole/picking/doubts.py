@@ -35,18 +35,21 @@ def out_of_line(reach_m: Floats, times_s: Floats, allowed_s: Floats) -> Mask:
     return astray
 
 
-def casing_run(depths_m: Floats, times_s: Floats, is_faint: Mask) -> Mask:
+def casing_run(depths_m: Floats, times_s: Floats, is_faint: Mask, to_hole_s: float) -> Mask:
     """Picks of a faint forerunner that runs at the speed of casing from the top of the hole.
 
-    Saturated soil has the same speed, but starts at the water table and carries the main wave.
+    `to_hole_s` is how long a wave takes to get there. Saturated soil has the same speed, but it
+    carries the main wave, and is reached only through the slow ground above the water table.
     """
     run = np.zeros(len(depths_m), dtype=bool)
-    for first in np.flatnonzero(depths_m[:3] <= 3.0):
+    for first in range(min(len(depths_m), 2 * LEAST_RUN)):
+        if times_s[first] - depths_m[first] / CASING_MPS[0] > to_hole_s + STRAIGHT_S:
+            continue
         for last in range(len(depths_m), first + LEAST_RUN - 1, -1):
             slowness, misfit_s = _line(depths_m[first:last], times_s[first:last])
             at_speed = CASING_MPS[0] * slowness <= 1 <= CASING_MPS[1] * slowness
             if at_speed and misfit_s.max() < STRAIGHT_S:
-                run[first:last] = is_faint[first:last].mean() > 0.7
+                run[first:last] = is_faint[first:last].mean() > 0.5
                 return run
     return run
 

@@ -76,6 +76,8 @@ def flag_strays(picks: Sequence[Pick], measurements: Sequence[Measurement]) -> l
     """The picks, with those that stray from their neighbours or follow the casing flagged."""
     found = {each.stack.receiver.depth_m: each for each in measurements if each.time_s}
     timed = [pick for pick in picks if pick.time_s is not None]
+    if not timed:
+        return list(picks)
     depths_m = np.array([pick.depth_m for pick in timed])
     times_s = np.array([pick.time_s for pick in timed], dtype=np.float64)
     reach_m = np.hypot(depths_m, [pick.offset_m or 0.0 for pick in timed])
@@ -83,10 +85,11 @@ def flag_strays(picks: Sequence[Pick], measurements: Sequence[Measurement]) -> l
         [max(found[p.depth_m].period_s / 5, 3 * (p.sigma_s or 0.0)) for p in timed]
     )
     faint = np.array([doubts.share_of_trace(found[z]) < doubts.FAINT_SHARE for z in depths_m])
+    to_hole_s = times_s[0] * (timed[0].offset_m or 0.0) / max(reach_m[0], 1e-3)
     checks = {
         "out of line with the depths around it": doubts.out_of_line(reach_m, times_s, allowed_s),
         "moves at the speed of casing, so may not be the ground's wave": doubts.casing_run(
-            depths_m, times_s, faint
+            depths_m, times_s, faint, to_hole_s
         ),
     }
     added = {p: tuple(flag for flag in checks if checks[flag][i]) for i, p in enumerate(timed)}

@@ -26,8 +26,8 @@ TRIGGER_SCATTER_S = 0.0007
 SLOWNESS_CHANGE = 0.15  # usual between neighbouring intervals; the tails below allow a boundary
 TAIL_FREEDOM = 3.0
 SURE_LEAD = 2.5  # in log-likelihood over the next best cycle
-SURE_LIKENESS = 0.75
-SURE_SIGNAL_TO_NOISE = 3.5
+SURE_LIKENESS = 0.7
+SURE_SIGNAL_TO_NOISE = 3.0
 SAME_DIRECTION = 0.9  # cosine; a cone or a dilatometer does not turn between depths
 
 

@@ -81,6 +81,11 @@ def _section(
     if not crosshole:
         picks = merging.flag_strays(picks, found)
     picks += _unpicked(wave, blows, judged, {pick.depth_m for pick in picks})
+    if wave == "s" and not swept and all(len(each.sides) < 2 for each in stacks):
+        warnings.append(
+            "No depth has a reversed pair of blows, so nothing shows that the wave picked is a "
+            "shear wave. Check it on the waterfall."
+        )
     if inverted and settings.right_inverted is None:
         warnings.append(
             "Left and right blows have the same polarity, so the right-hand ones were taken as "

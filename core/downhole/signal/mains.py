@@ -17,7 +17,7 @@ FIT_RATE_HZ = 2000  # faster records are thinned for the fit
 
 
 def remove_hum(values: Floats, rate_hz: float, mains_hz: tuple[float, ...] = MAINS_HZ) -> Floats:
-    """Channels (rows) without the hum of whichever mains frequency is in them, if any is."""
+    """Channels (rows, each about zero) without the hum of whichever mains frequency is in them, if any is."""
     times = np.arange(values.shape[-1]) / rate_hz
     step = max(1, int(rate_hz // FIT_RATE_HZ))
     usable = [hz for hz in mains_hz if times[-1] * hz >= LEAST_CYCLES and rate_hz > 4 * hz]
@@ -48,7 +48,6 @@ def _sinusoids(tones_hz: Floats, times: Floats) -> Floats:
 
 def _fit(values: Floats, basis: Floats, rate_hz: float) -> tuple[float, Floats]:
     """The sinusoids' amplitudes, and the share of the quiet parts' power that they explain."""
-    values = values - np.median(values)
     residual = values
     for _ in range(2):
         power = np.abs(running_mean(residual**2, rate_hz / MAINS_HZ[0]))
@@ -60,4 +59,6 @@ def _fit(values: Floats, basis: Floats, rate_hz: float) -> tuple[float, Floats]:
         normal = weighted @ basis.T + 1e-9 * np.eye(len(basis))
         amplitudes = np.linalg.solve(normal, weighted @ values)
         residual = values - amplitudes @ basis
-    return float(1 - weights @ residual**2 / (weights @ values**2)), amplitudes
+        if (share := float(1 - weights @ residual**2 / (weights @ values**2))) < LEAST_SHARE / 2:
+            break
+    return share, amplitudes

@@ -8,6 +8,7 @@ import numpy as np
 
 from downhole.pick import Wave
 from downhole_host.edits import excluded_blows
+from downhole_host.engineering.damping import main_bottoms_m
 from downhole_host.presentation import record, tables, trace_charts
 from downhole_host.presentation.figures import figures
 from downhole_host.presentation.tabular import Tabular
@@ -70,6 +71,7 @@ def sounding_view(result: Result, units: Units, gain: bool) -> Plain:
     ]
     return {
         "name": result.sounding.name,
+        "headline": record.headline(result, units),
         "kind": result.sounding.kind,
         "has_traces": bool(result.sections),
         "warnings": [units.text(warning) for warning in result.warnings],
@@ -85,13 +87,15 @@ def sounding_view(result: Result, units: Units, gain: bool) -> Plain:
 
 def _boundaries_m(result: Result) -> list[float]:
     """The engineer's; or, to start from, those that the damping or a layered method found."""
+    if given_m := result.settings.options.bottoms_m:
+        return list(given_m)
     layered = (
-        p.layers
-        for p in result.profiles
-        if p.wave == "s" and p.method in ("inversion", "direct", "mrm")
+        p for p in result.profiles if p.wave == "s" and p.method in ("inversion", "direct", "mrm")
     )
-    found = next(layered, None) or result.damping
-    return list(result.settings.options.bottoms_m) or [each.bottom_m for each in found[:-1]]
+    bottoms_m = [each.bottom_m for each in result.damping]
+    if not bottoms_m and (profile := next(layered, None)):
+        bottoms_m = main_bottoms_m(profile.layers)
+    return bottoms_m[:-1]
 
 
 def _table(table: Tabular) -> Plain:

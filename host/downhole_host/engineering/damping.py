@@ -5,6 +5,7 @@ the blow and transmission do not depend on frequency, so the slope of the log sp
 by 2π D for each second travelled, and a layer's D follows from the depths within it.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,10 +16,13 @@ from scipy.special import stdtrit
 from downhole.arrays import Floats
 from downhole.geometry import Geometry
 from downhole.picking.measurement import Measurement
+from downhole.profile import Layer
 from downhole.signal.measures import taper
 
 WINDOW_PERIODS = (-0.7, 2.5)  # from the onset
 BAND = np.linspace(0.6, 1.9, 14)  # times the dominant frequency
+CONTRAST = 0.14  # in log velocity
+THINNEST_M = 2.5
 EDGE_M = 0.3  # a depth this near a boundary serves both layers
 LEAST_DEPTHS = 4
 ABOVE_NOISE = 2.5
@@ -33,6 +37,19 @@ class Damping:
     ratio: float | None
     margin: float | None = None  # half the 95% range
     reason: str = ""
+
+
+def main_bottoms_m(layers: Sequence[Layer]) -> list[float]:
+    """Damping needs thick layers, so neighbours of much the same velocity are taken as one."""
+    contrasts = {
+        above.bottom_m: abs(math.log((below.velocity_mps or 1) / (above.velocity_mps or 1)))
+        for above, below in pairwise(layers)
+    }
+    kept_m = [layers[-1].bottom_m]
+    for depth_m in sorted(contrasts, key=lambda each: -contrasts[each]):
+        if contrasts[depth_m] > CONTRAST and min(abs(depth_m - e) for e in kept_m) >= THINNEST_M:
+            kept_m.append(depth_m)
+    return sorted(kept_m)
 
 
 def layer_damping(

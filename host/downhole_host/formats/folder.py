@@ -127,7 +127,9 @@ def _write_proposal(
             f"{folder} holds no waveform files. Their names end in {', '.join(SUFFIXES)}."
         )
     read = read_each({path.name: path for path in paths}, options.rate_hz, warnings)
-    placements = propose({name: each for name, (each, _) in read.items()}, options.pattern)
+    suffixes = {Path(name).suffix.lower() for name in read}
+    names = [path.name for path in paths if path.suffix.lower() in suffixes]
+    placements = propose(names, {name: each for name, (each, _) in read.items()}, options.pattern)
     unknown = [each for each in placements if each.depth_m is None or each.side is None]
     name = "traces-draft.csv" if unknown else "traces.csv"
     path = folder / name

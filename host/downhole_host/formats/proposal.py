@@ -1,8 +1,9 @@
 """A trace sheet for a folder that has none. Every guess is written down in its note."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import cycle, islice
 from pathlib import PurePath
 
 from downhole import units
@@ -15,7 +16,7 @@ from downhole_host.formats.sheet import GUESSED, SIDES, Placement, T
 _DEPTH_IN_NAME = re.compile(
     r"(?<![\d.,])(\d+(?:[.,p]\d+)?)[ _]?(m|ft|cm)(?![a-z]{2})", re.IGNORECASE
 )
-_ANY_AXES: tuple[Component, ...] = ("x", "y", "z")
+_AXES: tuple[Component, ...] = ("x", "y", "z")
 
 
 @dataclass(frozen=True)
@@ -37,48 +38,56 @@ def natural_order(name: str) -> list[tuple[int, str]]:
     return [(int(number or 0), text) for number, text in re.findall(r"(\d*)(\D*)", name.lower())]
 
 
-def propose(recordings: Mapping[str, Recording], pattern: Pattern) -> list[Placement]:
-    """Where nothing tells a depth or a side, it is left as None."""
+def propose(
+    names: Sequence[str], recordings: Mapping[str, Recording], pattern: Pattern
+) -> list[Placement]:
+    """Where nothing tells a depth or a side, it is left as None.
+
+    `names` are in order, and include the files that could not be read, which still take a turn.
+    """
     if (pattern.start_m is None) != (pattern.step_m is None):
         raise InputError("--start and --step go together. Give both.")
-    if pattern.order and len(recordings) % len(pattern.order):
+    if pattern.order and len(names) % len(pattern.order):
         raise InputError(
-            f"{len(recordings)} files do not divide into depths of {len(pattern.order)} blows. "
+            f"{len(names)} files do not divide into depths of {len(pattern.order)} blows. "
             "Move a repeated blow out of the folder, or write the trace sheet by hand."
         )
-    names = sorted(recordings, key=natural_order)
-    sides = [
-        pattern.order[index % len(pattern.order)]
-        if pattern.order
-        else _side(name, recordings[name])
-        for index, name in enumerate(names)
-    ]
-    positions = {tuple(map(_header_depth_m, each.channels)) for each in recordings.values()}
+    told = (_side(name, recordings[name].notes if name in recordings else "") for name in names)
+    sides = list(islice(cycle(pattern.order), len(names)) if pattern.order else told)
+    # A header that never changes was never set.
+    has_headers = len({tuple(map(_header_depth_m, e.channels)) for e in recordings.values()}) > 1
     placements = []
     for index, (name, side) in enumerate(zip(names, sides, strict=True)):
-        channels = recordings[name].channels
-        axes = pattern.components or (
-            ("z",) if side == "vertical" and len(channels) == 1 else _ANY_AXES
-        )
-        top_m, source = _depth_in_name_m(name), "the file's name"
+        top = _depth_in_name_m(name), "the file's name"
         if pattern.start_m is not None and pattern.step_m is not None and side:
             step = index // len(pattern.order) if pattern.order else sides[:index].count(side)
-            top_m, source = pattern.start_m + step * pattern.step_m, "--start and --step"
-        for number, channel in enumerate(channels):
-            receiver, axis = divmod(number, len(axes))
-            if top_m is not None and (not receiver or pattern.spacing_m):
-                depth_m: float | None = round(top_m + receiver * (pattern.spacing_m or 0.0), 4)
-            elif len(positions) > 1:  # a header that never changes was never set
-                depth_m, source = _header_depth_m(channel), "the header"
-            else:
-                depth_m = None
-            told = "--components" if pattern.components else "the header"
-            note = f"{GUESSED}: depth from {source}; component from " + (
-                told if pattern.components or channel.component else "the order x y z"
-            )
-            component = axes[axis] if pattern.components else channel.component or axes[axis]
-            placements.append(Placement(name, number + 1, depth_m, component, side, note=note))
+            top = pattern.start_m + step * pattern.step_m, "--start and --step"
+        if name in recordings:
+            placements += _placed(name, recordings[name].channels, side, top, pattern, has_headers)
     return placements
+
+
+def _placed(
+    name: str,
+    channels: Sequence[Channel],
+    side: Side | None,
+    top: tuple[float | None, str],
+    pattern: Pattern,
+    has_headers: bool,
+) -> Iterator[Placement]:
+    """`top` is the first receiver's depth, and what told it."""
+    axes = pattern.components or (("z",) if side == "vertical" and len(channels) == 1 else _AXES)
+    for number, channel in enumerate(channels):
+        (receiver, axis), (depth_m, source) = divmod(number, len(axes)), top
+        if depth_m is not None and (not receiver or pattern.spacing_m):
+            depth_m = round(depth_m + receiver * (pattern.spacing_m or 0.0), 4)
+        else:
+            depth_m, source = _header_depth_m(channel) if has_headers else None, "the header"
+        component, told = axes[axis], "--components" if pattern.components else "the order x y z"
+        if channel.component and not pattern.components:
+            component, told = channel.component, "the header"
+        note = f"{GUESSED}: depth from {source}; component from {told}"
+        yield Placement(name, number + 1, depth_m, component, side, note=note)
 
 
 def _depth_in_name_m(name: str) -> float | None:
@@ -92,9 +101,9 @@ def _header_depth_m(channel: Channel) -> float | None:
     return round(abs(channel.receiver_m[-1]), 4) if channel.receiver_m else None
 
 
-def _side(name: str, recording: Recording) -> Side | None:
+def _side(name: str, notes: str) -> Side | None:
     in_name = re.findall("[a-z]+", _DEPTH_IN_NAME.sub(" ", PurePath(name).stem).lower())
-    in_notes = [word for word in re.findall("[a-z]+", recording.notes.lower()) if len(word) > 3]
+    in_notes = [word for word in re.findall("[a-z]+", notes.lower()) if len(word) > 3]
     for words in (in_name, in_notes):
         if len(sides := {SIDES[word] for word in words if word in SIDES}) == 1:
             return sides.pop()

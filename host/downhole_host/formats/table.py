@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
+from statistics import multimode
 
 from downhole import text, units
 from downhole.errors import InputError
@@ -100,10 +101,11 @@ class _Header:
     line: int
     cells: list[str]
     found: dict[int, tuple[Column, str]]
+    fits_rows: bool  # spaces can split one name into two that each mean something
 
     @property
-    def score(self) -> int:
-        return sum(2 + bool(unit) for _, unit in self.found.values())
+    def score(self) -> tuple[bool, int]:
+        return self.fits_rows, sum(2 + bool(unit) for _, unit in self.found.values())
 
 
 def read_table(
@@ -155,6 +157,7 @@ def _best_header(grid: Grid, columns: Sequence[Column]) -> _Header | None:
     lines: list[Line] = []
     with suppress(InputError):  # it is raised again when the rows are read, if this grid wins
         lines.extend(islice(grid.lines(), HEADER_WITHIN_LINES))
+    widths = multimode(len(cells) for _, cells in lines if any(map(split_number, cells[:MAX_COLUMNS])))
     for line, cells in lines:
         cells = cells[:MAX_COLUMNS]
         if grid.delimiter in (" ", ","):
@@ -162,7 +165,8 @@ def _best_header(grid: Grid, columns: Sequence[Column]) -> _Header | None:
         if grid.delimiter == " " and cells[0] in _COMMENT_MARKS:
             cells = cells[1:]
         found = {i: known for i, cell in enumerate(cells) if (known := recognise(cell, columns))}
-        header = _Header(grid, line, cells, found)
+        fits_rows = grid.delimiter != " " or len(cells) in widths
+        header = _Header(grid, line, cells, found, fits_rows)
         is_header = len(found) > 1 and required <= {column.key for column, _ in found.values()}
         if is_header and (best is None or header.score > best.score):
             best = header

@@ -13,6 +13,7 @@ from downhole_host.presentation.chart import Chart, Style
 from downhole_host.presentation.figures import Figure
 
 WIDTH_IN = 7.0
+CROWDED_POINTS = 15_000  # a waterfall of thirty depths needs a page
 STYLES: dict[Style, dict[str, Any]] = {
     "line": {"linewidth": 1.6},
     "thin": {"linewidth": 0.6},
@@ -30,7 +31,7 @@ def height_in(figure: Figure) -> float:
     if first.y_range is None or first.y_range[0] < first.y_range[1]:
         return 3.8
     points = max((len(mark.x) for mark in first.marks), default=0)
-    return 8.6 if points > 20_000 else 4.3 if figure.key != "profile" else 5.6
+    return 8.6 if points > CROWDED_POINTS or figure.key == "profile" else 4.3
 
 
 def draw(figure: Figure, form: Literal["png", "svg"]) -> bytes:

@@ -24,6 +24,18 @@ def software() -> str:
     return f"downhole {version('downhole')}"
 
 
+def headline(result: Result, units: Units) -> str:
+    """The one line that most readers want."""
+    if (average := result.vs30 or next(iter(result.averages), None)) is None:
+        return ""
+    name = "Vs30" if result.vs30 else units.text(f"Average Vs to {average.depth_m:g} m")
+    low, high = map(units.of, average.range_mps)
+    parts = [f"{name}: {units.of(average.velocity_mps):.0f} {units.speed}"]
+    parts += [f" ({low:.0f} to {high:.0f})"] if low and high else []
+    parts += [", extrapolated"] if average.extrapolated else []
+    return "".join(parts + [f" · {each.code} {each.name}" for each in result.site_classes if each.name])
+
+
 def site_facts(result: Result) -> Tabular:
     details, sounding = result.settings.details, result.sounding
     days = sorted({blow.recorded_at[:10] for blow in sounding.blows if blow.recorded_at})
@@ -94,9 +106,27 @@ def method_facts(result: Result, units: Units) -> Tabular:
             "Filters": "; ".join(dict.fromkeys(filters)),
             "Boundaries given": units.text(f"{boundaries} m") if boundaries else None,
             "R² limit": f"{settings.options.r2_limit:g}" if settings.options.r2_limit else None,
+            **_sasw_facts(result),
             "Software": software(),
         },
     )
+
+
+def _sasw_facts(result: Result) -> dict[str, str | None]:
+    if result.sasw is None:
+        return {}
+    settings = result.sasw.settings
+    given = {"σ′v": settings.vertical_pa, "σ′h": settings.horizontal_pa}
+    stresses = [f"{name} {value / 1e3:g} kPa" for name, value in given.items() if value]
+    stresses += [f"unit weight {settings.unit_weight_nm3 / 1e3:g} kN/m³"] if settings.unit_weight_nm3 else []
+    stresses += [f"K0 {settings.k0:g}"] if settings.k0 else []
+    stresses += [] if settings.water_table_m is None else [f"water table {settings.water_table_m:g} m"]
+    return {
+        "Model": f"{settings.annuli} annuli of {settings.thickness_m * 100:g} cm, Poisson's ratio {settings.poisson:g}",
+        "Radius": f"{settings.radius_m * 100:g} cm" if settings.radius_m else "from the caliper",
+        "In-situ stress": ", ".join(stresses),
+        "Membrane": "calibrated" if settings.membrane else "not calibrated",
+    }
 
 
 def edits_table(result: Result, units: Units) -> Tabular:

@@ -123,7 +123,7 @@ def sasw_charts(study: Study | None, units: Units) -> Iterator[Chart]:
                     shade,
                 )
             )
-            edges = np.arange(len(wall.annuli) + 1) * study.settings.thickness_m * factor
+            edges = (wall.edges_m - wall.edges_m[0]) * factor
             x = np.repeat(edges, 2)[1:-1]
             low, vs, high = (
                 np.repeat([(a.low_mps, a.vs_mps, a.high_mps) for a in wall.annuli], 2, axis=0).T

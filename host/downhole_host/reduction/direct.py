@@ -34,7 +34,7 @@ def _slopes(bottoms_m: Floats, times: TravelTimes, corrected_s: Floats) -> Float
     for layer, (top_m, bottom_m) in enumerate(zip([0.0, *bottoms_m], bottoms_m, strict=False)):
         inside = (times.depth_m >= top_m - 1e-9) & (times.depth_m <= bottom_m + 1e-9)
         z, t, w = times.depth_m[inside], corrected_s[inside], times.weights[inside]
-        if len(z) > 1:
+        if len(z) > 1 or not layer:
             z = z - np.average(z, weights=w) if layer else z
             slopes[layer] = (w * z) @ t / ((w * z) @ z)
     return slopes

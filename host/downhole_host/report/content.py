@@ -42,7 +42,7 @@ def chapter(result: Result) -> Chapter:
         )
     return Chapter(
         result.sounding.name,
-        record.KINDS[result.sounding.kind],
+        record.headline(result, units) or record.KINDS[result.sounding.kind],
         [each for each in (*described, *headline) if each.rows],
         [units.text(warning) for warning in warnings],
         figures(result, units),

@@ -4,7 +4,7 @@ Gauss-Newton on log Vs, under a prior that it changes gently outward. How gently
 curve is, are not set by hand: each pair of values on a grid is weighed by its evidence.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -22,7 +22,8 @@ MOST_STEPS = 30
 LARGEST_STEP = 0.25
 SEEN_SHARE = 0.04  # of some wave's energy; an annulus with less is known only from its neighbours
 UNDISTURBED = 0.95  # of the Vs furthest out that is seen
-MOST_POINTS = 120
+LEAST_POINTS, MOST_POINTS = 3, 120
+PAST_CUT_OFF = "The longest waves are past the hole's cut-off, and were not fitted."
 DRAWS = 4000
 
 
@@ -41,6 +42,7 @@ class Wall:
     """The ground behind the wall, from the wall outward."""
 
     annuli: tuple[Annulus, ...]
+    edges_m: Floats  # of the annuli; the last has no end, but is felt over its first thickness
     fitted: Curve
     rms_mps: float
     warnings: tuple[str, ...]
@@ -54,7 +56,7 @@ class Wall:
 
 
 def invert(curve: Curve, radius_m: float, poisson: float, annuli: int, thickness_m: float) -> Wall:
-    if len(curve.wavelength_m) < 3:
+    if len(curve.wavelength_m) < LEAST_POINTS:
         raise InputError("A dispersion curve needs three points or more.")
     hole = Hole(radius_m + thickness_m * np.arange(annuli), poisson)
     wavelengths_m, observed = _thinned(curve)
@@ -72,6 +74,11 @@ def invert(curve: Curve, radius_m: float, poisson: float, annuli: int, thickness
             break
         pace *= 0.6 if step @ last_step < 0 else 1.0  # it is swinging to and fro
         logs, last_step = logs + pace * step, step
+    guided = curve.wavelength_m < wavelengths_m[fitted >= np.exp(logs[-1])].min(initial=np.inf)
+    if LEAST_POINTS <= guided.sum() < len(guided):
+        shorter = Curve(curve.wavelength_m[guided], curve.velocity_mps[guided])
+        wall = invert(shorter, radius_m, poisson, annuli, thickness_m)
+        return replace(wall, warnings=tuple(dict.fromkeys([*wall.warnings, PAST_CUT_OFF])))
     random = np.random.default_rng(0)
     chosen = random.choice(len(odds), DRAWS, p=odds)
     noise = np.linalg.cholesky(covariances)[chosen] @ random.standard_normal((DRAWS, annuli, 1))
@@ -80,8 +87,13 @@ def invert(curve: Curve, radius_m: float, poisson: float, annuli: int, thickness
     inner_m, seen = np.round(hole.inner_m, 9).tolist(), (shares.max(axis=0) >= SEEN_SHARE).tolist()
     found = tuple(map(Annulus, inner_m, [*inner_m[1:], None], vs, low, high, seen))
     rms_mps = float(np.sqrt(np.mean((fitted - np.exp(observed)) ** 2)))
+    edges_m = radius_m + thickness_m * np.arange(annuli + 1, dtype=np.float64)
     return Wall(
-        found, Curve(wavelengths_m, fitted), rms_mps, _warnings(found, wavelengths_m, fitted)
+        found,
+        edges_m,
+        Curve(wavelengths_m, fitted),
+        rms_mps,
+        _warnings(found, fitted),
     )
 
 
@@ -122,7 +134,7 @@ def _posterior(data: Floats, shares: Floats, priors: list[Floats]) -> tuple[Floa
 
 
 def _warnings(
-    annuli: tuple[Annulus, ...], wavelengths_m: Floats, fitted: Floats
+    annuli: tuple[Annulus, ...], fitted: Floats
 ) -> tuple[str, ...]:
     warnings = []
     if unseen := [str(number) for number, each in enumerate(annuli, 1) if not each.seen]:
@@ -130,9 +142,6 @@ def _warnings(
             f"These wavelengths do not see annulus {', '.join(unseen)}: its Vs is carried over "
             "from its neighbours."
         )
-    if (leaking := fitted >= annuli[-1].vs_mps).any():
-        warnings.append(
-            f"Waves from {wavelengths_m[leaking][0]:.3g} m long are past this hole's cut-off, "
-            "where the model has no surface wave. Check the radius, or leave them out."
-        )
+    if (fitted >= annuli[-1].vs_mps).any():
+        warnings.append("A hole of this radius guides no such waves. Check it, and the units.")
     return tuple(warnings)

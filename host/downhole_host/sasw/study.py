@@ -98,11 +98,8 @@ def interpret(study: Study) -> Study:
             stage = _stressed(stage, study)
         except InputError as error:
             study = study.warned(str(error))
-        study = study.warned(
-            *(f"{stage.name}: {w}" for w in (stage.wall.warnings if stage.wall else ()))
-        )
         stages.append(stage)
-    study = replace(study, stages=tuple(stages))
+    study = replace(study, stages=tuple(stages)).warned(*_wall_warnings(stages))
     if not settings.density_kgm3:
         study = study.warned(f"No density was given: Gmax assumes {ASSUMED_DENSITY_KGM3:g} kg/m³.")
     if not (stressed := [each for each in stages if each.uniform_pa is not None]):
@@ -115,19 +112,32 @@ def interpret(study: Study) -> Study:
         return study.warned(
             "The tool moved, so no law was fitted. Give each depth its own sounding."
         )
-    vs = np.array([[each.vs_mps for each in stage.wall.annuli] for stage in stressed if stage.wall])
-    seen = np.array([[each.seen for each in stage.wall.annuli] for stage in stressed if stage.wall])
+    walls = [stage.wall for stage in stressed if stage.wall]
     vertical = np.array([each.vertical_pa for each in stressed], dtype=np.float64)
-
-    def laws(radial: Floats) -> tuple[stress.Law | None, ...]:
-        columns = zip(radial.T, vs.T, seen.T, strict=True)
-        return tuple(stress.fit_law(vertical[ok], r[ok], v[ok]) for r, v, ok in columns)
-
     return replace(
         study,
-        uniform_laws=laws(np.array([each.uniform_pa for each in stressed])),
-        layered_laws=laws(np.array([each.layered_pa for each in stressed])),
+        uniform_laws=fit_laws(walls, vertical, np.array([each.uniform_pa for each in stressed])),
+        layered_laws=fit_laws(walls, vertical, np.array([each.layered_pa for each in stressed])),
     )
+
+
+def _wall_warnings(stages: Sequence[Stage]) -> list[str]:
+    """Each once, with the pressures that it concerns."""
+    names: dict[str, list[str]] = {}
+    for stage in stages:
+        for warning in stage.wall.warnings if stage.wall else ():
+            names.setdefault(warning, []).extend([stage.name] * bool(stage.tool))
+    return [f"{', '.join(each)}: {warning}" if each else warning for warning, each in names.items()]
+
+
+def fit_laws(
+    walls: Sequence[Wall], vertical_pa: Floats, radial_pa: Floats
+) -> tuple[stress.Law | None, ...]:
+    """For each annulus, over the pressures at which the waves saw it. Rows are pressures."""
+    vs = np.array([[each.vs_mps for each in wall.annuli] for wall in walls])
+    seen = np.array([[each.seen for each in wall.annuli] for wall in walls])
+    columns = zip(radial_pa.T, vs.T, seen.T, strict=True)
+    return tuple(stress.fit_law(vertical_pa[ok], r[ok], v[ok]) for r, v, ok in columns)
 
 
 def _inverted(stage: Stage, settings: SaswSettings) -> Stage:
@@ -147,9 +157,7 @@ def _stressed(stage: Stage, study: Study) -> Stage:
             "No law was fitted. Give the two effective stresses, or the unit weight and K0."
         )
     wall_pa = stress.wall_stress_pa(stage.tool, settings.membrane) - ground.pore_pa
-    inner_m = [each.inner_m for each in stage.wall.annuli]
-    # The last annulus has no end; the waves feel mostly its first thickness.
-    edges_m = np.array([*inner_m, inner_m[-1] + settings.thickness_m])
+    edges_m = stage.wall.edges_m
     shear_pa = np.array([study.gmax_pa(each.vs_mps) for each in stage.wall.annuli])
     return replace(
         stage,

@@ -4,6 +4,8 @@ import { element } from "./page.js";
 
 const MARGIN = { l: 54, r: 10, t: 28, b: 42 };
 const LEGEND_ROW_PX = 20;
+const LEGEND_KEY_PX = 48;
+const LETTER_PX = 6.4;
 const STYLES = {
   line: (color) => ({ mode: "lines", line: { color, width: 2.5 } }),
   thin: (color) => ({ mode: "lines", line: { color, width: 1 } }),
@@ -21,23 +23,38 @@ const plain = (text) => text.replace(/[&<>]/g, (letter) => `&#${letter.charCodeA
 function axis(title, range, isLog) {
   return {
     title: { text: title, standoff: 6 }, range: range ?? undefined, type: isLog ? "log" : "linear",
-    dtick: isLog ? "D2" : undefined, minorloglabels: "complete",
+    dtick: isLog ? "D1" : undefined, minorloglabels: "complete",
     gridcolor: "#e6e8ea", zeroline: false, showline: true, mirror: true, linecolor: "#888",
   };
 }
 
-function zoneMarks(zones, deepest) {
-  const seen = zones.filter((zone) => zone.top < deepest);
+function wrapped(label, letters, most) {
+  const lines = label.match(new RegExp(`\\S.{0,${letters - 1}}(?=\\s|$)|\\S{${letters}}`, "g")) ?? [];
+  return lines.slice(0, most).map(plain).join("<br>") + (lines.length > most ? "…" : "");
+}
+
+function zoneMarks(zones, deepest, box) {
+  const seen = zones.filter((zone) => zone.top < deepest).map((zone) => ({ ...zone, bottom: Math.min(zone.bottom, deepest) }));
+  const letters = Math.max(4, Math.floor((box.clientWidth - MARGIN.l - MARGIN.r) / LETTER_PX));
+  const room = (zone) => Math.floor(((zone.bottom - zone.top) / deepest) * (box.clientHeight / LEGEND_ROW_PX));
   return {
     shapes: seen.map((zone, index) => ({
       type: "rect", x0: 0, x1: 1, y0: zone.top, y1: zone.bottom, layer: "below",
       fillcolor: index % 2 ? "#dcdcdc" : "#eeeeee", line: { width: 0 },
     })),
-    annotations: seen.filter((zone) => zone.bottom - zone.top > deepest / 35).map((zone) => ({
-      x: 0.5, y: (zone.top + Math.min(zone.bottom, deepest)) / 2, showarrow: false, font: { size: 11 },
-      text: plain(zone.label.length > 20 ? `${zone.label.slice(0, 19)}…` : zone.label), hovertext: plain(zone.label),
+    annotations: seen.filter(room).map((zone) => ({
+      x: 0.5, y: (zone.top + zone.bottom) / 2, showarrow: false, font: { size: 11 },
+      text: wrapped(zone.label, letters, room(zone)), hovertext: plain(zone.label),
     })),
   };
+}
+
+// Plotly gives every entry of a legend that wraps the width of the longest.
+export function legendRowsOf(chart, width) {
+  const widths = chart.marks.filter(({ name }) => name).map(({ name }) => LEGEND_KEY_PX + LETTER_PX * name.length);
+  const room = width - MARGIN.l - MARGIN.r;
+  if (widths.reduce((sum, each) => sum + each, 0) <= room) return 1;
+  return Math.ceil(widths.length / Math.max(1, Math.floor(room / Math.max(...widths))));
 }
 
 // `legendRows` is the same for charts in a row, so that their depths line up. While `revision`
@@ -55,9 +72,9 @@ export function drawChart(box, chart, { revision = "", isStill = false, legendRo
     yaxis: axis(chart.y_label, chart.y_range, chart.log_y),
     margin: { ...MARGIN, b: MARGIN.b + legendRows * LEGEND_ROW_PX + 6, autoexpand: false },
     width: box.clientWidth, height: box.clientHeight, uirevision: revision, showlegend: true,
-    legend: { orientation: "h", yref: "container", y: 0, yanchor: "bottom", x: 0.5, xref: "container", xanchor: "center", font: { size: 11 }, maxheight: 200, bgcolor: "#0000" },
+    legend: { orientation: "h", yref: "container", y: (legendRows * LEGEND_ROW_PX + 8) / box.clientHeight, yanchor: "top", x: 0.5, xanchor: "center", font: { size: 11 }, maxheight: 200, bgcolor: "#0000" },
     font: { family: "system-ui, sans-serif", color: "#111" },
-    ...zoneMarks(zones, chart.y_range?.[0]),
+    ...zoneMarks(zones, chart.y_range?.[0], box),
   };
   return Plotly.react(plot, traces, layout, { displayModeBar: false, staticPlot: isStill, doubleClick: "reset" });
 }

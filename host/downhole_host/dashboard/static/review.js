@@ -1,6 +1,6 @@
 // The engineer's view.
 
-import { drawChart } from "./chart.js";
+import { drawChart, legendRowsOf } from "./chart.js";
 import { isDragging, placeBoundaries, placePicks } from "./handles.js";
 import { get, post, request } from "./host.js";
 import { $, element, fillList, isNew, onSubmit, reporting, toast, trimmed, typedLength, units } from "./page.js";
@@ -8,8 +8,12 @@ import { showSettings } from "./settings.js";
 
 const NUDGE_MS = 0.1;
 const TALL_FROM = 45; // depths
-const TOP_ROW = ["waterfall-s", "profile"];
-const WIDTHS = { "waterfall-s": "wide", "waterfall-p": "wide", dispersion: "wide", annuli: "wide", stress: "wide", readings: "wide", borelog: "narrow", spt: "narrow", cpt: "narrow" };
+// Each chart's row and width; one that is not here goes in the last row.
+const PLACES = {
+  "waterfall-s": ["shear", "wide"], vs: ["shear", ""], borelog: ["shear", "narrow"], spt: ["shear", "narrow"], cpt: ["shear", "narrow"],
+  "waterfall-p": ["compression", "wide"], vp: ["compression", ""],
+  dispersion: ["others", "flat"], annuli: ["others", "flat"], stress: ["others", "flat"], readings: ["others", "flat"],
+};
 
 let number, view, selection;
 let edits = Promise.resolve(); // in order, each built on the settings that the last one left
@@ -71,28 +75,29 @@ const load = reporting(async () => {
 
 async function draw() {
   $("#name").textContent = view.name;
+  $("#headline").textContent = view.headline;
   $("#undo").disabled = !view.edit_count;
   $("#keys").hidden = !view.picks.length;
   $("#gain").parentElement.hidden = !view.has_traces;
   const isEmpty = !view.figures.length && !view.warnings.length;
   fillList($("#warnings"), isEmpty ? ["No blow has reached the host yet."] : view.warnings);
   if (isNew("settings", [view.number, view.settings, units.name])) showSettings($("#settings"), view, { change, attach });
-  const charts = (figures) => figures.flatMap((figure) => figure.charts);
-  const top = charts(TOP_ROW.flatMap((key) => view.figures.filter((figure) => figure.key === key)));
-  const depths = view.picks.filter((pick) => pick.wave === "s").length;
-  await drawRow($("#figures"), top, depths > TALL_FROM ? "tall" : "");
-  await drawRow($("#more-figures"), charts(view.figures.filter((figure) => !TOP_ROW.includes(figure.key))), depths > TALL_FROM ? "tall" : "");
+  const order = Object.keys(PLACES);
+  const charts = view.figures.flatMap((figure) => figure.charts).sort((a, b) => order.indexOf(a.key) - order.indexOf(b.key));
+  const size = view.picks.filter((pick) => pick.wave === "s").length > TALL_FROM ? "tall" : "";
+  for (const row of document.querySelectorAll(".figures")) {
+    await drawRow(row, charts.filter(({ key }) => (PLACES[key]?.[0] ?? "others") === row.id), size);
+  }
   $("#tables").replaceChildren(...view.tables.map(table));
   await showSelection();
 }
 
 async function drawRow(row, charts, size) {
   const boxes = charts.map(({ key }) => $(`#chart-${key}`) ?? element("div", { id: `chart-${key}` }));
-  for (const [index, box] of boxes.entries()) box.className = `chart ${size} ${WIDTHS[charts[index].key] ?? ""}`;
+  for (const [index, box] of boxes.entries()) box.className = `chart ${size} ${PLACES[charts[index].key]?.[1] ?? ""}`;
   for (const old of row.children) if (!boxes.includes(old)) Plotly.purge(old.firstChild);
   if (boxes.length !== row.children.length || boxes.some((box, index) => box !== row.children[index])) row.replaceChildren(...boxes);
-  const legendRows = Math.max(1, ...charts.map((chart, index) =>
-    Math.ceil(chart.marks.filter((mark) => mark.name).length / Math.max(1, Math.floor(boxes[index].clientWidth / 125)))));
+  const legendRows = Math.max(1, ...charts.map((chart, index) => legendRowsOf(chart, boxes[index].clientWidth)));
   for (const [index, box] of boxes.entries()) {
     const plot = await drawChart(box, charts[index], { revision: `${view.number} ${units.name}`, legendRows });
     plot.removeAllListeners("plotly_relayout");

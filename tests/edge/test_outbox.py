@@ -1,0 +1,93 @@
+import os
+import sqlite3
+from contextlib import closing
+
+import pytest
+
+from downhole.errors import DownholeError, InputError
+from downhole.wire.outbox_file import Entry
+from downhole_edge.outbox import Outbox
+from downhole_edge.state import State
+
+
+def entry(sequence):
+    return Entry(sequence, f"id{sequence}", "blow", bytes([sequence]) * 20_000)
+
+
+def filled(folder, count=10):
+    with closing(Outbox(folder, "rig")) as outbox:
+        for sequence in range(1, count + 1):
+            outbox.save(State(blow_count=sequence), entry(sequence))
+    return folder / "outbox.sqlite"
+
+
+def test_only_what_is_acknowledged_goes_and_the_file_shrinks(tmp_path):
+    size = filled(tmp_path).stat().st_size
+    with closing(Outbox(tmp_path, "rig")) as outbox:
+        outbox.acknowledge([f"id{n}" for n in range(1, 9)] + ["never sent"])
+        assert (outbox.waiting(0, 99), outbox.state.blow_count, outbox.sequence) == (
+            [9, 10],
+            10,
+            10,
+        )
+        assert outbox.path.stat().st_size < size / 2
+
+
+def test_a_second_edge_and_another_rig_are_refused(tmp_path):
+    with closing(Outbox(tmp_path, "rig")), pytest.raises(DownholeError, match="Another edge"):
+        Outbox(tmp_path, "rig")
+    with pytest.raises(InputError, match="belongs to the rig rig"):
+        Outbox(tmp_path, "other")
+
+
+@pytest.mark.parametrize(
+    ("pragma", "words"), [("max_page_count = 1", "disk is full"), ("query_only = ON", "read-only")]
+)
+def test_a_disk_that_cannot_be_written_is_reported_and_what_it_held_is_kept(
+    pragma, words, tmp_path
+):
+    filled(tmp_path)
+    with closing(Outbox(tmp_path, "rig")) as outbox:
+        outbox._connection.execute(
+            f"PRAGMA {pragma}"
+        )  # SQLite then fails as it does on such a disk
+        with pytest.raises(DownholeError, match=words):
+            outbox.save(State(blow_count=11), entry(11))
+        assert (outbox.state.blow_count, outbox.backlog, outbox.entry(10)) == (10, 10, entry(10))
+
+
+def test_a_spool_that_cannot_be_made_is_reported(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(DownholeError, match="read-only, or not there"):
+        Outbox(tmp_path / "file" / "spool", "rig")
+
+
+@pytest.mark.parametrize("damage", ["a flipped bit", "a page of noise", "cut short"])
+def test_a_damaged_outbox_is_reported_and_what_was_sound_is_kept(damage, tmp_path):
+    path = filled(tmp_path)
+    content = bytearray(path.read_bytes())
+    at = content.index(bytes([5]) * 4000) // 4096 * 4096
+    if damage == "a flipped bit":
+        content[at + 4000] ^= 1
+    elif damage == "a page of noise":
+        content[at : at + 4096] = os.urandom(4096)
+    else:
+        del content[-10_000:]
+    path.write_bytes(content)
+    with closing(Outbox(tmp_path, "rig")) as outbox:
+        kept = outbox.waiting(0, 99)
+        assert len(kept) == 9
+        assert [outbox.entry(each) for each in kept] == [entry(each) for each in kept]
+        assert outbox.state.blow_count == 10
+        assert "damaged" in outbox.warnings[0]
+    assert (tmp_path / "outbox.damaged-1.sqlite").read_bytes() == content
+
+
+def test_a_newer_outbox_is_refused_untouched(tmp_path):
+    path = filled(tmp_path)
+    with closing(sqlite3.connect(path)) as connection:
+        connection.execute("PRAGMA user_version = 2")
+    before = path.read_bytes()
+    with pytest.raises(InputError, match="format 2"):
+        Outbox(tmp_path, "rig")
+    assert path.read_bytes() == before

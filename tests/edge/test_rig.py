@@ -1,0 +1,189 @@
+"""The whole edge, on simulated hardware and with no broker."""
+
+import dataclasses
+import os
+import signal
+
+import psutil
+import pytest
+from msgspec.structs import replace
+
+from downhole.errors import DownholeError
+from downhole.wire import actions
+from downhole.wire.messages import Command, Judgement, Velocity
+from downhole_edge import terminal
+from downhole_edge.config import Encoder, Hammers, Outbox, Plan
+from downhole_edge.gate import FRESH_S, Gate
+from downhole_hil import crew as crews
+from downhole_hil import scripts
+from downhole_hil.ground import Ground, Stratum
+from downhole_host.analyst import Analyst
+from downhole_host.intake import carry_in
+from downhole_host.project import Project
+from tests import rigs
+
+CONFIG = scripts.demo_config("rig")
+HAMMERS = Hammers(arm_pin=4, left_pin=5, right_pin=6, pulse_s=0.002, rest_s=0.0)
+ENCODER = Encoder(23, 24, 100.0, clamp_pin=22)
+
+
+def carried(folder):
+    with Project(folder / "job") as project:
+        carry_in(project, folder / "outbox.sqlite")
+        return Analyst(project).result(1)
+
+
+def test_after_a_restart_it_carries_on_in_the_same_sounding_at_the_same_depth(tmp_path):
+    with rigs.running(CONFIG, tmp_path) as crew:
+        crew.sound([1, 2, 3])
+        crew.rig.do(actions.SetDepth(4))
+        crew.strike("left")
+    with rigs.running(CONFIG, tmp_path) as crew:
+        crew.strike("right")
+    (velocity,) = crew.heard(Velocity)
+    assert (velocity.top_m, velocity.bottom_m, velocity.vs_mps) == (
+        3,
+        4,
+        pytest.approx(160, rel=0.04),
+    )
+    assert len(carried(tmp_path).sounding.blows) == 8
+
+
+def test_a_blow_on_the_wrong_side_is_caught_and_can_be_discarded(tmp_path):
+    with rigs.running(CONFIG, tmp_path) as crew:
+        crew.sound([1])
+        crew.rig.do(actions.SetDepth(2))
+        crew.strike("left")
+        crew.strike("left", said="right")
+        assert "right blow at 2 m" in crew.rig.do(actions.Discard())
+        crew.strike("right")
+    assert [each.grade for each in crew.heard(Judgement)][-2:] == ["not reversed", "good"]
+    assert [pick.flags for pick in carried(tmp_path).picks] == [(), ()]
+
+
+def test_a_blow_that_cannot_be_kept_is_refused_aloud(tmp_path):
+    with rigs.running(CONFIG, tmp_path) as crew:
+        strike = scripts.ground_strike(scripts.demo_site(), CONFIG, 1, "left", 0)
+        with pytest.raises(DownholeError, match=r"NOT recorded\. No sounding is open"):
+            crews.strike_and_wait(crew.rig, crew.pi, strike)
+        crew.sound([1])
+    nearly_full = replace(CONFIG, outbox=Outbox(warn_below_mb=1e12, refuse_below_mb=1e12))
+    with rigs.running(nearly_full, tmp_path) as crew:
+        assert any("disk is free" in warning for warning in crew.rig.warnings())
+        with pytest.raises(DownholeError, match=r"NOT recorded\. The disk is nearly full"):
+            crew.strike("left")
+        assert crew.rig.outbox.backlog == 3
+
+
+def test_typed_lines_do_what_commands_do(tmp_path, monkeypatch, capsys):
+    read, write = os.pipe()
+    os.write(write, "start CPT é\r\ndepth 2,5\nnext\nRight\nwhat\nstatus\nfinish\n".encode())
+    os.close(write)
+    with os.fdopen(read) as typed, rigs.running(CONFIG, tmp_path) as crew:
+        monkeypatch.setattr("sys.stdin", typed)
+        terminal.read_lines(crew.rig)
+        crew.until(lambda: crew.rig.logbook.state.finished_count)
+    said = capsys.readouterr().err
+    assert "CPT é at 3.5 m, right" in said
+    assert "'what' is not understood" in said
+
+
+def test_hammers_need_arming_and_are_off_at_the_start_and_after_a_fault(tmp_path):
+    def work():
+        nonlocal panel
+        with rigs.running(replace(CONFIG, hammers=HAMMERS), tmp_path) as crew:
+            panel = crew.pi.panel
+            crew.rig.do(actions.Start("T"))
+            with pytest.raises(DownholeError, match="not armed"):
+                crew.rig.do(actions.Fire("left"))
+            assert panel.history == [(5, False), (6, False)]
+            panel.set_input(4, False)
+            panel.on_fire = lambda pin: 1 / 0
+            crew.rig.do(actions.Fire("left"))
+
+    panel = None
+    with pytest.raises(ZeroDivisionError):
+        work()
+    assert panel.history[2:] == [(5, True), (5, False), (5, False), (6, False)]
+
+
+def test_the_death_of_the_reader_stops_the_rig(tmp_path):
+    with rigs.running(CONFIG, tmp_path) as crew:
+        (reader,) = [
+            each for each in psutil.Process().children() if "spawn_main" in " ".join(each.cmdline())
+        ]
+        reader.send_signal(signal.SIGKILL)
+        with pytest.raises(DownholeError, match="reader's process has stopped"):
+            crew.rig.run_for(10)
+
+
+def test_a_plan_fires_at_each_step_of_the_encoder_through_rod_changes_and_not_on_pull_back(
+    tmp_path,
+):
+    config = replace(CONFIG, hammers=HAMMERS, encoder=ENCODER, plan=Plan("depth", settle_s=0.35))
+    with rigs.running(config, tmp_path) as crew:
+        panel, book = crew.pi.panel, crew.rig.logbook
+        crews.wire_hammers(crew.rig, crew.pi, scripts.demo_site())
+        crew.rig.do(actions.Start("T"))
+        for count in (2, 4, 6):
+            panel.set_input(22, False)
+            panel.turn_wheel(ENCODER, 1.0)
+            panel.set_input(22, True)
+            panel.turn_wheel(ENCODER, -1.0)  # the head goes back up for a rod
+            crew.until(lambda count=count: book.state.blow_count == count)
+        panel.set_input(22, False)
+        panel.turn_wheel(ENCODER, -1.5)
+        crew.rig.run_for(1.0)
+        assert (book.state.depth_m, book.state.blow_count) == (1.5, 6)
+    struck = [(each.depth_m, each.side) for each in crew.heard(Judgement)]
+    assert struck == [(depth_m, side) for depth_m in (1, 2, 3) for side in ("left", "right")]
+
+
+def test_a_plan_stacks_a_poor_signal_up_to_its_limit(tmp_path):
+    config = replace(
+        CONFIG, hammers=HAMMERS, plan=Plan("schedule", signal_to_noise=1e6, most_blows=5)
+    )
+    with rigs.running(config, tmp_path) as crew:
+        crews.wire_hammers(crew.rig, crew.pi, scripts.demo_site())
+        crew.rig.do(actions.Start("T", depth_m=10))
+        crew.until(lambda: crew.rig.logbook.state.blow_count == 5)
+        crew.rig.run_for(0.6)
+        assert crew.rig.logbook.state.blow_count == 5
+
+
+def test_a_fixed_probe_shows_the_ground_softening(tmp_path):
+    config = replace(CONFIG, hammers=HAMMERS, plan=Plan("schedule", every_s=1.5, signal_to_noise=5))
+    with rigs.running(config, tmp_path) as crew:
+        crew.rig.do(actions.Start("Embankment", depth_m=8))
+        for round_, vs_mps in enumerate((200, 198, 190), 1):
+            site = dataclasses.replace(
+                scripts.demo_site(), ground=Ground((Stratum(0, vs_mps, 500),))
+            )
+            crews.wire_hammers(crew.rig, crew.pi, site)
+            crew.until(lambda round_=round_: crew.rig.logbook.state.blow_count == 2 * round_)
+    assert [each.change for each in carried(tmp_path).readings] == pytest.approx(
+        [0, -0.01, -0.05], abs=0.002
+    )
+
+
+def test_a_repeated_old_or_retained_command_does_nothing():
+    now, done = [0.0], []
+    gate = Gate(lambda: now[0])
+
+    def admit(name, ticket, retained=False):
+        command = Command(id=name, ticket=ticket, action=actions.Fire("left"))
+        return gate.admit(command, retained, lambda action: done.append(name) or "Fired.").ok
+
+    ticket = gate.ticket()
+    assert [admit("a", ticket), admit("a", ticket), admit("b", ticket, retained=True)] == [
+        True,
+        True,
+        False,
+    ]
+    assert not admit("c", Gate().ticket())  # from before a restart
+    now[0] = FRESH_S + 1
+    assert not admit("d", ticket)
+    now[0] = 1000
+    gate.ticket()
+    assert not admit("a", ticket)
+    assert done == ["a"]

@@ -1,0 +1,125 @@
+"""Tables as people save them."""
+
+import re
+
+import openpyxl
+import pytest
+
+from downhole.errors import InputError
+from downhole_host.formats.grids import MAX_ROWS, MAX_TABLE_BYTES
+from downhole_host.formats.log_tables import read_borelog, read_log
+from downhole_host.formats.times_table import read_times
+
+CLEAN = "depth_m,s_ms\n1.5,10.25\n3,20.5\n"
+
+
+def read(folder, text, encoding="utf-8", offset_m=1.0):
+    (folder / "table.csv").write_bytes(text.encode(encoding))
+    return read_times(folder / "table.csv", offset_m)
+
+
+def points(sounding):
+    return [
+        value
+        for pick in sorted(sounding.picks, key=lambda p: p.depth_m)
+        for value in (pick.depth_m, pick.time_s)
+    ]
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32", "cp1252"])
+def test_encodings_and_line_ends(encoding, ending, tmp_path):
+    (found,) = read(tmp_path, f"Bohrung Süd\n{CLEAN}".replace("\n", ending), encoding)
+    assert points(found) == pytest.approx([1.5, 0.01025, 3, 0.0205])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Depth (m);Ts, ms\n1,5;10,25\n3;20,5\n",
+        "sep=;\nz [m];t [s]\n3;0,0205\n1,5;0,01025\n",
+        'Depth (m),"Ts, ms"\n"1,5","10,25"\n3,"20,5"\n',
+        "Site A, 2026\n\nDepth\tS time\n(m)\t(ms)\n1.5\t10.25\n\t\n3\t20.5\n",
+        "  Depth (m)   S-wave arrival (ms)\n   1.5       10.25\n   3.0       20.5\n",
+        "Depth (m) Ts (ms)\n1.5 10.25\n3.0 20.5",
+        "# depth_m s_ms\n1.500e+00 1.025e+01\n# a remark\n3.000e+00 2.050e+01\n",
+        ',DEPTH (cm),S (µs),Remarks,\n,150,10250,"soft, wet",\n,300,20500,,\n,,,,\nChecked by AB\n',
+        "depth,s\n1.5 m,10.25 ms\n3 m,20.5ms\n",
+        "| depth_m | s_ms |\n|---|---|\n| 1.5 | 10.25 |\n| 3 | 20.5 |\n",
+        "depth_m,s_ms\n1.5,10.25\n2,n/a\ndepth_m,s_ms\n2.5,-999\n\u00a03 ,20.5\n",
+        "Depth (ft),Ts (ms)\n4.92126,10.25\n9.84252,20.5\n",
+        "depth_m,s_ms\n-1.5,10.25\n−3,20.5\n",
+    ],
+)
+def test_ordinary_forms_read_as_the_clean_one(text, tmp_path):
+    (found,) = read(tmp_path, text)
+    assert points(found) == pytest.approx([1.5, 0.01025, 3, 0.0205])
+
+
+def test_a_workbook_with_a_cover_sheet_a_title_and_numbers_as_text(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Cover"])
+    sheet = book.create_sheet("Times")
+    for row in (
+        ["Site A"],
+        [],
+        [None, "Depth (m)", "Ts\n(ms)"],
+        [None, 1.5, "10,25"],
+        [None, "3", 20.5],
+    ):
+        sheet.append(row)
+    book.save(tmp_path / "table.xlsx")
+    assert points(read_times(tmp_path / "table.xlsx", 1.0)[0]) == pytest.approx(
+        [1.5, 0.01025, 3, 0.0205]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("depth,s_ms\n1,10\n", "the depth column has no unit"),
+        ("depth_m,s (ticks)\n1,10\n", "unknown unit 'ticks'"),
+        ("1,10\n2,20\n", "no header"),
+        ("depth_m,s_ms\n", "no rows"),
+        ("depth_m,s_ms\n1,5,10,25\n", "line 2: 4 cells under 2 headers"),
+        ("depth_m,s_ms\n1,10\n2,2O\n", "line 3: s '2O' is not a number"),
+        ("depth_m,s_ms\n1,10\n,20\n", "line 3: depth is empty"),
+        ("depth_m;s_ms\n100;950,5\n200;1.234\n", "could be a decimal or a thousand"),
+        ("depth_m,s_ms,ts_ms\n1,10,11\n", "second s column"),
+        ("depth_m s_ms p_ms\n1 10 5\n2 8\n", "spaces do not show which is empty"),
+        ('depth_m,s_ms,note\n1,10,"a\n2,20,b\n3,30,c\n', "never closed"),
+    ],
+)
+def test_what_is_ambiguous_gets_a_message_and_no_guess(text, message, tmp_path):
+    with pytest.raises(InputError, match=f"table.csv.*{re.escape(message)}"):
+        read(tmp_path, text)
+
+
+def test_an_offset_is_never_assumed(tmp_path):
+    with pytest.raises(InputError, match="--offset"):
+        read(tmp_path, CLEAN, offset_m=None)
+
+
+def test_one_bad_sounding_leaves_the_rest_and_a_name_holds_for_the_rows_below(tmp_path):
+    text = "sounding,offset_m,depth_m,s_ms\nA,2,1,10\n,,2,15\nB,2,1,oops\n007,1,1,9\n"
+    found = read(tmp_path, text, offset_m=None)
+    assert [(each.name, len(each.picks)) for each in found] == [("A", 2), ("B", 0), ("007", 1)]
+    assert "line 4" in found[1].warnings[0]
+
+
+@pytest.mark.parametrize(
+    "text", [CLEAN + "1,2\n" * MAX_ROWS, "x" * (MAX_TABLE_BYTES + 1)], ids=["rows", "bytes"]
+)
+def test_a_table_past_a_limit_is_refused(text, tmp_path):
+    with pytest.raises(InputError, match="limit"):
+        read(tmp_path, text)
+
+
+def test_a_borelog_in_any_order_and_spt_refusals(tmp_path):
+    (tmp_path / "log").write_text("Depth (ft);Soil\n20;Clay, soft\n10;Fill\n")
+    assert [(e.top_m, e.bottom_m, e.description) for e in read_borelog(tmp_path / "log")] == [
+        (0, 3.048, "Fill"),
+        (3.048, 6.096, "Clay, soft"),
+    ]
+    (tmp_path / "log").write_text("Depth (m),SPT N\n1,12\n2,50/75mm\n3,>50\n4,\n")
+    assert read_log(tmp_path / "log", "spt").values == (12, 50, 50)
