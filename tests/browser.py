@@ -12,7 +12,12 @@ from tests import rigs
 from tests.brokers import program
 
 PHONE, DESK = {"width": 390, "height": 844}, {"width": 1440, "height": 900}
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
 
 
 @contextmanager

@@ -48,7 +48,11 @@ class Recorded:
             return f"{edit.wave.upper()} pick at {edit.depth_m:g} m {how}"
         if isinstance(edit, ExcludeBlow):
             return f"Blow {edit.blow_id} {'excluded' if edit.excluded else 'taken back'}"
-        names = {"options": "layer boundaries", "picking": "filter or feature", "sasw": "the hole or the stresses"}
+        names = {
+            "options": "layer boundaries",
+            "picking": "filter or feature",
+            "sasw": "the hole or the stresses",
+        }
         return f"Changed {', '.join(names.get(key, key.split('_')[0]) for key in edit.changes)}"
 
 

@@ -1,5 +1,8 @@
-"""One row of the benchmark table."""
+"""One row of the benchmark table, and what the benchmarks share."""
 
+import statistics
+import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 
 
@@ -21,3 +24,18 @@ class Figure:
     def target(self):
         limits = [("≥", self.at_least), ("≤", self.at_most)]
         return ", ".join(f"{sign} {limit:g}" for sign, limit in limits if limit is not None)
+
+
+def seconds(work, repeats=3):
+    """The median wall-clock time of a call."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+def on_all_cores(work, items):
+    with ProcessPoolExecutor() as pool:
+        return list(pool.map(work, items))

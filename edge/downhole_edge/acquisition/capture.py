@@ -1,7 +1,6 @@
 """Cutting a record out of the stream around each trigger."""
 
 import math
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +22,6 @@ class Record:
     timing: Timing
     lost_samples: int
     faults: tuple[str, ...]
-    ended_ns: int  # on the monotonic clock, to measure how long results take
 
 
 class Capture:
@@ -76,6 +74,4 @@ class Capture:
         counts = np.ascontiguousarray(self._counts[places][:, self._inputs].T * sound)
         start_s = (self._first(zero) - zero) / self._rate_hz
         lost = int(np.count_nonzero(~sound))
-        return Record(
-            counts, self._rate_hz, start_s, self._timing, lost, faults, time.monotonic_ns()
-        )
+        return Record(counts, self._rate_hz, start_s, self._timing, lost, faults)

@@ -62,11 +62,12 @@ def layers_csv(results: Iterable[Result]) -> bytes:
 def pystrata_csv(result: Result) -> bytes:
     """For `pystrata.site.Profile.from_dataframe`, which takes its last row as the half-space."""
     rows: list[list[Cell]] = []
+    known = [each for each in result.damping if each.ratio and each.ratio > (each.margin or 0)]
     for each in result.moduli:
         layer, middle_m = each.layer, (each.layer.top_m + each.layer.bottom_m) / 2
         if each.density_kgm3 is None or (not rows and layer.top_m > 0):
             break
-        damping = next((d.ratio for d in result.damping if d.top_m <= middle_m < d.bottom_m), None)
+        damping = next((d.ratio for d in known if d.top_m <= middle_m < d.bottom_m), None)
         rows.append(
             [
                 f"{layer.top_m:g} to {layer.bottom_m:g} m",

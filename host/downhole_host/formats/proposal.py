@@ -56,7 +56,7 @@ def propose(
     sides = list(islice(cycle(pattern.order), len(names)) if pattern.order else told)
     # A header that never changes was never set.
     has_headers = len({tuple(map(_header_depth_m, e.channels)) for e in recordings.values()}) > 1
-    placements = []
+    placements: list[Placement] = []
     for index, (name, side) in enumerate(zip(names, sides, strict=True)):
         top = _depth_in_name_m(name), "the file's name"
         if pattern.start_m is not None and pattern.step_m is not None and side:

@@ -157,7 +157,9 @@ def _best_header(grid: Grid, columns: Sequence[Column]) -> _Header | None:
     lines: list[Line] = []
     with suppress(InputError):  # it is raised again when the rows are read, if this grid wins
         lines.extend(islice(grid.lines(), HEADER_WITHIN_LINES))
-    widths = multimode(len(cells) for _, cells in lines if any(map(split_number, cells[:MAX_COLUMNS])))
+    widths = multimode(
+        len(cells) for _, cells in lines if any(map(split_number, cells[:MAX_COLUMNS]))
+    )
     for line, cells in lines:
         cells = cells[:MAX_COLUMNS]
         if grid.delimiter in (" ", ","):

@@ -33,7 +33,9 @@ def headline(result: Result, units: Units) -> str:
     parts = [f"{name}: {units.of(average.velocity_mps):.0f} {units.speed}"]
     parts += [f" ({low:.0f} to {high:.0f})"] if low and high else []
     parts += [", extrapolated"] if average.extrapolated else []
-    return "".join(parts + [f" · {each.code} {each.name}" for each in result.site_classes if each.name])
+    return "".join(
+        parts + [f" · {each.code} {each.name}" for each in result.site_classes if each.name]
+    )
 
 
 def site_facts(result: Result) -> Tabular:
@@ -118,9 +120,15 @@ def _sasw_facts(result: Result) -> dict[str, str | None]:
     settings = result.sasw.settings
     given = {"σ′v": settings.vertical_pa, "σ′h": settings.horizontal_pa}
     stresses = [f"{name} {value / 1e3:g} kPa" for name, value in given.items() if value]
-    stresses += [f"unit weight {settings.unit_weight_nm3 / 1e3:g} kN/m³"] if settings.unit_weight_nm3 else []
+    stresses += (
+        [f"unit weight {settings.unit_weight_nm3 / 1e3:g} kN/m³"]
+        if settings.unit_weight_nm3
+        else []
+    )
     stresses += [f"K0 {settings.k0:g}"] if settings.k0 else []
-    stresses += [] if settings.water_table_m is None else [f"water table {settings.water_table_m:g} m"]
+    stresses += (
+        [] if settings.water_table_m is None else [f"water table {settings.water_table_m:g} m"]
+    )
     return {
         "Model": f"{settings.annuli} annuli of {settings.thickness_m * 100:g} cm, Poisson's ratio {settings.poisson:g}",
         "Radius": f"{settings.radius_m * 100:g} cm" if settings.radius_m else "from the caliper",

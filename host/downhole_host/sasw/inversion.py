@@ -133,9 +133,7 @@ def _posterior(data: Floats, shares: Floats, priors: list[Floats]) -> tuple[Floa
     return odds / odds.sum(), np.array(means), np.array(covariances)
 
 
-def _warnings(
-    annuli: tuple[Annulus, ...], fitted: Floats
-) -> tuple[str, ...]:
+def _warnings(annuli: tuple[Annulus, ...], fitted: Floats) -> tuple[str, ...]:
     warnings = []
     if unseen := [str(number) for number, each in enumerate(annuli, 1) if not each.seen]:
         warnings.append(

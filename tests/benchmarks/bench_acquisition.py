@@ -1,0 +1,82 @@
+import multiprocessing
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+
+from downhole.geometry import Geometry
+from downhole.picking.whole import pick_sounding
+from downhole.wire.broker import Broker
+from downhole.wire.messages import LivePick, decode
+from downhole_edge.acquisition.capture import Capture
+from downhole_edge.acquisition.reader import open_stream
+from downhole_hil import scripts
+from downhole_hil.survey import Survey
+from tests import rigs
+from tests.benchmarks.figure import Figure
+from tests.benchmarks.paced import PacedPi, fast_config, follow
+from tests.brokers import Mosquitto, listening
+from tests.firmware.emulator import trigger_errors_us
+
+BLOWS = 40
+INTAKE_S = 20
+
+
+def take_in(_):
+    """The reader's work. The stand-in's own time is taken off; spidev's lists are left in."""
+    pi = PacedPi(fast_config("ADS131M08", 32000.0), 4)
+    with closing(open_stream(pi.config, pi)) as stream:
+        capture, chunk = Capture(pi.config, stream.timing, 0.0), stream.read()
+        first, taken = chunk.first + len(chunk.sound), 0
+        start, cpu_s = time.monotonic(), time.process_time() - pi.own_cpu_s
+        while time.monotonic() < start + INTAKE_S:
+            capture.feed(chunk := stream.read())
+            taken += chunk.sound.sum()
+        share = (time.process_time() - pi.own_cpu_s - cpu_s) / INTAKE_S
+    return share, chunk.first + len(chunk.sound) - first - taken
+
+
+def measure():
+    for rate_hz in (8000, 16000, 32000):
+        intact, errors_us = trigger_errors_us(rate_hz, 127)
+        assert intact
+        yield Figure(
+            f"worst trigger error on the emulator, {rate_hz // 1000} kS/s",
+            np.abs(errors_us).max(),
+            "µs",
+            5,
+        )
+
+    blows = list(Survey(scripts.demo_site(), tuple(np.arange(1.0, 11))).blows())
+    with multiprocessing.Pool(1) as pool:
+        reading = pool.map_async(take_in, [0])
+        while not reading.ready():
+            pick_sounding(blows, Geometry(1.5))
+        ((share, lost),) = reading.get()
+    yield Figure("one core's share to take in 8 channels at 32 kS/s", 100 * share, "%", 5)
+    yield Figure(f"samples lost in {INTAKE_S} s of that, while picking runs", lost, at_most=0)
+
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Mosquitto(Path(folder)) as broker,
+        listening(broker.address, "pick") as client,
+        rigs.running(
+            fast_config(), Path(folder), lambda c: PacedPi(c, BLOWS), Broker(broker.address)
+        ) as crew,
+    ):
+        follow(crew)
+    heard_at = {}
+    for _, _, payload, when in client.heard:
+        heard_at.setdefault(decode(payload, LivePick).blow_id, when)
+    delays_s = [
+        when - crew.pi.last_sample_at(number) for number, when in enumerate(heard_at.values())
+    ]
+    assert len(delays_s) == BLOWS
+    yield Figure(
+        "last sample to its pick at a subscriber, 95th percentile",
+        1e3 * np.percentile(delays_s, 95),
+        "ms",
+        25,
+    )

@@ -1,0 +1,99 @@
+import re
+import subprocess
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from downhole.geometry import Geometry
+from downhole.sounding import Sounding
+from downhole.wire.broker import Broker
+from downhole_hil.ground import Ground, Stratum
+from downhole_hil.survey import Survey
+from downhole_hil.waves import Site
+from downhole_host.project import LIVE_SETTINGS, Project
+from tests import rigs
+from tests.benchmarks.figure import Figure
+from tests.benchmarks.paced import PacedPi, fast_config, follow
+from tests.brokers import Mosquitto
+from tests.browser import PHONE, chromium, opened, settled
+from tests.command import DOWNHOLE
+
+BLOWS = 30
+DEEP_GROUND = Ground(
+    (Stratum(0, 170, 400), Stratum(8, 260, 1500, 0.02), Stratum(40, 420, 1750, 0.015))
+)
+# The time of the frame that follows each new verdict.
+WATCH = """() => {
+  const box = document.querySelector("#verdict");
+  window.shown = {};
+  new MutationObserver(() => {
+    const blow = box.dataset.blow;
+    requestAnimationFrame(() => { shown[blow] ??= Date.now(); });
+  }).observe(box, { attributeFilter: ["data-blow"] });
+}"""
+
+
+@contextmanager
+def host(project, *options):
+    command = [*DOWNHOLE, "host", "--project", project, "--port", "0", *options]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield re.search(r"http\S+", process.stderr.readline())[0]
+        finally:
+            process.kill()
+
+
+def blow_to_page_s(browser, folder):
+    with (
+        Mosquitto(folder) as broker,
+        host(folder / "live", "--broker", broker.address) as address,
+        opened(browser, f"{address}#field", PHONE) as page,
+        rigs.running(
+            fast_config(), folder, lambda c: PacedPi(c, BLOWS), Broker(broker.address)
+        ) as crew,
+    ):
+        page.evaluate(WATCH)
+        follow(crew)
+        shown_s = (
+            np.sort(page.evaluate("Object.values(shown)")) / 1e3 - time.time() + time.monotonic()
+        )
+    assert len(shown_s) == BLOWS
+    return shown_s - [crew.pi.last_sample_at(number) for number in range(BLOWS)]
+
+
+def opening_s(browser, folder):
+    """From pressing Review, with nothing of the sounding yet picked or reduced."""
+    with host(folder / "deep") as address, opened(browser, f"{address}#field") as page:
+        page.wait_for_selector("#no-rigs")
+        start = time.perf_counter()
+        page.click("nav >> text=Review")
+        settled(page)
+        return time.perf_counter() - start
+
+
+def measure():
+    survey = Survey(
+        Site(DEEP_GROUND, 3.0, noise_v=2e-5),
+        tuple(np.arange(1.0, 101).tolist()),
+        sides=("left", "right", "vertical"),
+        length_s=0.45,
+    )
+    with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
+        folder = Path(scratch)
+        yield Figure(
+            "last sample to the verdict on the page, 95th percentile",
+            1e3 * np.percentile(blow_to_page_s(browser, folder), 95),
+            "ms",
+            250,
+        )
+        with Project(folder / "deep") as project:
+            project.add(Sounding("Deep", Geometry(3.0), tuple(survey.blows())), LIVE_SETTINGS)
+        yield Figure(
+            "opening 100 depths of three components, picked afresh",
+            np.median([opening_s(browser, folder) for _ in range(3)]),
+            "s",
+            2,
+        )

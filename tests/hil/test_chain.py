@@ -1,0 +1,132 @@
+"""From the hammer to the profile, with real processes and real brokers."""
+
+import json
+import re
+import signal
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import jsonschema
+import pytest
+
+from downhole.wire.messages import MESSAGES
+from downhole_hil import scripts
+from downhole_hil.ground import DEMO_GROUND
+from downhole_host.project import Project
+from tests import references, soak
+from tests.brokers import Mosquitto, listening, wait_for
+from tests.command import DOWNHOLE, run, run_json
+from tests.shared_data import ROOT, shared
+
+
+@contextmanager
+def host(project, *options):
+    """Gives the broker's address. At the end it is stopped with Ctrl-C, which must be clean."""
+    command = [*DOWNHOLE, "host", "--project", project, "--port", "0", *options]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            yield re.search(r"Broker: (\S+)\.", process.stderr.readline())[1]
+            process.send_signal(signal.SIGINT)
+            assert "Traceback" not in process.communicate(timeout=20)[1]
+            assert process.returncode == 130
+        finally:
+            process.kill()
+
+
+def simulate(address, spool, *options):
+    return [
+        *DOWNHOLE,
+        "simulate",
+        "--broker",
+        address,
+        "--rig",
+        "sim-1",
+        "--spool",
+        spool,
+        *options,
+    ]
+
+
+def exported(project):
+    assert (
+        run("export", project, "--format", "json", "--out", project.with_suffix(".json")).returncode
+        == 0
+    )
+    (sounding,) = json.loads(project.with_suffix(".json").read_text())["soundings"]
+    return sounding
+
+
+def demo_error(sounding, method):
+    tops_m, vs_mps = zip(*((each.top_m, each.vs_mps) for each in DEMO_GROUND.strata), strict=True)
+    return references.layers_error(references.layers_of(sounding, method), tops_m, vs_mps)
+
+
+def test_the_demo_finds_the_simulated_ground_through_the_embedded_broker(tmp_path):
+    (sounding,) = run_json("demo", "--headless", "--out", tmp_path)["soundings"]
+    site = scripts.demo_site()
+    assert site.noise_v >= 0.05 * site.peak_v(sounding["picks"][-1]["depth_m"])
+    assert (len(sounding["picks"]), sounding["blow_count"], sounding["vs30_mps"]) == (24, 72, None)
+    assert max(demo_error(sounding, method) for method in ("mrm", "bayesian")) < 0.03
+    assert exported(tmp_path / "demo.downhole") == sounding
+
+
+def test_a_recorded_sounding_replayed_through_mosquitto_gives_the_same_picks(tmp_path):
+    folder = shared("wavefield/cone")
+    schemas = json.loads((ROOT / "docs/mqtt-schemas.json").read_text())
+    kinds = [form.kind for form in MESSAGES]
+    with (
+        Mosquitto(tmp_path) as broker,
+        host(tmp_path / "job", "--broker", broker.address),
+        listening(broker.address, *kinds) as client,
+    ):
+        example = [sys.executable, ROOT / "examples/subscriber.py", "127.0.0.1", str(broker.port)]
+        with subprocess.Popen(example, stdout=subprocess.PIPE, text=True) as subscriber:
+            try:
+                subscriber.stdout.readline()
+                subprocess.run(
+                    simulate(broker.address, tmp_path, "--replay", folder, "--offset", "1"),
+                    check=True,
+                )
+                first = subscriber.stdout.readline().split()
+            finally:
+                subscriber.kill()
+        wait_for(lambda: any(kind == "profile" for _, kind, _, _ in client.heard))
+    assert (first[:3], float(first[3])) == (["sim-1", "0.0", "2.0"], pytest.approx(140, rel=0.04))
+    for _, kind, payload, _ in client.heard:
+        schema = schemas["kinds"][kind] | {"$defs": schemas["$defs"]}
+        jsonschema.Draft202012Validator(schema).validate(json.loads(payload))
+    (direct,) = run_json("process", folder, "--offset", 1)["soundings"]
+    for wave in ("s_ms", "p_ms"):
+        replayed = [pick[wave] for pick in exported(tmp_path / "job")["picks"]]
+        assert replayed == pytest.approx([pick[wave] for pick in direct["picks"]], abs=0.1)
+
+
+def test_a_sounding_recorded_with_no_broker_arrives_whole_and_only_once(tmp_path):
+    broker = Mosquitto(tmp_path)
+    with subprocess.Popen(
+        simulate(broker.address, tmp_path), stderr=subprocess.PIPE, text=True
+    ) as rig:
+        try:
+            assert any(line.startswith("24 m vertical") for line in rig.stderr)
+            with broker, host(tmp_path / "job", "--broker", broker.address):
+                assert rig.wait(60) == 0
+                subprocess.run(simulate(broker.address, tmp_path), check=True, timeout=60)
+        finally:
+            rig.kill()
+    sounding = exported(tmp_path / "job")
+    assert sounding["blow_count"] == 72
+    assert demo_error(sounding, "snell") < 0.04
+
+
+def test_a_host_with_no_broker_runs_its_own_on_loopback(tmp_path):
+    with host(tmp_path / "job") as address, listening(address, "status") as client:
+        assert address.startswith("127.0.0.1:")
+        assert client.ready.is_set()
+    with Project(tmp_path / "job", writable=False) as project:
+        assert project.listings() == []
+
+
+def test_a_short_soak_loses_nothing(tmp_path):
+    done = soak.soak(tmp_path, blows=60, kills=9, seed=7)
+    assert (done["edge"], done["host"], done["broker"], done["stored"]) == (3, 3, 3, 60)

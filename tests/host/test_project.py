@@ -1,0 +1,113 @@
+import shutil
+import sqlite3
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from downhole.errors import InputError
+from downhole.geometry import Geometry
+from downhole.sounding import Sounding
+from downhole.wire.messages import Event
+from downhole_edge.outbox import Outbox
+from downhole_hil.ground import DEMO_GROUND
+from downhole_hil.survey import Survey
+from downhole_hil.waves import Site
+from downhole_host.analyst import Analyst
+from downhole_host.edits import ChangeSettings, ExcludeBlow, MovePick
+from downhole_host.project import Project
+from downhole_host.settings import Settings
+from tests.command import run
+from tests.core.test_wire import SOUNDING, a_blow
+from tests.shared_data import ROOT
+
+SAMPLES = ROOT / "tests/samples"
+
+
+def test_messages_twice_or_out_of_order_leave_the_same_project(tmp_path):
+    discard = Event(id="e", sequence=4, sounding=SOUNDING, what="discarded", blow_id="b2")
+    with Project(tmp_path / "job") as project:
+        for message in (
+            discard,
+            a_blow("b3", 3),
+            a_blow("b1", 1),
+            a_blow("b2", 2),
+            a_blow("b1", 1),
+            discard,
+        ):
+            project.receive("rig", message)
+        project.receive("another", a_blow("b1", 1))
+        assert [blow.id for blow in project.load(1).sounding.blows] == ["b1", "b3"]
+        assert [each.blow_count for each in project.listings()] == [2, 1]
+
+
+def test_edits_survive_a_restart_and_new_data_can_be_undone_and_leave_the_blows_alone(tmp_path):
+    blows = tuple(Survey(Site(DEMO_GROUND, noise_v=1e-4), (2.0, 3.0, 4.0, 5.0)).blows())
+    with Project(tmp_path / "job") as project:
+        number = project.add(Sounding("A", Geometry(1.5), blows[:6]), Settings(("snell",)))
+        for edit in (
+            MovePick("s", 3.0, 22.2),
+            ExcludeBlow(blows[0].id),
+            ChangeSettings({"methods": ["mrm"]}),
+        ):
+            project.add_edit(number, edit)
+    with Project(tmp_path / "job") as project:
+        project.add(Sounding("A", Geometry(1.5), blows), Settings(("snell",)))
+        analyst = Analyst(project)
+        result = analyst.result(number)
+        assert (len(result.picks), result.picks[1].time_s, result.profiles[0].method) == (
+            4,
+            pytest.approx(0.0222),
+            "mrm",
+        )
+        assert list(result.section("s").measurements[0].stack.sides) == ["right"]
+        assert all(
+            np.array_equal(a.traces[0].samples, b.traces[0].samples)
+            for a, b in zip(result.sounding.blows, blows, strict=True)
+        )
+        for _ in range(3):
+            project.undo(number)
+        assert analyst.result(number).picks[1].time_s == pytest.approx(
+            np.hypot(3, 1.5) / 160, abs=5e-4
+        )
+
+
+@pytest.mark.parametrize(
+    ("pragma", "words"),
+    [("user_version = 2", "Upgrade downhole"), ("application_id = 7", "not a downhole project")],
+)
+def test_a_newer_or_foreign_file_is_refused_untouched(pragma, words, tmp_path):
+    shutil.copy(SAMPLES / "project-1.downhole", tmp_path / "job")
+    with closing(sqlite3.connect(tmp_path / "job")) as connection:
+        connection.execute(f"PRAGMA {pragma}")
+    before = (tmp_path / "job").read_bytes()
+    with pytest.raises(InputError, match=words):
+        Project(tmp_path / "job")
+    assert (tmp_path / "job").read_bytes() == before
+
+
+def test_a_project_of_format_1_opens_whole(tmp_path):
+    """It holds two depths of simulated ground at 160 m/s with three edits, and a table."""
+    shutil.copy(SAMPLES / "project-1.downhole", tmp_path / "job")
+    with Project(tmp_path / "job") as project:
+        live, table = (Analyst(project).result(each.number) for each in project.listings())
+    assert (live.sounding.name, len(live.sounding.blows), len(live.edits)) == ("Sample é", 4, 3)
+    assert live.settings.borelog[0].description == "Clay"
+    assert live.profile("s").layers[0].velocity_mps == pytest.approx(160, rel=0.04)
+    assert table.profile("s").layers[0].velocity_mps == pytest.approx(200)
+
+
+def test_an_outbox_of_format_1_opens_and_can_be_carried_to_the_host(tmp_path):
+    shutil.copy(SAMPLES / "outbox-1.sqlite", tmp_path / "outbox.sqlite")
+    for _ in range(2):
+        assert run("import", tmp_path, "--project", tmp_path / "job").returncode == 0
+    with Project(tmp_path / "job") as project:
+        assert [(each.rig, each.name, each.blow_count) for each in project.listings()] == [
+            ("rig", "Sample é", 4)
+        ]
+    with closing(Outbox(tmp_path, "rig")) as outbox:
+        assert (outbox.state.sounding.name, outbox.state.depth_m, outbox.backlog) == (
+            "Sample é",
+            2,
+            7,
+        )
