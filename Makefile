@@ -1,13 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench soak flash
+.PHONY: demo test lint bench soak wheel-check flash
 
 demo: .venv/.run
 	$(BIN)/downhole demo
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile --quiet
 
 lint: .venv/.dev .venv/firmware-stubs
 	$(BIN)/ruff check .
@@ -21,6 +21,15 @@ bench: .venv/.dev
 
 soak: .venv/.dev
 	$(BIN)/python -m tests.soak
+
+# The demo from a built wheel, in a clean environment outside the checkout.
+wheel-check: .venv/.dev
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(BIN)/python -m pip wheel --quiet --no-deps --wheel-dir "$$scratch" .; \
+	$(PYTHON) -m venv "$$scratch/clean"; cd "$$scratch"; \
+	clean/bin/python -m pip install --quiet --no-compile downhole-*.whl; \
+	clean/bin/downhole demo --headless --out out 2>log || { cat log; exit 1; }; \
+	clean/bin/downhole export out/demo.downhole --format pdf --out report.pdf
 
 flash: .venv/.run
 	$(BIN)/python -m pip install --quiet mpremote

@@ -29,7 +29,7 @@ def _channel(dma: rp2.DMA) -> int:
 
 
 class Ring:
-    """Words from a state machine, for ever: when the count runs out, a second channel restarts it."""
+    """Words from a state machine, for ever: a second channel restarts a count that runs out."""
 
     def __init__(self, machine: int, words_per_frame: int) -> None:
         size = 4 * words_per_frame * RING_FRAMES
@@ -97,7 +97,7 @@ class Sampler:
         self.is_running = True
 
     def stop(self) -> None:
-        """Give the ADC's pins back to Python, with DIN low: while sampling, every command is NULL."""
+        """Give the ADC's pins back to Python, with DIN low, which is the NULL command."""
         for machine in self._machines:
             machine.active(0)
         self.frames.stop()

@@ -75,7 +75,7 @@ def random_survey(seed):
 
 
 def score(seed):
-    """Counts of depths, picks, picks a quarter period out with no flag, good picks, flagged good."""
+    """Counts of depths, picks, wrong picks with no flag, good picks, good ones with a flag."""
     survey = random_survey(seed)
     site = survey.site
     (section,) = pick_sounding(list(survey.blows()), Geometry(site.offset_m))

@@ -46,8 +46,8 @@ def records_of(stream, pi, strike, capture=None):
     config = pi.config
     capture = capture or Capture(config, stream.timing, filter_delay_s(config.adc))
     pi.strike(strike)
-    for _ in range(150):
-        yield from capture.feed(stream.read())
+    for _ in range(400):
+        yield from (cut.record() for cut in capture.feed(stream.read()))
 
 
 def record_of(stream, pi, strike, capture=None):

@@ -8,7 +8,8 @@ import io
 import os
 import signal
 import sys
-from importlib.metadata import entry_points
+from functools import cache
+from importlib.metadata import EntryPoints, entry_points
 from typing import NoReturn
 
 import click
@@ -21,14 +22,19 @@ EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130  # the shell's 128 + SIGINT
 
 
+@cache
+def _registered() -> EntryPoints:
+    return entry_points(group=ENTRY_POINTS)
+
+
 class RegisteredCommands(click.Group):
     """A group whose subcommands are entry points, loaded when named."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(entry_points(group=ENTRY_POINTS).names)
+        return sorted(_registered().names)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        for entry in entry_points(group=ENTRY_POINTS, name=cmd_name):
+        for entry in _registered().select(name=cmd_name):
             command: click.Command = entry.load()
             return command
         return None

@@ -15,9 +15,9 @@ from downhole.wire.link import Link
 from downhole_edge import calibration
 from downhole_edge.acquisition import ads131
 from downhole_edge.acquisition.ads131 import Input
-from downhole_edge.acquisition.capture import Capture, Record
+from downhole_edge.acquisition.capture import Capture, Cut, Record
 from downhole_edge.acquisition.reader import open_stream
-from downhole_edge.acquisition.stream import Chunk
+from downhole_edge.acquisition.stream import Chunk, samples
 from downhole_edge.config import Channel, RigConfig, Trigger
 from downhole_edge.hardware import Hardware
 from downhole_edge.outbox import Outbox
@@ -49,7 +49,8 @@ def examine(config: RigConfig, hardware: Hardware) -> Iterator[Finding]:
     try:
         with closing(Outbox(Path(config.outbox.folder), config.rig)) as outbox:
             low = outbox.free_mb < config.outbox.refuse_below_mb
-            room = f"{outbox.free_mb:.0f} MB free{'. Free some space' * low}; {outbox.backlog} messages wait."
+            room = f"{outbox.backlog} messages wait, and {outbox.free_mb:.0f} MB is free."
+            room += " Free some space." * low
             yield Finding(
                 "outbox", low or bool(outbox.warnings), " ".join([room, *outbox.warnings])
             )
@@ -101,16 +102,14 @@ def _converter(config: RigConfig, hardware: Hardware) -> Iterator[Finding]:
 
 def _listen(read: Callable[[], Chunk], config: RigConfig) -> tuple[Floats, int]:
     chunks = [read()]
-    while (
-        span := chunks[-1].first + len(chunks[-1].sound) - chunks[0].first
-    ) < LISTEN_S * config.adc.rate_hz:
+    while chunks[-1].end - chunks[0].first < LISTEN_S * config.adc.rate_hz:
         if chunks[-1].broken:
             raise DownholeError(f"While listening, {chunks[-1].broken}. Check the power supply.")
         chunks.append(read())
-    counts = np.vstack([chunk.counts[chunk.sound] for chunk in chunks]).astype(np.float64)
-    if not len(counts):
+    counts, sound = samples(chunks, chunks[0].first, chunks[-1].end, config.adc.inputs)
+    if not sound.any():
         raise DownholeError("No frame passed its CRC. Shorten the SPI wires, or lower adc.spi_hz.")
-    return counts, span - len(counts)
+    return counts[sound].astype(np.float64), int(np.count_nonzero(~sound))
 
 
 def _broker(config: RigConfig) -> Finding:
@@ -138,7 +137,7 @@ def trigger_delays_s(config: RigConfig, hardware: Hardware, number: int) -> Iter
     with closing(open_stream(config, hardware)) as stream:
         capture = Capture(config, stream.timing, delay_s=0.0)
         while True:
-            for record in capture.feed(stream.read()):
+            for record in map(Cut.record, capture.feed(stream.read())):
                 if not (record.lost_samples or record.faults):
                     yield _step_s(record, number)
 
@@ -162,7 +161,7 @@ def agreed_delay_s(delays_s: list[float]) -> tuple[float, float]:
     scatter_s = 1.4826 * float(np.median(np.abs(np.subtract(delays_s, middle_s))))
     if scatter_s > MOST_SCATTER_S:
         raise DownholeError(
-            f"The delays scatter by {scatter_s * 1e6:.0f} µs, so none was stored. Use a switch that "
-            "does not bounce, such as a transistor; and gpiod or the front end."
+            f"The delays scatter by {scatter_s * 1e6:.0f} µs, so none was stored. Use a switch "
+            "that does not bounce, such as a transistor; and gpiod or the front end."
         )
     return middle_s, scatter_s

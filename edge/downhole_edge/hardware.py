@@ -42,6 +42,9 @@ class Spi(Protocol):
     def xfer2(self, values: bytes, /) -> list[int]:
         """Given a list, spidev would overwrite it with the reply; so it is given bytes."""
 
+    def readbytes(self, count: int, /) -> list[int]:
+        """One transfer that sends zeros."""
+
     def close(self) -> None: ...
 
 

@@ -54,7 +54,7 @@ class Logbook:
             action.name,
             layout.offset_m if action.offset_m is None else action.offset_m,
             "sasw" if config.sasw else kind,
-            f"{config.rig}: {config.adc.chip} at {config.adc.rate_hz:g} S/s, {config.adc.mode} mode",
+            f"{config.rig}: {config.adc.chip} at {config.adc.rate_hz:g} S/s, {config.adc.mode}",
         )
         first_m = layout.depth_step_m + max(channel.height_m for channel in config.channel)
         # With an encoder the tip starts at the surface, and is followed from there.
@@ -74,7 +74,7 @@ class Logbook:
         return f"Side: {side}."
 
     def begin_round(self) -> None:
-        """A fixed probe's next measurement, or the tool's next pressure: not stacked with the last."""
+        """A fixed probe's next turn, or the tool's next pressure: not stacked with the last."""
         self._change(struck_here=0, remembered=(), round=self.state.round + 1)
         self._recall()
 

@@ -51,9 +51,7 @@ def demonstrate(headless: bool, out: Path | None, as_json: bool) -> None:
         if out:
             say(f"Wrote {project} and {export([result], 'html', out / 'report.html')[0]}")
         if not headless:
-            say(
-                f"\nReview it at {page}, or start a sounding there and fire the hammers. Ctrl-C ends."
-            )
+            say(f"\nReview it at {page}, or start a sounding there. Ctrl-C ends.")
             with suppress(KeyboardInterrupt):
                 _stand_by(host, script, scratch / "spool")
 

@@ -152,5 +152,8 @@ class SpiDev:
             values[:] = reply
         return reply
 
+    def readbytes(self, count: int) -> list[int]:
+        return self.xfer2(bytes(min(count, SPIDEV_LIMIT)))  # the real one cuts it short, too
+
     def close(self) -> None:
         self._is_open = False

@@ -37,7 +37,7 @@ CALIPER = Gauge(7, per_volt=0.05, zero=0.14)
 
 @dataclass(frozen=True)
 class Sand:
-    """Kalinski and Stokoe's site. Vs = C (σ′v σ′r)ⁿ in kPa, with C lower near the disturbed wall."""
+    """Kalinski and Stokoe's site. Vs = C (σ′v σ′r)ⁿ in kPa, with C lower near the wall."""
 
     radius_m: float = 0.081
     thickness_m: float = 0.0152

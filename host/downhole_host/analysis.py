@@ -161,7 +161,8 @@ def _crosshole(result: Result) -> Result:
 def with_crossings(result: Result, crossings: Sequence[crosshole.Crossing]) -> Result:
     profiles = crosshole.crosshole_profiles(crossings)
     warnings = [
-        f"{profile.wave.upper()} by {profile.method}, {layer.top_m:g} to {layer.bottom_m:g} m: {flag}."
+        f"{profile.wave.upper()} by {profile.method}, "
+        f"{layer.top_m:g} to {layer.bottom_m:g} m: {flag}."
         for profile in profiles
         for layer in profile.layers
         for flag in layer.flags

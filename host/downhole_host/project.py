@@ -1,4 +1,4 @@
-"""The project: one SQLite file a job, holding raw blows, settings and edits. Results are derived."""
+"""The project: one SQLite file a job, holding raw blows, settings and edits."""
 
 import hashlib
 import sqlite3
@@ -158,7 +158,8 @@ class Project:
             rows = db.execute(
                 "SELECT number, rig, id, name, finished, revision, (SELECT count(*) FROM blows "
                 "WHERE sounding = number AND id NOT IN "
-                "(SELECT blow FROM discards WHERE sounding = number)) FROM soundings ORDER BY number"
+                "(SELECT blow FROM discards WHERE sounding = number)) "
+                "FROM soundings ORDER BY number"
             )
             return [
                 Listing(n, rig, key, name, bool(done), *rest)
@@ -187,7 +188,10 @@ class Project:
                 (number,),
             ).fetchall()
             blows = tuple((rig and known.get(key)) or self._blow(row) for row, key in rows)
-            query = "SELECT at, edit FROM edits WHERE sounding = ? AND undone_at IS NULL ORDER BY number"
+            query = (
+                "SELECT at, edit FROM edits WHERE sounding = ? AND undone_at IS NULL "
+                "ORDER BY number"
+            )
             edits = [
                 Recorded(at, msgspec.json.decode(e, type=Edit))
                 for at, e in db.execute(query, (number,))

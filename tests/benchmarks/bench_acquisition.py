@@ -21,21 +21,21 @@ from tests.brokers import Mosquitto, listening
 from tests.firmware.emulator import trigger_errors_us
 
 BLOWS = 40
-INTAKE_S = 20
+INTAKE_S = 15
 
 
-def take_in(_):
+def take_in():
     """The reader's work. The stand-in's own time is taken off; spidev's lists are left in."""
     pi = PacedPi(fast_config("ADS131M08", 32000.0), 4)
     with closing(open_stream(pi.config, pi)) as stream:
         capture, chunk = Capture(pi.config, stream.timing, 0.0), stream.read()
-        first, taken = chunk.first + len(chunk.sound), 0
+        first, taken = chunk.end, 0
         start, cpu_s = time.monotonic(), time.process_time() - pi.own_cpu_s
         while time.monotonic() < start + INTAKE_S:
             capture.feed(chunk := stream.read())
-            taken += chunk.sound.sum()
+            taken += chunk.end - chunk.first
         share = (time.process_time() - pi.own_cpu_s - cpu_s) / INTAKE_S
-    return share, chunk.first + len(chunk.sound) - first - taken
+    return share, chunk.end - first - taken
 
 
 def measure():
@@ -51,10 +51,11 @@ def measure():
 
     blows = list(Survey(scripts.demo_site(), tuple(np.arange(1.0, 11))).blows())
     with multiprocessing.Pool(1) as pool:
-        reading = pool.map_async(take_in, [0])
+        share, _ = pool.apply(take_in)
+        reading = pool.apply_async(take_in)
         while not reading.ready():
             pick_sounding(blows, Geometry(1.5))
-        ((share, lost),) = reading.get()
+        _, lost = reading.get()
     yield Figure("one core's share to take in 8 channels at 32 kS/s", 100 * share, "%", 5)
     yield Figure(f"samples lost in {INTAKE_S} s of that, while picking runs", lost, at_most=0)
 

@@ -65,13 +65,15 @@ def blow_to_page_s(browser, folder):
 
 
 def opening_s(browser, folder):
-    """From pressing Review, with nothing of the sounding yet picked or reduced."""
+    """From pressing Review, with nothing yet picked, to the first screen and to the last table."""
     with host(folder / "deep") as address, opened(browser, f"{address}#field") as page:
         page.wait_for_selector("#no-rigs")
         start = time.perf_counter()
         page.click("nav >> text=Review")
+        page.wait_for_selector("#chart-vs .scatterlayer .trace", state="attached")
+        first_s = time.perf_counter() - start
         settled(page)
-        return time.perf_counter() - start
+        return first_s, time.perf_counter() - start
 
 
 def measure():
@@ -91,9 +93,8 @@ def measure():
         )
         with Project(folder / "deep") as project:
             project.add(Sounding("Deep", Geometry(3.0), tuple(survey.blows())), LIVE_SETTINGS)
+        first_s, all_s = np.median([opening_s(browser, folder) for _ in range(5)], axis=0)
         yield Figure(
-            "opening 100 depths of three components, picked afresh",
-            np.median([opening_s(browser, folder) for _ in range(3)]),
-            "s",
-            2,
+            "opening 100 depths of three components, picked afresh: first screen", first_s, "s", 2
         )
+        yield Figure("the same, to the last chart and table", all_s, "s")

@@ -61,9 +61,12 @@ def exporting(folder, count):
 
 
 def refusal(*arguments):
-    """Seconds and megabytes. A child's peak starts from its parent's size, so a small one starts it."""
+    """Seconds and megabytes. A child's peak counts from its parent's, so a small one starts it."""
     start = time.perf_counter()
-    code = "import os, sys; _, status, used = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0); print(status >> 8, used.ru_maxrss)"
+    code = (
+        "import os, sys; child = os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]); "
+        "_, status, used = os.wait4(child, 0); print(status >> 8, used.ru_maxrss)"
+    )
     status, kilobytes = subprocess.check_output(
         [DOWNHOLE[0], "-c", code, *DOWNHOLE, *arguments], stderr=subprocess.DEVNULL
     ).split()
@@ -81,7 +84,7 @@ def refusals(folder):
     os.truncate(folder / "huge.sg2", 5_000_000_000)
     (folder / "rows.csv").write_text("depth_m,s_ms\n" + "1,5\n" * 4_000_000)
     (folder / "depths.csv").write_text(
-        "depth_m,s_ms\n" + "".join(f"{n / 100},{n / 20}\n" for n in range(1, 190_000))
+        "depth_m,s_ms\n" + "".join(f"{n / 100},{n / 20}\n" for n in range(1, 49_000))
     )
     found = [refusal("inspect", path) for path in folder.glob("*.sg2")]
     found += [

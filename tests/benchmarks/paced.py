@@ -2,6 +2,7 @@
 
 import struct
 import time
+from types import SimpleNamespace
 
 from msgspec.structs import replace
 
@@ -54,13 +55,20 @@ class PacedPi(SimulatedPi):
             + ((number + 1) * self.blow_frames - MARGIN_SAMPLES) / self.config.adc.rate_hz
         )
 
-    def exchange(self, sent, mode):
+    def library(self, name):
+        device = SimpleNamespace(
+            open=lambda *_: None, close=lambda: None, xfer2=self._write, readbytes=self._read
+        )
+        return SimpleNamespace(SpiDev=lambda: device) if name == "spidev" else super().library(name)
+
+    def _write(self, request):
         start = time.thread_time()
-        reply = self.reply.ljust(len(sent), b"\0")[: len(sent)]
-        if sent.startswith(b"DH"):
-            self.reply = self._answer(sent)
+        self.reply = self._answer(request)
         self.own_cpu_s += time.thread_time() - start
-        return reply
+        return [0] * len(request)
+
+    def _read(self, count):
+        return list(self.reply.ljust(count, b"\0")[:count])
 
     def _answer(self, request):
         now = int((time.monotonic() - self.begins_at) * self.config.adc.rate_hz)

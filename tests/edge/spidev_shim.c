@@ -12,6 +12,13 @@
 static int device = -1;
 static uint32_t mode;
 
+static int exchange(const void *sent, void *reply, uint32_t length) {
+    uint32_t header[] = {mode, length};
+    send(device, header, sizeof header, 0);
+    send(device, sent, length, 0);
+    return recv(device, reply, length, MSG_WAITALL);
+}
+
 int open64(const char *path, int flags, int permissions) {
     if (strncmp(path, "/dev/spidev", 11) == 0) return device = dup(atoi(getenv("SPI_SOCKET")));
     return ((int (*)(const char *, int, ...))dlsym(RTLD_NEXT, "open64"))(path, flags, permissions);
@@ -25,8 +32,12 @@ int ioctl(int fd, unsigned long request, void *argument) {
     if (request == SPI_IOC_RD_MAX_SPEED_HZ) *(uint32_t *)argument = 500000;
     if (request != SPI_IOC_MESSAGE(1)) return 0;
     struct spi_ioc_transfer *transfer = argument;
-    uint32_t header[] = {mode, transfer->len};
-    send(fd, header, sizeof header, 0);
-    send(fd, (void *)(uintptr_t)transfer->tx_buf, transfer->len, 0);
-    return recv(fd, (void *)(uintptr_t)transfer->rx_buf, transfer->len, MSG_WAITALL);
+    return exchange((void *)(uintptr_t)transfer->tx_buf, (void *)(uintptr_t)transfer->rx_buf, transfer->len);
 }
+
+ssize_t read(int fd, void *buffer, size_t length) {
+    if (fd != device) return ((ssize_t (*)(int, void *, size_t))dlsym(RTLD_NEXT, "read"))(fd, buffer, length);
+    return exchange(memset(buffer, 0, length), buffer, length);
+}
+
+ssize_t __read_chk(int fd, void *buffer, size_t length, size_t room) { return read(fd, buffer, length); }

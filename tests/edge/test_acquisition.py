@@ -13,7 +13,6 @@ from downhole_edge.acquisition import ads131, blocks
 from downhole_edge.acquisition.blocks import Ask
 from downhole_edge.acquisition.capture import Capture
 from downhole_edge.acquisition.reader import open_stream
-from downhole_edge.acquisition.stream import Chunk
 from downhole_edge.config import Adc, Gpio
 from downhole_edge.hardware import RaspberryPi
 from downhole_hil.chip import Chip
@@ -147,13 +146,16 @@ def test_a_rate_that_the_link_cannot_hold_is_refused_with_the_reason(adc, reason
 
 
 def test_a_trigger_before_the_ring_has_filled_is_marked():
-    capture = Capture(rigs.config(DIRECT), "gpiod", 0.0)
-    (record,) = capture.feed(Chunk(0, np.ones((300, 4), np.int32), np.ones(300, bool), (4.5,)))
-    assert record.lost_samples == 15
+    with streaming(DIRECT) as (stream, pi):
+        capture = Capture(pi.config, "gpiod", 0.0)
+        chunk = stream.read()
+        capture.feed(chunk._replace(triggers=[chunk.first + 4.5]))
+        (cut,) = [cut for _ in range(10) for cut in capture.feed(stream.read())]
+    assert cut.record().lost_samples == 15
 
 
 @given(st.binary(max_size=300), st.sampled_from(Ask), st.booleans())
 def test_the_block_parser_takes_any_bytes(body, ask, sealed):
     received = blocks.seal(b"dh" + body) if sealed else b"dh" + body
     block = blocks.parse(received, ask)
-    assert block is None or len(block.payload) >= 4 * (block.words + 1) * block.count
+    assert block is None or len(block.payload) >= 4 * (block.words + 1) * block.frames

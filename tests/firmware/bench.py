@@ -1,4 +1,4 @@
-"""The firmware's own files under a real MicroPython, between the real driver and a simulated ADC."""
+"""The firmware under a real MicroPython, between the real driver and a simulated ADC."""
 
 import os
 import queue
@@ -87,9 +87,10 @@ class Board:
     def _answer(self, kind, payload):
         if kind == b"X":
             return self._sampling.chip.exchange(payload)
-        if kind == b"F":  # the firmware looks twice for each block, and a block is 7 ms
+        if kind == b"F":  # the firmware looks twice for each block, and a block is 2 ms or 8 frames
             return b"".join(
-                frame + mark for frame, mark in self._sampling.take(int(self._adc.rate_hz * 0.0035))
+                frame + mark
+                for frame, mark in self._sampling.take(max(int(self._adc.rate_hz * 0.001), 4))
             )
         if kind == b"T":
             return self.transfers.get()

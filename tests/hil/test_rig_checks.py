@@ -2,7 +2,7 @@
 
     DOWNHOLE_RIG=rig.toml .venv/bin/pytest tests/hil/test_rig_checks.py -m board -s
 
-The delay test wants the trigger line on the first channel's input, and a few closings of the switch.
+The delay test wants the trigger line on the first channel's input, and its switch closed.
 """
 
 import os
@@ -20,6 +20,7 @@ from downhole.wire.broker import Broker
 from downhole_edge import calibration, checks
 from downhole_edge.acquisition import ads131
 from downhole_edge.acquisition.reader import open_stream
+from downhole_edge.acquisition.stream import samples
 from downhole_edge.config import Adc, Gpio
 from downhole_edge.config_file import read_config
 from downhole_edge.hardware import RaspberryPi
@@ -75,7 +76,7 @@ def test_two_seconds_of_samples_come_with_none_lost(rig):
         chunks = [stream.read()]
         while chunks[-1].first - chunks[0].first < 2 * config.adc.rate_hz:
             chunks.append(stream.read())
-    assert sum(chunk.sound.sum() for chunk in chunks[:-1]) == chunks[-1].first - chunks[0].first
+    assert samples(chunks, chunks[0].first, chunks[-1].end, config.adc.inputs)[1].all()
 
 
 @pytest.mark.parametrize("gain", [1, 32])
@@ -83,7 +84,10 @@ def test_the_test_signal_is_two_fifteenths_of_full_scale_at_any_gain(rig, gain):
     config, hardware = rig
     config = replace(config, channel=tuple(replace(each, gain=gain) for each in config.channel))
     with closing(open_stream(config, hardware, ads131.Input.TEST)) as stream:
-        counts = stream.read().counts[:, list(config.gains)]
+        chunks = [stream.read() for _ in range(5)]
+    counts = samples(chunks, chunks[0].first, chunks[-1].end, config.adc.inputs)[0][
+        :, list(config.gains)
+    ]
     assert counts.mean(axis=0) / 2**23 == pytest.approx(2 / 15, rel=0.05)
 
 

@@ -61,7 +61,9 @@ def align(motions: Sequence[Motion], period_s: float, right_inverted: bool = Fal
     wavelet = signed[best].values[:, first : last + 1]
     members = []
     for motion, series, noise in zip(motions, signed, noises, strict=True):
-        lag_s, likeness, size = _match(series, wavelet, first)
+        lag_s, likeness, size = (
+            (0.0, 1.0, 1.0) if series is signed[best] else _match(series, wavelet, first)
+        )
         at_s = own_s[best] + lag_s * (abs(likeness) >= ALIKE)
         ratio = _peak(series, at_s, period_s) / noise
         members.append(Member(motion, series, noise, ratio, lag_s, likeness, size))

@@ -16,6 +16,7 @@ from downhole.signal.series import Series
 LOW_CUT_RATIO = 1 / 8
 HIGH_CUT_RATIO = 4.0
 SAMPLES_PER_HIGH_CUT_PERIOD = 8
+ANY_WAVE_RATE_HZ = 8000.0  # enough to find the period of anything that a hammer makes
 LEAST_SAMPLES = 16
 CLIPPED_RUN = 3  # samples in a row at the very same extreme
 
@@ -69,9 +70,10 @@ def is_dead(trace: Trace) -> bool:
 def is_clipped(trace: Trace) -> bool:
     """At the converter's limit, or flat on top as a smooth wave never is."""
     values = trace.samples.astype(np.float64)
-    if trace.full_scale is not None and np.abs(values).max() >= 0.999 * trace.full_scale:
+    extremes = values.max(), values.min()
+    if trace.full_scale is not None and np.abs(extremes).max() >= 0.999 * trace.full_scale:
         return True
-    for extreme in (values.max(), values.min()):
+    for extreme in extremes:
         at = np.flatnonzero(values == extreme)
         runs = at[CLIPPED_RUN - 1 :] - at[: 1 - CLIPPED_RUN] == CLIPPED_RUN - 1
         if runs.any() and len(at) < len(values) / 3:
@@ -88,9 +90,9 @@ def choose_band(blows: Sequence[Blow], settings: PickSettings) -> Band | None:
     periods, rates = [], []
     for blow in blows:
         if live := [trace for trace in sensing(blow) if not is_dead(trace)]:
-            series = _gather(live, settings.remove_hum)
+            series = _gather(live, settings.remove_hum, ANY_WAVE_RATE_HZ)
             periods.append(dominant_period(series, loudest_s(series, 0.01), 0.04))
-            rates.append(series.rate_hz)
+            rates.append(live[0].rate_hz)
     if not periods:
         return None
     period_s = float(np.median(periods))
@@ -109,14 +111,14 @@ def condition(blow: Blow, band: Band, offset_m: float) -> Motion | None:
     live = [trace for trace in traces if not is_dead(trace)]
     if not live:
         return None
-    raw = _gather(live, band.remove_hum)
+    # The same working rate whatever the recording's, with a sample on time zero.
+    rate_hz = SAMPLES_PER_HIGH_CUT_PERIOD * max(band.high_hz, HIGH_CUT_RATIO / band.period_s)
+    raw = _gather(live, band.remove_hum, rate_hz)
     if blow.side == "vertical":  # a zero-phase low cut would throw later waves ahead of the P onset
         values = band_pass(raw.values, raw.rate_hz, band.low_hz, None, causal=True)
         values = band_pass(values, raw.rate_hz, None, band.high_hz, causal=band.causal)
     else:
         values = band_pass(raw.values, raw.rate_hz, band.low_hz, band.high_hz, causal=band.causal)
-    # The same working rate whatever the recording's, with a sample on time zero.
-    rate_hz = SAMPLES_PER_HIGH_CUT_PERIOD * max(band.high_hz, HIGH_CUT_RATIO / band.period_s)
     first = np.ceil(raw.start_s * rate_hz)
     times_s = np.arange(first, max(raw.times_s[-1] * rate_hz, first + LEAST_SAMPLES)) / rate_hz
     return Motion(
@@ -132,16 +134,24 @@ def _receiver(trace: Trace, offset_m: float) -> Receiver:
     return Receiver(round(trace.depth_m, 3), offset_m if trace.offset_m is None else trace.offset_m)
 
 
-def _gather(traces: Sequence[Trace], without_hum: bool) -> Series:
-    """Traces as rows on the first one's clock, about their own baselines."""
+def _gather(traces: Sequence[Trace], without_hum: bool, enough_hz: float) -> Series:
+    """Traces as rows on one clock, about their own baselines, and no faster than they need be."""
     first = traces[0]
     clock = (first.rate_hz, first.start_s, len(first.samples))
-    rows = []
-    for trace in traces:
-        values = trace.values
-        values -= np.median(values)
-        if (trace.rate_hz, trace.start_s, len(values)) != clock:
-            values = Series(values, trace.rate_hz, trace.start_s).at(first.times_s)
-        rows.append(values)
-    values = remove_hum(np.array(rows), first.rate_hz) if without_hum else np.array(rows)
-    return Series(values, first.rate_hz, first.start_s)
+    rows = np.array(
+        [
+            trace.values
+            if (trace.rate_hz, trace.start_s, len(trace.samples)) == clock
+            else Series(trace.values - np.median(trace.values), trace.rate_hz, trace.start_s).at(
+                first.times_s
+            )
+            for trace in traces
+        ]
+    )
+    step = max(1, min(int(first.rate_hz / enough_hz), rows.shape[1] // (4 * LEAST_SAMPLES)))
+    rows = rows[:, : rows.shape[1] // step * step].reshape(len(rows), -1, step) @ np.full(
+        step, 1 / step
+    )
+    rows -= np.median(rows, axis=1, keepdims=True)
+    rate_hz, start_s = first.rate_hz / step, first.start_s + (step - 1) / 2 / first.rate_hz
+    return Series(remove_hum(rows, rate_hz) if without_hum else rows, rate_hz, start_s)

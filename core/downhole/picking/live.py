@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -92,11 +93,7 @@ class LivePicker:
                 self._here.append(arrival)
         if not self._here:
             return Progress("s", verdict, tuple(map(Measurement, stacks)))
-        top = _highest(self._top + self._here)
-        lobe = features.first_lobe(top)
-        marks = [features.marks(each, lobe) for each in top]
-        crossovers_s, onsets_s = np.array([(each.crossover, each.onset) for each in marks]).T
-        lag_s = shear.onset_lag_s(top, crossovers_s, onsets_s)
+        lobe, lag_s = _tie(tuple(_highest(self._top + self._here)))
 
         def measured(arrival: Arrival) -> Measurement:
             return shear.measurement(arrival, features.marks(arrival, lobe).crossover, lag_s)
@@ -131,6 +128,15 @@ class LivePicker:
             flags += ("the wave came no later than at the depth above",) * (velocity is None)
             intervals.append(Interval(top_m, bottom_m, velocity, is_true, flags))
         return tuple(intervals)
+
+
+@lru_cache(maxsize=1)  # below the top of the hole, it is asked the same thing every time
+def _tie(top: tuple[Arrival, ...]) -> tuple[features.Lobe, float]:
+    """The first lobe, and its crossover's lag behind the onset."""
+    lobe = features.first_lobe(top)
+    marks = [features.marks(each, lobe) for each in top]
+    crossovers_s, onsets_s = np.array([(each.crossover, each.onset) for each in marks]).T
+    return lobe, shear.onset_lag_s(top, crossovers_s, onsets_s)
 
 
 def _highest(arrivals: Sequence[Arrival]) -> list[Arrival]:

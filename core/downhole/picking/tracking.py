@@ -180,9 +180,15 @@ def track(stacks: Sequence[Stack], *, crosshole: bool = False) -> list[Arrival |
         return [arrival for i in closest if (arrival := found[i])]
 
     outward = [*range(start + 1, len(stacks)), *range(start - 1, -1, -1)]
-    # The second pass sees each depth from both sides.
+    # The second pass sees each depth from both sides, unless it was beyond doubt from one.
     for index in [*outward, *range(len(stacks))]:
-        if known := sure_around(index):
+        is_settled = (
+            index != start
+            and (first := found[index])
+            and first.is_sure
+            and first.lead > 4 * SURE_LEAD
+        )
+        if not is_settled and (known := sure_around(index)):
             found[index] = follow(stacks[index], known, crosshole=crosshole)
     return found
 

@@ -1,5 +1,7 @@
 """Butterworth filters, applied to the spectrum, and gain control for display."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft, ndimage
 
@@ -28,15 +30,22 @@ def band_pass(
     blend = 0.5 - 0.5 * np.cos(np.linspace(0, np.pi, size - count))
     first, last = values[..., :4].mean(-1, keepdims=True), values[..., -4:].mean(-1, keepdims=True)
     padded = np.concatenate([values, last + (first - last) * blend], axis=-1)
+    gain = _gain(size, rate_hz, low_hz, high_hz, causal)
+    filtered: Floats = fft.irfft(fft.rfft(padded) * gain, size)[..., :count]
+    return filtered
+
+
+@lru_cache(maxsize=8)
+def _gain(
+    size: int, rate_hz: float, low_hz: float | None, high_hz: float | None, causal: bool
+) -> Complexes:
     s = 1j * np.maximum(fft.rfftfreq(size, 1 / rate_hz), 1e-9)
     response = np.ones(len(s), dtype=np.complex128)
     if high_hz:
         response *= _butterworth(s / high_hz, LOW_PASS_POLES)
     if low_hz:
         response *= _butterworth(low_hz / s, HIGH_PASS_POLES)
-    gain = response if causal else np.abs(response)
-    filtered: Floats = fft.irfft(fft.rfft(padded) * gain, size)[..., :count]
-    return filtered
+    return response if causal else np.abs(response).astype(np.complex128)
 
 
 def _butterworth(s: Complexes, poles: int) -> Complexes:

@@ -4,6 +4,8 @@ A shear wave's band holds 50 and 60 Hz, so a notch filter would ring and move th
 fits steady sinusoids to the quiet parts of the record and subtracts them, leaving the wave whole.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from downhole.arrays import Floats
@@ -17,21 +19,20 @@ FIT_RATE_HZ = 2000  # faster records are thinned for the fit
 
 
 def remove_hum(values: Floats, rate_hz: float, mains_hz: tuple[float, ...] = MAINS_HZ) -> Floats:
-    """Channels (rows, each about zero) without the hum of whichever mains frequency is in them, if any is."""
+    """Channels (rows, each about zero) without the hum of either mains frequency."""
     times = np.arange(values.shape[-1]) / rate_hz
     step = max(1, int(rate_hz // FIT_RATE_HZ))
     usable = [hz for hz in mains_hz if times[-1] * hz >= LEAST_CYCLES and rate_hz > 4 * hz]
     if not usable:
         return values
-    tones = [_tones(hz, rate_hz / step) for hz in usable]
-    bases = [_sinusoids(each, times[::step]) for each in tones]
+    bases = [_sinusoids(hz, rate_hz / step, len(times[::step])) for hz in usable]
     cleaned = values.copy()
     for channel in cleaned:
         fits = [_fit(channel[::step], basis, rate_hz / step) for basis in bases]
         best = int(np.argmax([share for share, _ in fits]))
         share, amplitudes = fits[best]
         if share > LEAST_SHARE:
-            phasors = amplitudes[: len(tones[best])] - 1j * amplitudes[len(tones[best]) :]
+            phasors = [1, -1j] @ amplitudes.reshape(2, -1)
             turn = np.exp(2j * np.pi * usable[best] * times)
             channel -= sum(p * turn**h for p, h in zip(phasors, HARMONICS, strict=False)).real
     return cleaned
@@ -41,8 +42,9 @@ def _tones(mains_hz: float, rate_hz: float) -> Floats:
     return np.array([mains_hz * order for order in HARMONICS if mains_hz * order < rate_hz / 2.5])
 
 
-def _sinusoids(tones_hz: Floats, times: Floats) -> Floats:
-    phase = 2 * np.pi * tones_hz[:, None] * times
+@lru_cache(maxsize=8)
+def _sinusoids(mains_hz: float, rate_hz: float, count: int) -> Floats:
+    phase = 2 * np.pi * _tones(mains_hz, rate_hz)[:, None] * np.arange(count) / rate_hz
     return np.vstack([np.cos(phase), np.sin(phase)])
 
 

@@ -1,5 +1,7 @@
 """Where a trace peaks, how fast it swings, and where it is like another."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft
 
@@ -27,11 +29,13 @@ def vertex(values: Floats, index: int) -> float:
     return index + (float(np.clip((before - after) / (2 * curvature), -1, 1)) if curvature else 0.0)
 
 
+@lru_cache(maxsize=256)
 def taper(count: int, rise: float = 0.25, fall: float = 0.25) -> Floats:
     """A window, flat in the middle, whose ends take these shares of its length."""
     position = (np.arange(count) + 0.5) / count
     ramp = np.minimum(np.minimum(position / rise, (1 - position) / fall), 1.0)
     window: Floats = np.sin(np.pi / 2 * ramp) ** 2
+    window.flags.writeable = False
     return window
 
 

@@ -36,13 +36,12 @@ class Series:
 
     def at(self, times_s: Floats) -> Floats:
         """Values between the samples, by cubic spline; zero outside the record."""
-        position = (times_s[None] - self.start_s) * self.rate_hz
-        inside = np.abs(position[0] - (len(self.times_s) - 1) / 2) <= len(self.times_s) / 2
-        rows = [
-            ndimage.map_coordinates(spline, position, prefilter=False, mode="mirror") * inside
-            for spline in self._splines
-        ]
-        return np.reshape(rows, (*self.values.shape[:-1], len(times_s)))
+        position, last = (times_s[None] - self.start_s) * self.rate_hz, len(self.times_s) - 1
+        rows = np.empty((len(self._splines), len(times_s)))
+        for spline, row in zip(self._splines, rows, strict=True):
+            ndimage.map_coordinates(spline, position, row, prefilter=False, mode="mirror")
+        rows[:, (position[0] < -0.5) | (position[0] > last + 0.5)] = 0
+        return rows if self.values.ndim > 1 else rows[0]
 
     def noise(self) -> float:
         """The rms of the background on one channel."""

@@ -84,6 +84,15 @@ def crc16(data: bytes, ansi: bool = False) -> int:
     return crc
 
 
+def shows_reset(frame: bytes) -> bool:
+    """Whether a sound frame says that the chip has been reset since it was set up."""
+    return bool(frame[0] << 8 & STATUS_RESET) and _is_sound(frame)
+
+
+def _is_sound(frame: bytes) -> bool:
+    return crc16(frame[:-WORD_BYTES]) == int.from_bytes(frame[-WORD_BYTES:-1])
+
+
 def _pair_table() -> Samples:
     """The CCITT remainder of each 16-bit value, to check a column of frames at once."""
     table = np.arange(0x10000, dtype=np.uint16)
@@ -151,7 +160,7 @@ class Converter:
     def _ask(self, *words: int) -> int:
         self._send(*words)
         reply = self._send()
-        if crc16(reply[:-WORD_BYTES]) != int.from_bytes(reply[-WORD_BYTES:-1]):
+        if not _is_sound(reply):
             raise DownholeError(
                 "The ADC's reply failed its CRC. Shorten the SPI wires, or lower adc.spi_hz."
             )

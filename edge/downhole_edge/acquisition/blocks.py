@@ -2,8 +2,8 @@
 
 import binascii
 import struct
-from dataclasses import dataclass
 from enum import IntEnum
+from typing import NamedTuple
 
 VERSION = 1
 BLOCK_BYTES = 4096  # compiled into spidev, whatever the kernel's bufsiz says
@@ -29,13 +29,12 @@ class Outcome(IntEnum):
     REFUSED = 2
 
 
-@dataclass(frozen=True)
-class Block:
+class Block(NamedTuple):
     version: int
     sequence: int
     outcome: int
     words: int  # of each frame, which its mark then follows
-    count: int
+    frames: int
     first: int
     overruns: int
     ready: int  # frames that were waiting, these included
@@ -62,7 +61,7 @@ def most_frames(words: int) -> int:
     return (BLOCK_BYTES - reply_bytes(words, 0)) // (4 * (words + 1))
 
 
-def stated_bytes(header: bytes, ask: Ask) -> int:
+def stated_bytes(header: bytes | bytearray, ask: Ask) -> int:
     """The whole length of the reply that begins so."""
     _, _, _, outcome, words, count, *_ = HEADER.unpack_from(header)
     return reply_bytes(words, count) + EXCHANGE_BYTES * (
@@ -70,12 +69,11 @@ def stated_bytes(header: bytes, ask: Ask) -> int:
     )
 
 
-def parse(received: bytes, ask: Ask) -> Block | None:
+def parse(received: bytes | bytearray, ask: Ask) -> Block | None:
     """The block at the start of these bytes, or None unless it is whole and sound."""
     if len(received) < HEADER.size or not received.startswith(REPLY_MARK):
         return None
-    end = stated_bytes(received, ask)
-    if end > len(received) or binascii.crc_hqx(received[:end], 0xFFFF):
+    end, view = stated_bytes(received, ask), memoryview(received)
+    if end > len(received) or binascii.crc_hqx(view[:end], 0xFFFF):
         return None
-    _, *fields = HEADER.unpack_from(received)
-    return Block(*fields, payload=received[HEADER.size : end - CRC_BYTES])  # type: ignore[misc]
+    return Block._make((*HEADER.unpack_from(view)[1:], bytes(view[HEADER.size : end - CRC_BYTES])))

@@ -1,17 +1,15 @@
 """Cutting a record out of the stream around each trigger."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
 from downhole.arrays import Counts
 from downhole.blow import Timing
-from downhole_edge.acquisition.stream import Chunk
+from downhole_edge.acquisition.stream import Chunk, samples
 from downhole_edge.config import RigConfig
-
-EMPTY = -(2**62)  # no sample has this number
-RING_SPARE_S = 0.5  # a trigger may be told of this long after its sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,54 +22,56 @@ class Record:
     faults: tuple[str, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """A record's frames, still undecoded: that would keep the reader from the next sample."""
+
+    config: RigConfig
+    timing: Timing
+    chunks: tuple[Chunk, ...]
+    first: int
+    end: int
+    zero: float  # time zero, as a frame's number
+    faults: tuple[str, ...]
+
+    def record(self) -> Record:
+        adc = self.config.adc
+        counts, sound = samples(self.chunks, self.first, self.end, adc.inputs)
+        rows = np.ascontiguousarray(counts[:, list(self.config.gains)].T)
+        start_s, lost = (self.first - self.zero) / adc.rate_hz, int(np.count_nonzero(~sound))
+        return Record(rows, adc.rate_hz, start_s, self.timing, lost, self.faults)
+
+
 class Capture:
-    """A ring of the latest samples. `delay_s` is how long before its DRDY a sample was taken."""
+    """A ring of the latest chunks. `delay_s` is how long before its DRDY a sample was taken."""
 
     def __init__(self, config: RigConfig, timing: Timing, delay_s: float) -> None:
         trigger, rate_hz = config.trigger, config.adc.rate_hz
-        self._rate_hz, self._timing, self._inputs = rate_hz, timing, list(config.gains)
-        self._delay = delay_s * rate_hz
+        self._config, self._timing, self._delay = config, timing, delay_s * rate_hz
         self._before = round(trigger.pre_trigger_s * rate_hz)
-        self._length = self._before + round(trigger.length_s * rate_hz)
+        self._after = round(trigger.length_s * rate_hz)
         self._hold_off = max(trigger.hold_off_s, trigger.length_s) * rate_hz
-        size = self._length + round(RING_SPARE_S * rate_hz)
-        self._counts = np.zeros((size, config.adc.inputs), dtype=np.int32)
-        self._numbers = np.full(size, EMPTY)  # of the sound sample in each place
-        self._zeros: list[float] = []  # time zero of each open record, as a sample number
+        self._ring: deque[Chunk] = deque()
+        self._zeros: deque[float] = deque()  # of the records that are not yet complete
         self._last_trigger = -math.inf
 
-    def feed(self, chunk: Chunk) -> list[Record]:
+    def feed(self, chunk: Chunk) -> list[Cut]:
         """Take in a chunk, and return the records that it completes."""
         for trigger in chunk.triggers:
             if trigger - self._last_trigger >= self._hold_off:  # the rest are the contact's bounce
                 self._last_trigger = trigger
                 self._zeros.append(trigger + self._delay)
-        records = self._finished(chunk.first)  # before a jump can write over them
-        step = len(self._numbers) - self._length
-        for start in range(0, len(chunk.sound), step):
-            numbers = chunk.first + np.arange(start, min(start + step, len(chunk.sound)))
-            places = numbers % len(self._numbers)
-            self._counts[places] = chunk.counts[start : start + step]
-            self._numbers[places] = np.where(chunk.sound[start : start + step], numbers, EMPTY)
-            records += self._finished(int(numbers[-1]) + 1)
+        self._ring.append(chunk)
+        cuts = []
+        while self._zeros and math.ceil(self._zeros[0]) + self._after <= chunk.end:
+            cuts.append(self._cut(self._zeros.popleft(), ()))
         if chunk.broken:
-            records += [self._cut(zero, (chunk.broken,)) for zero in self._zeros]
-            self._numbers[:], self._zeros, self._last_trigger = EMPTY, [], -math.inf
-        return records
+            cuts += [self._cut(zero, (chunk.broken,)) for zero in self._zeros]
+            self._ring, self._zeros, self._last_trigger = deque(), deque(), -math.inf
+        while self._ring and self._ring[0].end < chunk.first - self._before - self._after - 1:
+            self._ring.popleft()
+        return cuts
 
-    def _first(self, zero: float) -> int:
-        return math.ceil(zero) - self._before
-
-    def _finished(self, end: int) -> list[Record]:
-        done = [zero for zero in self._zeros if self._first(zero) + self._length <= end]
-        del self._zeros[: len(done)]
-        return [self._cut(zero, ()) for zero in done]
-
-    def _cut(self, zero: float, faults: tuple[str, ...]) -> Record:
-        numbers = self._first(zero) + np.arange(self._length)
-        places = numbers % len(self._numbers)
-        sound = self._numbers[places] == numbers
-        counts = np.ascontiguousarray(self._counts[places][:, self._inputs].T * sound)
-        start_s = (self._first(zero) - zero) / self._rate_hz
-        lost = int(np.count_nonzero(~sound))
-        return Record(counts, self._rate_hz, start_s, self._timing, lost, faults)
+    def _cut(self, zero: float, faults: tuple[str, ...]) -> Cut:
+        first, end = math.ceil(zero) - self._before, math.ceil(zero) + self._after
+        return Cut(self._config, self._timing, tuple(self._ring), first, end, zero, faults)

@@ -1,15 +1,13 @@
 """Direct mode: the ADC on the Pi's SPI, with DRDY and the hammer switch on its GPIO."""
 
-import numpy as np
-
 from downhole.errors import DownholeError, InputError
 from downhole_edge.acquisition import ads131
-from downhole_edge.acquisition.stream import BROWN_OUT, Chunk, check_frames
+from downhole_edge.acquisition.stream import BROWN_OUT, Chunk
 from downhole_edge.config import RigConfig
 from downhole_edge.hardware import Hardware, open_spi
 from downhole_edge.pins import Wiring, open_pins
 
-CHUNK_FRAMES = 16  # decoding more at once would make us late for the next DRDY
+CHUNK_FRAMES = 16
 DRDY_TIMEOUT_S = 0.5
 
 
@@ -42,29 +40,21 @@ class DirectStream:
         return not self._pins.is_high(self._config.trigger.pin)
 
     def read(self) -> Chunk:
-        first, frames, triggers = self._number + 1, dict[int, bytes](), list[float]()
-        while self._number < first + CHUNK_FRAMES - 1:
-            before = self._number
+        first, frames, triggers = self._number + 1, list[bytes](), list[float]()
+        while len(frames) < CHUNK_FRAMES:
             if not self._take_edges(triggers):
                 continue
             frame = bytes(self._spi.xfer2(self._null))
-            if self._number == before + 1:
-                frames[self._number - first] = frame
-            else:  # both slots of the FIFO are full, and which samples they hold is not stated
+            if self._number != first + len(frames):
+                # Both slots of the FIFO are full, and which samples they hold is not stated.
                 self._spi.xfer2(self._null)
                 break
-        rows = np.zeros((max(frames, default=-1) + 1, len(self._null)), dtype=np.uint8)
-        rows[list(frames)] = np.frombuffer(b"".join(frames.values()), np.uint8).reshape(
-            -1, len(self._null)
-        )
-        decoded = ads131.decode_frames(rows)
-        sound, was_reset = check_frames(decoded)
-        if was_reset:
+            frames.append(frame)
+        if was_reset := bool(frames) and ads131.shows_reset(frames[-1]):
             self._converter.start(self._config.gains, self._source)
             self._settle()
-        return Chunk(
-            first, decoded.counts, sound, tuple(triggers), BROWN_OUT if was_reset else None
-        )
+        broken = BROWN_OUT if was_reset else None
+        return Chunk(first, first + len(frames), b"".join(frames), (), triggers, broken)
 
     def close(self) -> None:
         self._pins.close()

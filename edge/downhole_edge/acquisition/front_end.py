@@ -9,12 +9,12 @@ from downhole.blow import Timing
 from downhole.errors import DownholeError
 from downhole_edge.acquisition import ads131, blocks
 from downhole_edge.acquisition.blocks import LAP, Ask, Block, Outcome
-from downhole_edge.acquisition.stream import BROWN_OUT, Chunk, check_frames
+from downhole_edge.acquisition.stream import BROWN_OUT, Chunk
 from downhole_edge.acquisition.transports import open_transport
 from downhole_edge.config import RigConfig
 from downhole_edge.hardware import Hardware
 
-CHUNK_S = 0.007  # longer would cost less to decode, and hold the pick up more
+BLOCK_S = 0.002  # longer would wake us less often, and hold the pick up more
 ANSWER_WITHIN_S = 4.0  # long enough for its watchdog to restart it
 DRDY_TIMEOUT_S = 0.5
 LOCKING_FRAMES = 100  # the timer gains 6 cycles in 254 on a DRDY that it has not yet found
@@ -37,31 +37,29 @@ class FrontEndStream:
     def __init__(self, config: RigConfig, hardware: Hardware, source: ads131.Input) -> None:
         self._config, self._source = config, source
         self._words = blocks.frame_words(config.adc.inputs)
-        self._chunk_frames = max(round(CHUNK_S * config.adc.rate_hz), 8)
-        self._block_frames = min(self._chunk_frames, blocks.most_frames(self._words))
+        self._stride = 4 * (self._words + 1)
+        self._most_frames = blocks.most_frames(self._words)
+        self._usual_frames = max(round(BLOCK_S * config.adc.rate_hz), 8)
+        if 2 * self._usual_frames >= self._most_frames:  # at such rates, waking costs the most
+            self._usual_frames = self._most_frames
+        self._last_frame = slice(
+            -self._stride, ads131.frame_bytes(config.adc.inputs) - self._stride
+        )
         self._sequence, self._last_mark = 0, QUIET_MARK
         self._transport = open_transport(hardware, config.adc)
         self._start()
 
     def read(self) -> Chunk:
-        if time.monotonic() - self._read_at > LONGEST_PAUSE_S:
+        if time.monotonic() - self._asked_at > LONGEST_PAUSE_S:
             return self._begin_again(PAUSED)
-        if not (pulled := self._pull(self._chunk_frames - self._chunk_frames % self._block_frames)):
+        if (block := self._pull()) is None:
             return self._begin_again(RESTARTED)
-        first, rows = pulled
-        frames = ads131.decode_frames(rows[:, : ads131.frame_bytes(self._config.adc.inputs)])
-        sound, was_reset = check_frames(frames)
-        marks = np.ascontiguousarray(rows[:, -4:]).view(">u4")[:, 0]
-        triggers: list[float] = []
-        if self._last_mark != QUIET_MARK or (marks != QUIET_MARK).any():
-            marks = np.append(np.uint32(self._last_mark), marks)
-            sound &= (marks[:-1] & marks[1:] & 1).astype(bool)  # the DRDYs either side of a frame
-            triggers = find_closures(marks, first)
-            self._last_mark = int(marks[-1])
-        if was_reset:
+        first, end, frames = self._next - block.frames, self._next, block.payload
+        if frames and ads131.shows_reset(frames[self._last_frame]):
+            spoilt, triggers = self._read_marks(frames, first)
             self._start()
-        self._watch_for_drdy(len(sound), was_reset or bool(sound.any()))
-        return Chunk(first, frames.counts, sound, tuple(triggers), BROWN_OUT if was_reset else None)
+            return Chunk(first, end, frames, spoilt, triggers, BROWN_OUT)
+        return Chunk(first, end, frames, *self._read_marks(frames, first))
 
     @property
     def trigger_is_closed(self) -> bool:
@@ -78,58 +76,63 @@ class FrontEndStream:
             )
         ads131.Converter(self._exchange, self._config.adc).start(self._config.gains, self._source)
         self._ask(Ask.START, round(self._config.adc.rate_hz), self._words)
-        self._next = self._unsound = self._ready = self.overruns = 0
-        self._read_at = time.monotonic()
-        settled = self._pull(LOCKING_FRAMES)
-        # A switch that is already closed has not just been struck.
-        self._last_mark = int.from_bytes(settled[1][-1, -4:].tobytes()) if settled else QUIET_MARK
+        self._next = self._astray = self._ready = 0
+        self._asked_at = time.monotonic()
+        while self._next < LOCKING_FRAMES and (block := self._pull()):
+            # A switch that is already closed has not just been struck.
+            self._last_mark = (
+                int.from_bytes(block.payload[-4:]) if block.frames else self._last_mark
+            )
 
     def _begin_again(self, why: str) -> Chunk:
-        first = self._next
+        end = self._next
         self._start()
-        counts = np.zeros((0, self._config.adc.inputs), dtype=np.int32)
-        return Chunk(first, counts, np.zeros(0, dtype=bool), broken=why)
+        return Chunk(end, end, broken=why)
 
-    def _pull(self, wanted: int) -> tuple[int, Samples] | None:
-        """The first number and the rows of a run of frames; None if the front end has stopped."""
-        first, parts, rate_hz = self._next, list[bytes](), self._config.adc.rate_hz
-        while self._next - first < wanted:
-            due = self._read_at + (self._block_frames - self._ready) / rate_hz
-            if (wait_s := due - time.monotonic()) > 0:
-                time.sleep(wait_s)
-            asked_at = time.monotonic()
-            block = self._ask(Ask.READ, self._next, self._block_frames)
-            if block.outcome == Outcome.STOPPED or block.words != self._words:
-                return None
-            self._read_at, self._ready = asked_at, block.ready - block.count
-            skipped, self.overruns = (block.first - self._next) % LAP, block.overruns
-            if skipped and parts:  # it is skipped again, at the start of the next chunk
-                break
-            first, self._next = first + skipped, self._next + skipped + block.count
-            parts += [block.payload] * bool(block.count)
-            if parts and block.count < self._block_frames:
-                break
-        return first, np.frombuffer(b"".join(parts), np.uint8).reshape(-1, 4 * (self._words + 1))
+    def _pull(self) -> Block | None:
+        """The next block, or None if the front end has stopped."""
+        now, rate_hz = time.monotonic(), self._config.adc.rate_hz
+        expected = self._ready + int((now - self._asked_at) * rate_hz)
+        wanted = min(max(expected, self._usual_frames), self._most_frames)
+        # One sleep serves twice: the front end prepares this block while the next one gathers.
+        due = now + (self._usual_frames - max(expected - wanted, 0)) / rate_hz
+        block = self._ask(Ask.READ, self._next, wanted, due=due)
+        if block.outcome == Outcome.STOPPED or block.words != self._words:
+            return None
+        self._asked_at, self._ready = now, block.ready - block.frames
+        self._next += (block.first - self._next) % LAP + block.frames  # an overrun skips ahead
+        return block
 
-    def _watch_for_drdy(self, frames: int, any_sound: bool) -> None:
-        self._unsound = 0 if any_sound else self._unsound + frames
-        if self._unsound > DRDY_TIMEOUT_S * self._config.adc.rate_hz:
+    def _read_marks(self, frames: bytes, first: int) -> tuple[list[int], list[float]]:
+        """The frames with a DRDY astray on either side, and the closings of the switch."""
+        own = np.frombuffer(frames, ">u4")[self._words :: self._words + 1]
+        if self._last_mark == QUIET_MARK and own.tobytes() == b"\xff" * own.nbytes:
+            self._astray = 0
+            return [], []
+        marks = np.append(np.uint32(self._last_mark), own)
+        self._last_mark = int(marks[-1])
+        spoilt = first + np.flatnonzero(marks[:-1] & marks[1:] & 1 == 0)
+        self._astray = self._astray + len(own) if len(spoilt) == len(own) else 0
+        if self._astray > DRDY_TIMEOUT_S * self._config.adc.rate_hz:
             raise DownholeError(
                 "No DRDY reaches the front end when it is due. Check that wire, the ADC's clock, "
                 "and adc.clock_hz."
             )
+        return spoilt.tolist(), find_closures(marks, first)
 
     def _exchange(self, frame: bytes) -> bytes:
         return self._ask(Ask.EXCHANGE, size=len(frame), frame=frame).payload[: len(frame)]
 
-    def _ask(self, ask: Ask, number: int = 0, size: int = 0, frame: bytes = b"") -> Block:
+    def _ask(
+        self, ask: Ask, number: int = 0, size: int = 0, frame: bytes = b"", due: float = 0.0
+    ) -> Block:
         self._sequence = (self._sequence + 1) % 256
         request = blocks.request(ask, self._sequence, number, size, frame)
         most_bytes = blocks.reply_bytes(self._words, size if ask == Ask.READ else 0)
         most_bytes += blocks.EXCHANGE_BYTES * (ask == Ask.EXCHANGE)
         deadline = time.monotonic() + ANSWER_WITHIN_S
         while (
-            not (block := self._transport.call(request, ask, most_bytes))
+            not (block := self._transport.call(request, ask, most_bytes, due))
             or block.sequence != self._sequence
         ):
             if time.monotonic() > deadline:

@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection
 from downhole.errors import DownholeError
 from downhole.threads import start_watched
 from downhole_edge.acquisition import ads131
-from downhole_edge.acquisition.capture import Capture, Record
+from downhole_edge.acquisition.capture import Capture, Cut, Record
 from downhole_edge.acquisition.direct import DirectStream
 from downhole_edge.acquisition.front_end import FrontEndStream
 from downhole_edge.acquisition.stream import Stream
@@ -71,10 +71,10 @@ class Reader:
 
     def _receive(self) -> News:
         try:
-            news: News = self._news.recv()
+            news: News | Cut = self._news.recv()
         except (EOFError, OSError):
             return DownholeError("The reader's process has stopped, so no blow can be recorded.")
-        return news
+        return news.record() if isinstance(news, Cut) else news
 
 
 def _read(
@@ -82,7 +82,7 @@ def _read(
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides when to stop
     # A full pipe must hold up a thread, and not the sampling.
-    outgoing: queue.SimpleQueue[News | None] = queue.SimpleQueue()
+    outgoing: queue.SimpleQueue[News | Cut | None] = queue.SimpleQueue()
 
     def send() -> None:
         with suppress(OSError):
@@ -107,7 +107,7 @@ def _read(
 
 
 def _sample(
-    config: RigConfig, hardware: Hardware, delay_s: float, tell: Callable[[News], None]
+    config: RigConfig, hardware: Hardware, delay_s: float, tell: Callable[[Cut | str], None]
 ) -> None:
     gc.freeze()  # a full collection would take several sample periods
     with closing(open_stream(config, hardware)) as stream:
@@ -115,7 +115,7 @@ def _sample(
         tell(stream.timing)
         while True:
             chunk = stream.read()
-            for record in capture.feed(chunk):
-                tell(record)
+            for cut in capture.feed(chunk):
+                tell(cut)
             if chunk.broken:
                 tell(f"Recording was interrupted: {chunk.broken}. A blow just then was not timed.")

@@ -1,7 +1,10 @@
-"""What both ways of acquiring give: a numbered stream of samples, and triggers on its clock."""
+"""What both ways of acquiring give: a numbered stream of frames, and triggers on its clock.
 
-from dataclasses import dataclass
-from typing import Protocol
+Nearly every frame is only ever thrown away, so frames stay as bytes until a record needs them.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,14 +15,12 @@ from downhole_edge.acquisition import ads131
 BROWN_OUT = "the ADC lost power and was set up again"
 
 
-@dataclass(frozen=True, eq=False)
-class Chunk:
-    first: int  # the number of its first sample; a jump from the last chunk is lost samples
-    counts: Counts  # a row a sample, a column an input of the chip
-    sound: Mask
-    triggers: tuple[
-        float, ...
-    ] = ()  # a sample's number, plus the fraction of a period after its DRDY
+class Chunk(NamedTuple):
+    first: int  # the number of its first frame; a jump from the last chunk is lost samples
+    end: int
+    frames: bytes = b""  # evenly spaced, and perhaps with other bytes between
+    spoilt: Sequence[int] = ()  # numbers of frames that were not read when they should have been
+    triggers: Sequence[float] = ()  # a frame's number, plus the part of a period after its DRDY
     broken: str | None = None  # why the clock cannot be followed past the end of this chunk
 
 
@@ -30,13 +31,22 @@ class Stream(Protocol):
     def trigger_is_closed(self) -> bool: ...
 
     def read(self) -> Chunk:
-        """The next samples, within a fraction of a second."""
+        """The next frames, within a fraction of a second."""
 
     def close(self) -> None: ...
 
 
-def check_frames(frames: ads131.Frames) -> tuple[Mask, bool]:
-    """Which frames hold good samples, and whether the chip has been reset behind our back."""
-    was_reset = frames.sound & (frames.response & ads131.STATUS_RESET != 0)
-    running = frames.response & ads131.STATUS_FIXED == ads131.STATUS_RUNNING
-    return frames.sound & running, bool(np.any(was_reset))
+def samples(chunks: Sequence[Chunk], first: int, end: int, inputs: int) -> tuple[Counts, Mask]:
+    """A row for each number in a range, and which are sound. The others are zero."""
+    counts, sound = np.zeros((end - first, inputs), np.int32), np.zeros(end - first, bool)
+    if filled := [chunk for chunk in chunks if chunk.frames]:
+        numbers = np.concatenate([np.arange(chunk.first, chunk.end) for chunk in filled])
+        rows = np.frombuffer(b"".join(chunk.frames for chunk in filled), np.uint8).reshape(
+            len(numbers), -1
+        )
+        frames = ads131.decode_frames(rows[:, : ads131.frame_bytes(inputs)])
+        good = frames.sound & (frames.response & ads131.STATUS_FIXED == ads131.STATUS_RUNNING)
+        good &= (numbers >= first) & (numbers < end)
+        good &= ~np.isin(numbers, [number for chunk in filled for number in chunk.spoilt])
+        counts[numbers[good] - first], sound[numbers[good] - first] = frames.counts[good], True
+    return counts, sound

@@ -21,8 +21,8 @@ SERIAL_TIMEOUT_S = 0.2
 
 
 class Transport(Protocol):
-    def call(self, request: bytes, ask: Ask, most_bytes: int) -> Block | None:
-        """The reply, or None if none came that was sound."""
+    def call(self, request: bytes, ask: Ask, most_bytes: int, due: float) -> Block | None:
+        """The reply, or None if none came that was sound. It is not fetched before `due`."""
 
     def close(self) -> None: ...
 
@@ -54,11 +54,13 @@ class SpiTransport:
     def __init__(self, hardware: Hardware, adc: Adc) -> None:
         self._spi = open_spi(hardware, adc, SPI_MODE)
 
-    def call(self, request: bytes, ask: Ask, most_bytes: int) -> Block | None:
+    def call(self, request: bytes, ask: Ask, most_bytes: int, due: float) -> Block | None:
         self._spi.xfer2(request)
         for attempt in range(SPI_READS):
-            time.sleep((PREPARING_S_PER_BYTE * most_bytes + 1e-4) * 2**attempt)
-            if block := blocks.parse(bytes(self._spi.xfer2(bytes(most_bytes))), ask):
+            preparing_s = (PREPARING_S_PER_BYTE * most_bytes + 1e-4) * 2**attempt
+            time.sleep(max(preparing_s, due - time.monotonic()))
+            # bytearray takes a list in half the time that bytes does.
+            if block := blocks.parse(bytearray(self._spi.readbytes(most_bytes)), ask):
                 return block
         return None
 
@@ -80,10 +82,11 @@ class SerialTransport:
                 f"{self._name} cannot be opened: {error}. Check adc.serial_port."
             ) from error
 
-    def call(self, request: bytes, ask: Ask, most_bytes: int) -> Block | None:
+    def call(self, request: bytes, ask: Ask, most_bytes: int, due: float) -> Block | None:
         try:
             self._port.reset_input_buffer()
             self._port.write(request)
+            time.sleep(max(due - time.monotonic(), 0))
             received = self._port.read(blocks.HEADER.size)
             if len(received) == blocks.HEADER.size:
                 received += self._port.read(

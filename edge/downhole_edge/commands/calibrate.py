@@ -42,7 +42,8 @@ def calibrate(path: Path, number: int, closures: int) -> None:
         delays_s.append(delay_s)
         click.echo(f"{len(delays_s)}: {delay_s * 1e6:.1f} µs")
     delay_s, scatter_s = checks.agreed_delay_s(delays_s)
+    stored = calibration.store_delay(config, delay_s)
     click.echo(
-        f"Stored {delay_s * 1e6:.1f} ± {scatter_s * 1e6:.1f} µs in {calibration.store_delay(config, delay_s)}. "
+        f"Stored {delay_s * 1e6:.1f} ± {scatter_s * 1e6:.1f} µs in {stored}. "
         f"The filter alone implies {filter_delay_s(config.adc) * 1e6:.1f} µs."
     )

@@ -46,6 +46,8 @@ def host(
     Example:
       downhole host --project job.downhole --broker 127.0.0.1:1883
     """
+    import gc
+
     from downhole.wire.broker import Broker
     from downhole_host.dashboard.access import page_token
     from downhole_host.dashboard.server import serving
@@ -58,5 +60,6 @@ def host(
     token = page_token(listen, token_file, project, say)
     with Host(project, broker, say) as running, serving(running, listen, port, token) as page:
         say(f"Storing into {project}. Broker: {running.broker.address}. Dashboard: {page}")
+        gc.freeze()  # the libraries need not be searched for garbage during every reduction
         while True:
             running.watch(0.2)

@@ -62,8 +62,8 @@ method_options = together(
         "--method",
         default="bayesian",
         metavar="NAME,…|all",
-        help="bayesian (the default), direct, interval, modified-interval, three-point, snell, mrm, "
-        "inversion, integrated. The first gives Vs30.",
+        help="bayesian (the default), direct, interval, modified-interval, three-point, snell, "
+        "mrm, inversion, integrated. The first gives Vs30.",
     ),
     click.option(
         "--layers",

@@ -28,7 +28,8 @@ def serving(host: Host, listen: str, port: int | None, token: str | None) -> Ite
         )
     except OSError as error:
         raise DownholeError(
-            f"The page cannot be served at {listen}:{port}: {error.strerror}. Choose another --port."
+            f"The page cannot be served at {listen}:{port}: {error.strerror}. "
+            "Choose another --port."
         ) from error
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     closing = threading.Event()

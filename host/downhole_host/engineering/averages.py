@@ -74,7 +74,7 @@ def between(profile: Profile, top_m: float, bottom_m: float) -> float | None:
 def average_to(
     profile: Profile, depth_m: float, extrapolation: Extrapolation | None = None
 ) -> Average | None:
-    """The average from the surface. A short hole gives None, unless an extrapolation is asked for."""
+    """The average from the surface. A short hole gives None, unless asked to extrapolate."""
     bottom_m = profile.layers[-1].bottom_m if profile.layers else 0.0
     if between(profile, 0.0, min(depth_m, bottom_m)) is None:
         return None

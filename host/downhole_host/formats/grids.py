@@ -15,7 +15,7 @@ from downhole.errors import InputError
 from downhole_host.formats.cells import tidy
 
 MAX_TABLE_BYTES = 20_000_000
-MAX_ROWS = 200_000
+MAX_ROWS = 50_000
 MAX_UNPACKED_BYTES = 100_000_000  # of a workbook, which is a zip archive
 MAX_SHEET_COLUMNS = 256
 
@@ -29,7 +29,7 @@ class Grid:
     delimiter: str | None = None  # None for a sheet, " " for any run of spaces
 
 
-def grids(path: Path, content: bytes) -> list[Grid]:
+def grids(path: Path, content: bytes, most_lines: int = MAX_ROWS) -> list[Grid]:
     if content.startswith(b"PK\x03\x04"):
         return _sheets(path, content)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
@@ -37,8 +37,8 @@ def grids(path: Path, content: bytes) -> list[Grid]:
     body = text.decode(content)
     if "\x00" in body:
         raise InputError(f"{path} is not a table: it holds binary data. Give CSV, TSV or XLSX.")
-    if body.count("\n") > MAX_ROWS:
-        raise _too_long(path)
+    if body.count("\n") > most_lines:
+        raise _too_long(path, most_lines)
     delimited = [Grid(partial(_split, path, body, mark), str(path), mark) for mark in "\t;,|"]
     spaced = [Grid(partial(_spaced, body, gap), str(path), " ") for gap in (r"\s{2,}|\t", r"\s+")]
     return delimited + spaced
@@ -106,7 +106,7 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
     except Exception as error:  # a damaged archive fails in a dozen ways
         raise InputError(f"{path} is not a sound XLSX workbook. Save it as XLSX or CSV.") from error
     if any(lines and lines[-1][0] > MAX_ROWS for lines in sheets.values()):
-        raise _too_long(path)
+        raise _too_long(path, MAX_ROWS)
     return [Grid(lines.__iter__, f"{path}, sheet {title}") for title, lines in sheets.items()]
 
 
@@ -117,5 +117,5 @@ def _cells(row: tuple[object, ...]) -> list[str]:
     return cells
 
 
-def _too_long(path: Path) -> InputError:
-    return InputError(f"{path} has more than the limit of {MAX_ROWS:,} rows. Split it.")
+def _too_long(path: Path, limit: int) -> InputError:
+    return InputError(f"{path} has more than the limit of {limit:,} rows. Split it.")

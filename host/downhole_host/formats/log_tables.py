@@ -45,7 +45,7 @@ def read_borelog(path: Path) -> tuple[Stratum, ...]:
 
 
 def read_log(path: Path, kind: LogKind) -> Log:
-    """A MASW table gives each layer's bottom. An SPT refusal such as 50/100mm or >50 reads as 50."""
+    """A MASW table gives each layer's bottom. An SPT refusal such as 50/100mm reads as 50."""
     depth, value = LOGS[kind]
     table = read_table(path, LOGS[kind])
     if kind == "spt":

@@ -14,7 +14,7 @@ from downhole_host.formats.grids import MAX_TABLE_BYTES, Grid, Line, grids, join
 from downhole_host.formats.headers import Column, recognise
 from downhole_host.formats.recording import MAX_TRACES, Channel, Recording
 
-LEAST_ROWS = 16
+LEAST_ROWS, MOST_LINES = 16, 250_000
 LOOKED_AT_LINES = 200
 TIME = Column("time", "t, times", "time")
 EVEN_WITHIN = 0.3  # of a step: times are often printed too short to be exactly even
@@ -27,7 +27,7 @@ def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recor
     if len(content) > MAX_TABLE_BYTES:
         raise foreign
     try:
-        grid = max(grids(path, content), key=_numbers_seen)
+        grid = max(grids(path, content, MOST_LINES), key=_numbers_seen)
     except InputError as error:
         raise (error if "limit" in str(error) else foreign) from None
     if _numbers_seen(grid)[0] < LEAST_ROWS:

@@ -10,6 +10,7 @@ from downhole.sounding import Sounding
 from downhole.units import Quantity
 from downhole_host.formats.headers import Column
 from downhole_host.formats.table import Row, Table, read_table
+from downhole_host.reduction.methods import MAX_PICKS
 
 DEEPEST_M = 5000.0
 LATEST_S = 60.0
@@ -94,6 +95,9 @@ def rows_by_sounding(table: Table, default: str) -> dict[str, list[Row]]:
 
 
 def _sounding(table: Table, name: str, rows: Sequence[Row], offset_m: float | None) -> Sounding:
+    if len(rows) > MAX_PICKS:
+        problem = f"{name} has more than the limit of {MAX_PICKS:,} rows"
+        raise table.error(rows[MAX_PICKS], f"{problem}. Name each sounding in a sounding column")
     warnings = list(table.warnings)
     offsets = {row.line: table.within(row, "offset", 0, DEEPEST_M) for row in rows}
     stated = [each for each in offsets.values() if each is not None]

@@ -6,6 +6,7 @@ import warnings
 from typing import Any, Literal
 
 import matplotlib.figure
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, ScalarFormatter
 
@@ -13,7 +14,7 @@ from downhole_host.presentation.chart import Chart, Style
 from downhole_host.presentation.figures import Figure
 
 WIDTH_IN = 7.0
-CROWDED_POINTS = 15_000  # a waterfall of thirty depths needs a page
+CROWDED_TRACES = 25  # a waterfall of more needs a page
 STYLES: dict[Style, dict[str, Any]] = {
     "line": {"linewidth": 1.6},
     "thin": {"linewidth": 0.6},
@@ -30,8 +31,8 @@ def height_in(figure: Figure) -> float:
     first = figure.charts[0]
     if first.y_range is None or first.y_range[0] < first.y_range[1]:
         return 3.8
-    points = max((len(mark.x) for mark in first.marks), default=0)
-    return 8.6 if points > CROWDED_POINTS or figure.key == "profile" else 4.3
+    traces = max((np.isnan(mark.x).sum() for mark in first.marks), default=0)
+    return 8.6 if traces > CROWDED_TRACES or figure.key == "profile" else 4.3
 
 
 def draw(figure: Figure, form: Literal["png", "svg"]) -> bytes:

@@ -130,7 +130,8 @@ def _sasw_facts(result: Result) -> dict[str, str | None]:
         [] if settings.water_table_m is None else [f"water table {settings.water_table_m:g} m"]
     )
     return {
-        "Model": f"{settings.annuli} annuli of {settings.thickness_m * 100:g} cm, Poisson's ratio {settings.poisson:g}",
+        "Model": f"{settings.annuli} annuli of {settings.thickness_m * 100:g} cm, "
+        f"Poisson's ratio {settings.poisson:g}",
         "Radius": f"{settings.radius_m * 100:g} cm" if settings.radius_m else "from the caliper",
         "In-situ stress": ", ".join(stresses),
         "Membrane": "calibrated" if settings.membrane else "not calibrated",

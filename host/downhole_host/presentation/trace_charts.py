@@ -11,7 +11,7 @@ from downhole.blow import Side
 from downhole.pick import Pick, Wave
 from downhole.picking.measurement import Measurement
 from downhole.picking.whole import Section
-from downhole.signal.filters import automatic_gain
+from downhole.signal.filters import automatic_gain, running_mean
 from downhole.signal.measures import loudest_s, taper
 from downhole_host.presentation.chart import BLACK, BLUE, GREEN, GREY, VERMILION, Chart, Mark
 from downhole_host.presentation.depth_charts import depth_chart
@@ -19,6 +19,7 @@ from downhole_host.presentation.units import Units
 from downhole_host.result import Result
 
 WATERFALL_POINTS = 500
+FLAT, FLAT_STEP = 0.06, 8
 AFTER_PERIODS = 3.5
 GAIN_PERIODS = 4.0
 SIDE_COLOURS: dict[Side, str] = {"left": BLUE, "up": BLUE, "right": VERMILION, "down": VERMILION}
@@ -61,15 +62,17 @@ def waterfall(result: Result, units: Units, wave: Wave, gain: bool = False) -> C
             }
         peak = np.abs(list(traces.values())).max() + 1e-300
         for side, values in traces.items():
-            y = (depth_m - swing_m * values / peak) * units.per_metre
-            lines.setdefault(side, []).append(np.append(y, np.nan))
-    x = np.append(times_s * 1e3, np.nan)
-    marks = [
-        Mark(
-            np.tile(x, len(each)), np.concatenate(each), "thin", SIDE_COLOURS.get(side, GREY), side
-        )
-        for side, each in lines.items()
-    ]
+            # Where the trace is all but flat, a few points draw it as well as many.
+            kept = running_mean(1.0 * (np.abs(values) > FLAT * peak), 7) > 0.01
+            kept[::FLAT_STEP], kept[-1] = True, True
+            y = (depth_m - swing_m * values[kept] / peak) * units.per_metre
+            lines.setdefault(side, []).append(
+                np.pad([times_s[kept] * 1e3, y], ((0, 0), (0, 1)), constant_values=np.nan)
+            )
+    marks = []
+    for side, each in lines.items():
+        x, y = np.hstack(each)
+        marks.append(Mark(x, y, "thin", SIDE_COLOURS.get(side, GREY), side))
     picks = [pick for pick in result.picks if pick.wave == wave and pick.time_s]
     for flagged in (False, True):
         if chosen := [pick for pick in picks if bool(pick.flags) == flagged]:
@@ -86,7 +89,7 @@ def waterfall(result: Result, units: Units, wave: Wave, gain: bool = False) -> C
                     ("pick", "flagged")[flagged],
                 )
             )
-    title, x_range = f"{wave.upper()} waves", (float(x[0]), float(x[-2]))
+    title, x_range = f"{wave.upper()} waves", (1e3 * float(times_s[0]), 1e3 * end_s)
     chart = depth_chart(result, units, f"waterfall-{wave}", title, "Time (ms)", marks, x_range)
     edges_m = max(stacks) + 1.3 * swing_m, min(min(stacks) - 1.3 * swing_m, 0.0)
     return replace(chart, y_range=(edges_m[0] * units.per_metre, edges_m[1] * units.per_metre))

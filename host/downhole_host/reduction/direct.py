@@ -29,7 +29,7 @@ def direct(times: TravelTimes, options: Options) -> Profile:
 
 
 def _slopes(bottoms_m: Floats, times: TravelTimes, corrected_s: Floats) -> Floats:
-    """The first line starts at the origin. A layer with one pick takes the unbroken line's slope."""
+    """The first line starts at the origin. A later one with one pick joins its neighbours."""
     slopes = fit_slopes(bottoms_m, times.depth_m, corrected_s, times.weights)
     for layer, (top_m, bottom_m) in enumerate(zip([0.0, *bottoms_m], bottoms_m, strict=False)):
         inside = (times.depth_m >= top_m - 1e-9) & (times.depth_m <= bottom_m + 1e-9)

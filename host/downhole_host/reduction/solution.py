@@ -38,7 +38,8 @@ def solve(
     wave = picks[0].wave.upper()
     usable = [pick for pick in picks if pick.time_s and is_below_source(pick, geometry)]
     warnings = [
-        f"The {wave} pick at {pick.depth_m:g} m is not below the ground and the source, and is not used."
+        f"The {wave} pick at {pick.depth_m:g} m is not below the ground and the source. "
+        "It is not used."
         for pick in picks
         if pick.time_s and not is_below_source(pick, geometry)
     ]

@@ -38,7 +38,8 @@ def chapter(result: Result) -> Chapter:
         z for z, picks in result.picks_by_depth().items() if any(p.flags for p in picks.values())
     ]:
         warnings.append(
-            f"The picks at {', '.join(f'{z:g}' for z in flagged)} m are flagged: see the travel times."
+            f"The picks at {', '.join(f'{z:g}' for z in flagged)} m are flagged: "
+            "see the travel times."
         )
     return Chapter(
         result.sounding.name,

@@ -87,6 +87,7 @@ async function draw() {
   const size = view.picks.filter((pick) => pick.wave === "s").length > TALL_FROM ? "tall" : "";
   for (const row of document.querySelectorAll(".figures")) {
     await drawRow(row, charts.filter(({ key }) => (PLACES[key]?.[0] ?? "others") === row.id), size);
+    await new Promise((resolve) => { setTimeout(resolve); }); // each row is seen as soon as it is drawn
   }
   $("#tables").replaceChildren(...view.tables.map(table));
   await showSelection();

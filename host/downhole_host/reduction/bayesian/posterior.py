@@ -15,7 +15,7 @@ from downhole_host.reduction.times import TravelTimes
 SEED = 1  # fixed, so that the same picks give the same report
 RETRACING_SWEEPS = 10  # after each, the rays are traced again through the chains' mean profile
 KEPT_SWEEPS = 14
-DRAWS = 3000
+DRAWS = 2000
 LARGEST_STEP = 0.5  # in log slowness, at one retracing
 # No layered model times a real ray better than these, and they keep the covariance invertible.
 LEAST_ERROR_S = 2e-5

@@ -102,7 +102,7 @@ class Chains:
                 evidence.switch(self.held[:, slot], self.means[:, slot], self.sigmas[:, slot] ** 2)
 
     def _choose_sizes(self, turn: int) -> None:
-        """Metropolis: a step in the first size, and a step or a fresh draw in each of the others."""
+        """Metropolis: a step in the first size, and a step or a fresh draw in the others."""
         switched, residuals = self._switched(), self.residuals()
         current = _log_likelihood(switched + self._scaled(self.log_sizes), residuals)
         for index, scale in enumerate(self._scales):

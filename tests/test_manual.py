@@ -1,0 +1,94 @@
+"""The manual's examples run, and what it names exists."""
+
+import json
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from downhole.cli import downhole
+from downhole.wire import messages
+from downhole_host import api
+from tests.shared_data import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    found = re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text("utf-8"))
+    return [text for name, text in found if name == language]
+
+
+def pages_with(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+@pages_with("sh")
+def test_the_commands_run_in_order(page, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    }
+    script = "".join(blocks(page, "sh"))
+    done = subprocess.run(
+        ["bash", "-ec", script],
+        cwd=tmp_path,
+        env=environment,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 0, done.stderr
+    assert all(
+        (tmp_path / name).exists()
+        for name in re.findall(r"--(?:report|out|project|figures) (\S+)", script)
+    )
+
+
+@pages_with("")
+def test_the_commands_that_need_a_rig_or_run_for_ever_are_well_formed(page):
+    """Other tests run these on the simulator."""
+    for line in "".join(blocks(page, "")).splitlines():
+        if line.startswith("downhole "):
+            command, words = downhole, shlex.split(line)[1:]
+            while hasattr(command, "get_command"):
+                command = command.get_command(None, words.pop(0))
+            assert command.make_context("downhole", words).params
+        elif line.startswith("make "):
+            assert f"\n{line.split()[1]}:" in (ROOT / "Makefile").read_text()
+
+
+@pages_with("python")
+def test_the_python_runs(page):
+    subprocess.run([sys.executable, "-c", "".join(blocks(page, "python"))], check=True)
+
+
+def test_the_example_messages_are_sound():
+    velocity, command = (each.encode() for each in blocks(ROOT / "docs/mqtt.md", "json"))
+    assert messages.decode(velocity, messages.Velocity).vs_mps == json.loads(velocity)["vs_mps"]
+    assert messages.decode(command, messages.Command).action.depth_m == 4
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            assert anchor in [
+                each.lower().replace(" ", "-")
+                for each in re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            ]
+
+
+def test_the_public_api_is_what_the_manual_lists():
+    section = (
+        (ROOT / "docs/formats.md").read_text("utf-8").split("## Python")[1].split("## What")[0]
+    )
+    assert set(re.findall(r"`(\w+)`", section)) == set(api.__all__)
