@@ -55,7 +55,9 @@ def main() -> None:
     """Run a subcommand, turning what a person can mend into one message and an exit code."""
     # Our matrices are small: BLAS threads cost more than they save, and starve a rig's reader.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so a stopped rig turns hammers off
+    for name in ("SIGTERM", "SIGHUP", "SIGQUIT"):  # so that a stopped rig turns its hammers off
+        if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
+            signal.signal(number, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a legacy console must not stop at a "σ"
             stream.reconfigure(errors="replace")

@@ -1,6 +1,7 @@
 """Where the source is, seen from the hole."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -8,6 +9,7 @@ from msgspec import Meta
 
 from downhole.pick import Wave
 
+SAME_BEAM_DEG = 15.0
 MOST_INCLINATION_DEG = 60.0
 Distance = Annotated[float, Meta(ge=0, le=5000)]
 Height = Annotated[float, Meta(ge=-100, le=100)]
@@ -42,3 +44,22 @@ class Geometry:
 
     def wave_offset_m(self, wave: Wave) -> float:
         return self.p_offset_m if wave == "p" and self.p_offset_m is not None else self.offset_m
+
+
+def beams(azimuths_deg: Iterable[float | None]) -> dict[float | None, float | None]:
+    """For each azimuth, the first that lies along the same beam, either way.
+
+    >>> beams([90, 272, 0, None])
+    {90: 90, 272: 90, 0: 0, None: None}
+    """
+    found: dict[float | None, float | None] = {}
+    for azimuth in azimuths_deg:
+        same = (
+            first
+            for first in found.values()
+            if first is not None
+            and azimuth is not None
+            and abs((azimuth - first + 90) % 180 - 90) <= SAME_BEAM_DEG
+        )
+        found[azimuth] = next(same, azimuth)
+    return found

@@ -12,7 +12,8 @@ from downhole_edge.acquisition.capture import Record
 from downhole_edge.config import Gauge, RigConfig, Solenoid
 from downhole_edge.encoder import DepthEncoder
 from downhole_edge.hammers import Hammers
-from downhole_edge.logbook import Logbook
+from downhole_edge.logbook import Label, Logbook
+from downhole_edge.state import State
 
 TRIGGER_WITHIN_S = 3.0  # of firing, beyond the record's own length
 MOST_MISFIRES = 3
@@ -24,6 +25,7 @@ class Shot:
     """A hammer or a solenoid that has been fired, and whose record is awaited."""
 
     overdue_at: float
+    state: State
     solenoid: Solenoid | None = None
     step: Tap | None = None
 
@@ -36,8 +38,11 @@ class Autopilot:
         self._hammers, self._encoder = hammers, encoder
         self._shot: Shot | None = None
         self._taps: deque[tuple[Solenoid, Tap]] = deque()
-        self._misfires = 0
-        self._round_at = time.monotonic()
+        self._round_at = self._touched_at = time.monotonic()
+
+    @property
+    def awaits_record(self) -> bool:
+        return self._shot is not None
 
     @property
     def is_busy(self) -> bool:
@@ -45,20 +50,24 @@ class Autopilot:
 
     @property
     def warning(self) -> str | None:
-        if self._misfires >= MOST_MISFIRES:
+        if (misfires := self._logbook.state.misfires) >= MOST_MISFIRES:
             return (
-                f"{self._misfires} shots in a row gave no trigger, so firing has stopped. Check "
+                f"{misfires} shots in a row gave no trigger, so firing has stopped. Check "
                 "the hammer and its switch, then fire once by hand or re-arm."
             )
         return None if self._hammers.is_armed else "The hammers are not armed."
 
+    def hold(self) -> None:
+        """Someone is at the rig, so the plan lets things settle before it fires."""
+        self._touched_at = time.monotonic()
+
     def fire(self, side: Side) -> str:
         self._refuse_if_busy()
-        self._logbook.set_side(side)
-        settings = self._hammers.settings
+        settings, name = self._hammers.settings, self._logbook.sounding.name
         self._hammers.fire(settings.left_pin if side == "left" else settings.right_pin)
-        self._shot = Shot(self._overdue_at())
-        return f"Fired the {side} hammer."
+        self._logbook.set_side(side)
+        self._shot = Shot(self._overdue_at(), self._logbook.state)
+        return f"Fired the {side} hammer in {name}."
 
     def tap(self, step: Tap) -> str:
         self._refuse_if_busy()
@@ -69,42 +78,43 @@ class Autopilot:
         if not self._hammers.is_armed:
             raise DownholeError("The solenoids are not armed. Close the arming switch.")
         self._logbook.begin_round()
-        self._misfires = 0
+        self._logbook.set_misfires(0)
         self._taps.extend((solenoid, step) for solenoid in tool.solenoid for _ in range(tool.taps))
         return f"Tapping {len(self._taps)} times."
 
-    def account_for(self, record: Record) -> tuple[float | None, Tool | None]:
-        """Note that a record came. For a tap, give the solenoid's height and the tool's state."""
-        shot, self._shot, self._misfires = self._shot, None, 0
+    def account_for(self, record: Record, state: State) -> Label:
+        """Note that a record came, whose trigger found the sounding in this state."""
+        shot, self._shot = self._shot, None
         if (tool := self._config.sasw) is None:
-            return None, None
+            return Label(shot.state, True) if shot else Label(state)
         if shot is None or shot.solenoid is None or shot.step is None:
             raise DownholeError("The trigger closed, but no solenoid had been fired.")
         pressure_kpa = shot.step.pressure_kpa
         if pressure_kpa is None:
             pressure_kpa = self._read(tool.pressure_kpa, record) or 0.0
         diameter_m = shot.step.diameter_m or self._read(tool.diameter_m, record)
-        return shot.solenoid.height_m, Tool(pressure_kpa * 1e3, diameter_m)
+        return Label(shot.state, True, shot.solenoid.height_m, Tool(pressure_kpa * 1e3, diameter_m))
 
     def tick(self) -> None:
         """Fire the next shot, if one is due and it is safe."""
         if self._shot and time.monotonic() > self._shot.overdue_at:
-            self._shot, self._misfires = None, self._misfires + 1
+            self._shot = None
+            self._logbook.set_misfires(self._logbook.state.misfires + 1)
         if not self._hammers.is_armed:
-            self._misfires = 0
+            self._logbook.set_misfires(0)
         if self.warning or self._logbook.state.sounding is None:
             self._taps.clear()
         elif self._shot is None and self._hammers.is_rested:
             if self._taps:
                 solenoid, step = self._taps.popleft()
                 self._hammers.fire(solenoid.pin)
-                self._shot = Shot(self._overdue_at(), solenoid, step)
+                self._shot = Shot(self._overdue_at(), self._logbook.state, solenoid, step)
             elif self._is_due():
-                self.fire(("left", "right")[self._logbook.state.struck_here % 2])
+                self.fire(("left", "right")[self._logbook.state.shots_here % 2])
 
     def _is_due(self) -> bool:
         plan, logbook = self._config.plan, self._logbook
-        if plan is None:
+        if plan is None or time.monotonic() - self._touched_at < plan.settle_s:
             return False
         is_time = plan.when == "schedule" and time.monotonic() - self._round_at >= plan.every_s
         if is_time and not self._wants_more():
@@ -115,8 +125,8 @@ class Autopilot:
                 return False
             step_m = STEP_SHARE * self._config.sounding.depth_step_m
             highest_m = max(channel.height_m for channel in self._config.channel)
-            deeper = logbook.state.depth_m >= max(logbook.state.deepest_blow_m, highest_m) + step_m
-            if not (logbook.state.struck_here or deeper):
+            deeper = logbook.state.depth_m >= max(logbook.state.deepest_shot_m, highest_m) + step_m
+            if not (logbook.state.shots_here or deeper):
                 return False
         return self._wants_more()
 
@@ -124,7 +134,7 @@ class Autopilot:
         assert self._config.plan
         plan, progress = self._config.plan, self._logbook.progress
         enough = progress and progress.complete and progress.signal_to_noise >= plan.signal_to_noise
-        return not enough and self._logbook.state.struck_here < plan.most_blows
+        return not enough and self._logbook.state.shots_here < plan.most_blows
 
     def _refuse_if_busy(self) -> None:
         if self.is_busy:

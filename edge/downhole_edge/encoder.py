@@ -9,6 +9,7 @@ from downhole_edge.hardware import Hardware
 from downhole_edge.pins import Edge, Wiring, open_pins
 
 POLL_S = 0.1
+DITHER_M = 0.003  # an idling engine shakes the wheel this much
 
 
 class DepthEncoder:
@@ -28,7 +29,7 @@ class DepthEncoder:
         ]
         self._pins = open_pins(hardware, config.gpio, Wiring(both=lines))
         self._high = {pin: self._pins.is_high(pin) for pin in lines}
-        self._counts = 0
+        self._counts = self._resting_counts = 0
         self.set(depth_m)
         self.moved_at = time.monotonic()
         self._closing = threading.Event()
@@ -64,4 +65,5 @@ class DepthEncoder:
             return
         differ = high[settings.a_pin] != high[settings.b_pin]
         self._counts += 1 if differ == (edge.pin == settings.a_pin) else -1
-        self.moved_at = time.monotonic()
+        if abs(self._counts - self._resting_counts) > max(2, DITHER_M * settings.counts_per_m):
+            self._resting_counts, self.moved_at = self._counts, time.monotonic()

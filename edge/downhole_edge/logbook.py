@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Literal
 
@@ -26,12 +27,22 @@ FIRST_REMEMBERED = 16
 LAST_REMEMBERED = 32
 
 
+@dataclass(frozen=True)
+class Label:
+    """What a record is of. It is settled at the trigger: the operator may move on at once."""
+
+    state: State
+    is_shot: bool = False
+    source_height_m: float | None = None  # a tap has these two
+    tool: Tool | None = None
+
+
 class Logbook:
     """Every change is on disk before `send` hears of it, or a method returns."""
 
     def __init__(self, config: RigConfig, outbox: Outbox, send: Callable[[Entry], None]) -> None:
         self._config, self._outbox, self._send = config, outbox, send
-        self.progress: Progress | None = None  # after the last blow
+        self.progress: Progress | None = None  # of the S wave at this depth
         self._recall()
 
     @property
@@ -64,10 +75,21 @@ class Logbook:
         self._recall()
         return f"Started {info.name} at {depth_m:g} m."
 
-    def move_to(self, depth_m: float) -> str:
-        self._change(depth_m=round(depth_m, 3), side="left", struck_here=0)
+    def move_to(self, depth_m: float, side: Side = "left") -> str:
+        self._change(depth_m=round(depth_m, 3), side=side, struck_here=0, shots_here=0)
         self.progress = None
-        return f"Depth {self.state.depth_m:g} m, left side."
+        return f"Depth {self.state.depth_m:g} m, {side} side."
+
+    def set_depth(self, depth_m: float) -> str:
+        """By the operator, whose word puts right a depth that was too great."""
+        step_m = self._config.sounding.depth_step_m
+        if depth_m < self.state.deepest_shot_m - step_m / 2:
+            self._change(deepest_shot_m=depth_m - step_m)
+        return self.move_to(depth_m)
+
+    def set_misfires(self, count: int) -> None:
+        if self.state.sounding and count != self.state.misfires:
+            self._change(misfires=count)
 
     def set_side(self, side: Side) -> str:
         self._change(side=side)
@@ -75,7 +97,7 @@ class Logbook:
 
     def begin_round(self) -> None:
         """A fixed probe's next turn, or the tool's next pressure: not stacked with the last."""
-        self._change(struck_here=0, remembered=(), round=self.state.round + 1)
+        self._change(struck_here=0, shots_here=0, remembered=(), round=self.state.round + 1)
         self._recall()
 
     def discard(self) -> str:
@@ -84,9 +106,12 @@ class Logbook:
         blow = decode_blow(entry.payload).blow if entry else None
         if blow is None or blow.depth_m != self.state.depth_m:
             raise DownholeError("There is no blow to discard at this depth.")
-        struck = max(self.state.struck_here - 1, 0)
         state = replace(
-            self.state, remembered=remembered[:-1], struck_here=struck, discarded=blow.id
+            self.state,
+            remembered=remembered[:-1],
+            struck_here=max(self.state.struck_here - 1, 0),
+            shots_here=max(self.state.shots_here - 1, 0),
+            discarded=blow.id,
         )
         self._tell(state, info, "discarded", blow.id)
         self._recall()
@@ -98,11 +123,12 @@ class Logbook:
         self._recall()
         return f"Finished {info.name} with {count} blows."
 
-    def store(
-        self, record: Record, source_height_m: float | None, tool: Tool | None
-    ) -> tuple[Blow, Entry]:
-        """Make a blow of a record, and put it on disk. A tap has a solenoid's height and a tool."""
-        state, info, sequence = self.state, self.sounding, self._outbox.sequence + 1
+    def store(self, record: Record, label: Label) -> tuple[Blow, Entry]:
+        """Make a blow of a record, and put it on disk."""
+        state, info, sequence = label.state, self.sounding, self._outbox.sequence + 1
+        source_height_m = label.source_height_m
+        if state.sounding != info:
+            raise DownholeError("It was struck before this sounding was started.")
         if (free_mb := self._outbox.free_mb) < self._config.outbox.refuse_below_mb:
             raise DownholeError(
                 f"The disk is nearly full ({free_mb:.0f} MB free). Connect the host, so that the "
@@ -131,28 +157,33 @@ class Logbook:
             record.faults,
             datetime.now(UTC).isoformat(timespec="seconds"),
             source_depth_m=None if source_height_m is None else state.depth_m - source_height_m,
-            tool=tool,
+            tool=label.tool,
             round=state.round,
-        )
-        remembered = (*state.remembered, sequence)
-        remembered = (
-            remembered[:FIRST_REMEMBERED] + remembered[FIRST_REMEMBERED:][-LAST_REMEMBERED:]
-        )
-        counted = replace(
-            state,
-            blow_count=state.blow_count + 1,
-            struck_here=state.struck_here + 1,
-            deepest_blow_m=max(state.deepest_blow_m, state.depth_m),
-            remembered=remembered,
         )
         payload = encode_blow(BlowMessage(info, sequence, blow))
         entry = Entry(sequence, blow.id, "blow", payload)
-        self._outbox.save(counted, entry)
+        self._outbox.save(self._counted(label, sequence), entry)
         return blow, entry
 
+    def _counted(self, label: Label, sequence: int) -> State:
+        state, depth_m = self.state, label.state.depth_m
+        is_here, remembered = depth_m == state.depth_m, (*state.remembered, sequence)
+        return replace(
+            state,
+            blow_count=state.blow_count + 1,
+            struck_here=state.struck_here + is_here,
+            shots_here=state.shots_here + (is_here and label.is_shot),
+            deepest_shot_m=max(state.deepest_shot_m, depth_m * label.is_shot),
+            misfires=0,
+            remembered=remembered[:FIRST_REMEMBERED]
+            + remembered[FIRST_REMEMBERED:][-LAST_REMEMBERED:],
+        )
+
     def pick(self, blow: Blow) -> Progress:
-        self.progress = self._picker.add(blow)
-        return self.progress
+        progress = self._picker.add(blow)
+        if progress.wave == "s":
+            self.progress = progress if blow.depth_m == self.state.depth_m else None
+        return progress
 
     def _change(self, **changes: object) -> None:
         self._outbox.save(replace(self.state, sounding=self.sounding, **changes))
@@ -177,6 +208,4 @@ class Logbook:
         info = self.state.sounding
         self._picker, self.progress = LivePicker(info.offset_m if info else 0.0), None
         for entry in filter(None, map(self._outbox.entry, self.state.remembered)):
-            blow = decode_blow(entry.payload).blow
-            progress = self._picker.add(blow)
-            self.progress = progress if blow.depth_m == self.state.depth_m else None
+            self.pick(decode_blow(entry.payload).blow)

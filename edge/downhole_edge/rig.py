@@ -6,6 +6,7 @@ nothing dies unseen.
 
 import queue
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, closing, suppress
 from functools import partial
@@ -18,7 +19,7 @@ from downhole.wire.link import Link
 from downhole.wire.messages import HEARTBEAT_S, Ack, Command, Message, MessageError, Status
 from downhole_edge import calibration
 from downhole_edge.acquisition.capture import Record
-from downhole_edge.acquisition.reader import News, Reader
+from downhole_edge.acquisition.reader import News, Reader, Triggered
 from downhole_edge.announcements import announcements
 from downhole_edge.autopilot import Autopilot
 from downhole_edge.config import RigConfig
@@ -27,13 +28,15 @@ from downhole_edge.encoder import DepthEncoder
 from downhole_edge.gate import Gate
 from downhole_edge.hammers import Hammers
 from downhole_edge.hardware import Hardware
-from downhole_edge.logbook import Logbook
+from downhole_edge.logbook import Label, Logbook
 from downhole_edge.outbox import Outbox
 from downhole_edge.pins import COARSE
+from downhole_edge.state import State
 
 TICK_S = 0.05
 STILL_S = 0.3  # the encoder's depth is taken once it has stood this long
-MOVED_M = 0.02  # less is the rods settling, and does not begin a new depth
+MOVED_M = 0.02  # less is not followed at all
+CREEP_M = 0.08  # less is the rods relaxing: it keeps the side, and a depth that has a blow
 
 Show = Callable[[Message | str], None]
 
@@ -48,6 +51,7 @@ class Rig:
         self._notice: str | None = None  # the latest trouble, shown until a blow is stored
         self._shown: tuple[str, ...] = ()
         self._beat_at = 0.0
+        self._triggered: deque[State] = deque()  # for each record that is under way
         self.records_seen = 0
         self._offline = config.rig, Status(online=False)
         with ExitStack() as stack:
@@ -106,11 +110,15 @@ class Rig:
     def do(self, action: actions.Action) -> str:
         """Carry out an action and say what came of it. A DownholeError says why not."""
         self._beat_at = 0.0
+        if self.autopilot:
+            self.autopilot.hold()
+        if isinstance(action, actions.Discard | actions.Finish) and self.is_recording:
+            raise DownholeError("A blow is still being recorded. Try again in a moment.")
         match action:
             case actions.Start():
                 return self._with_encoder_set(self.logbook.start(action))
             case actions.SetDepth():
-                return self._with_encoder_set(self.logbook.move_to(action.depth_m))
+                return self._with_encoder_set(self.logbook.set_depth(action.depth_m))
             case actions.SetSide():
                 return self.logbook.set_side(action.side)
             case actions.Discard():
@@ -140,6 +148,10 @@ class Rig:
         )
         return tuple(each for each in found if isinstance(each, str))
 
+    @property
+    def is_recording(self) -> bool:
+        return bool(self._triggered or (self.autopilot and self.autopilot.awaits_record))
+
     def _pilot(self) -> Autopilot:
         if self.autopilot is None:
             raise DownholeError("This rig has no [hammers].")
@@ -156,18 +168,21 @@ class Rig:
     def _take(self, news: News) -> None:
         if isinstance(news, BaseException):
             raise news
-        if isinstance(news, Record):
-            self._record(news)
+        if isinstance(news, Triggered):
+            with suppress(DownholeError):  # a failing disk is reported when the record meets it
+                self._follow_encoder()
+            self._triggered.append(self.logbook.state)
+        elif isinstance(news, Record):
+            self._record(news, self._triggered.popleft())
         else:
             self._notice = news
         self._beat_at = 0.0
 
-    def _record(self, record: Record) -> None:
+    def _record(self, record: Record, state: State) -> None:
         self.records_seen += 1
         try:
-            self._follow_encoder()
-            tap = self.autopilot.account_for(record) if self.autopilot else (None, None)
-            blow, entry = self.logbook.store(record, *tap)
+            label = self.autopilot.account_for(record, state) if self.autopilot else Label(state)
+            blow, entry = self.logbook.store(record, label)
         except DownholeError as error:
             self._notice, self._shown = f"A blow was NOT recorded. {error}", ()
             return
@@ -199,8 +214,12 @@ class Rig:
 
     def _follow_encoder(self) -> None:
         encoder, state = self._encoder, self.logbook.state
-        if encoder and state.sounding and abs(encoder.depth_m - state.depth_m) > MOVED_M:
-            self.logbook.move_to(encoder.depth_m)
+        if not (encoder and state.sounding):
+            return
+        moved_m = abs(encoder.depth_m - state.depth_m)
+        is_creep = moved_m < min(CREEP_M, self.config.sounding.depth_step_m / 4)
+        if moved_m > MOVED_M and not (is_creep and (state.struck_here or self.is_recording)):
+            self.logbook.move_to(encoder.depth_m, state.side if is_creep else "left")
             self._beat_at = 0.0
 
     def _tick(self) -> None:
@@ -230,6 +249,7 @@ class Rig:
             depth_m=state.depth_m if state.sounding else None,
             depth_step_m=config.sounding.depth_step_m,
             side=state.side if state.sounding else None,
+            depth_complete=bool(self.logbook.progress and self.logbook.progress.complete),
             blow_count=state.blow_count,
             discarded=state.discarded,
             backlog=self.outbox.backlog,

@@ -5,14 +5,15 @@ from dataclasses import replace
 
 from downhole.blow import Blow
 from downhole.errors import InputError
-from downhole.geometry import Geometry
+from downhole.geometry import Geometry, beams
 from downhole.pick import Pick
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section, pick_sounding
+from downhole.profile import Profile
 from downhole.sounding import Sounding
 from downhole_host import edits as editing
 from downhole_host.engineering import crosshole, monitoring
-from downhole_host.engineering.averages import average_to
+from downhole_host.engineering.averages import average_to, between
 from downhole_host.engineering.comparison import anisotropy, disagreement
 from downhole_host.engineering.damping import layer_damping, main_bottoms_m
 from downhole_host.engineering.moduli import layer_moduli
@@ -23,6 +24,8 @@ from downhole_host.reduction.three_point import estimates
 from downhole_host.result import Result
 from downhole_host.sasw.study import interpret, measure
 from downhole_host.settings import Settings
+
+LEAST_VP_OVER_VS = 1.3  # √2 for a Poisson's ratio of zero, less the picks' error
 
 Picker = Callable[[tuple[Blow, ...], Geometry, PickSettings], tuple[Section, ...]]
 
@@ -35,7 +38,9 @@ def analyse(
 ) -> Result:
     """Times that cannot be reduced give a result with no profile, and a warning that says why."""
     settings = editing.edited_settings(settings, edits)
+    sounding = replace(sounding, blows=editing.relabelled(sounding.blows, edits))
     result = Result(sounding, settings, tuple(edits), warnings=sounding.warnings)
+    result = _warn(result, *(warning for _, warning in settings.table_warnings))
     excluded = editing.excluded_blows(edits)
     blows = tuple(blow for blow in sounding.blows if blow.id not in excluded)
     if sounding.kind == "sasw":
@@ -60,12 +65,13 @@ def _groups(result: Result) -> list[tuple[list[Pick], Section | None]]:
     """The picks of each wave and beam azimuth, S first, with the section that they came from."""
     if result.sections:
         return [(_section_picks(each), each) for each in result.sections if each.picks]
-    grouped: dict[tuple[str, float | None], list[Pick]] = {}
-    for pick in sorted(result.sounding.picks, key=lambda pick: pick.wave == "p"):
-        grouped.setdefault((pick.wave, pick.azimuth_deg if pick.wave == "s" else None), []).append(
-            pick
-        )
-    return [(picks, None) for picks in grouped.values()]
+    shear, compression = ([p for p in result.sounding.picks if p.wave == w] for w in "sp")
+    beam = beams(pick.azimuth_deg for pick in shear)
+    groups = [[p for p in shear if beam[p.azimuth_deg] == b] for b in dict.fromkeys(beam.values())]
+    # Beams that share no depth are one that was moved, or the column is the hole's own bearing.
+    if len({(p.depth_m, beam[p.azimuth_deg]) for p in shear}) == len({p.depth_m for p in shear}):
+        groups = [shear]
+    return [(picks, None) for picks in (*groups, compression) if picks]
 
 
 def _section_picks(section: Section) -> list[Pick]:
@@ -105,7 +111,20 @@ def _downhole(result: Result) -> Result:
         result = _warn(result, *solution.warnings)
         if wave == "s":
             result = _with_shear_extras(result, solution, section)
-    return result
+    return _warn(result, *_compare_waves(result.profile("s"), result.profile("p")))
+
+
+def _compare_waves(shear: Profile | None, compression: Profile | None) -> list[str]:
+    if not (shear and compression):
+        return []
+    depth_m = min(each.layers[-1].bottom_m for each in (shear, compression))
+    vs, vp = (between(each, 0.0, depth_m) for each in (shear, compression))
+    if not (vs and vp) or vp >= LEAST_VP_OVER_VS * vs:
+        return []
+    return [
+        f"The average Vp is only {vp / vs:.2f} times Vs, which no ground shows. Check that S and P "
+        "are not swapped or the same wave, and check the time zero."
+    ]
 
 
 def _with_anisotropy(result: Result, other: Solution) -> Result:
@@ -144,18 +163,24 @@ def _with_shear_extras(result: Result, solution: Solution, section: Section | No
 
 def _crosshole(result: Result) -> Result:
     """Picked crosshole records: up and down blows make SV waves."""
-    picks = [pick for section in result.sections if section.wave == "s" for pick in section.picks]
-    grouped: dict[float, list[Pick]] = {}
-    for pick in sorted(picks, key=lambda pick: (pick.depth_m, pick.offset_m or 0.0)):
-        grouped.setdefault(pick.depth_m, []).append(pick)
-    farthest = editing.edited_picks([group[-1] for group in grouped.values()], result.edits)
     crossings = []
-    for far, group in zip(farthest, grouped.values(), strict=True):
-        if timed := [pick for pick in (*group[:-1], far) if pick.time_s]:
-            distances_m = tuple(pick.offset_m or result.geometry.offset_m for pick in timed)
-            times_s = tuple(pick.time_s or 0.0 for pick in timed)
-            crossings.append(crosshole.Crossing("sv", far.depth_m, distances_m, times_s))
-    return with_crossings(replace(result, picks=tuple(farthest)), crossings)
+    for section in result.sections:
+        grouped: dict[float, list[Pick]] = {}
+        for pick in sorted(section.picks, key=lambda pick: (pick.depth_m, pick.offset_m or 0.0)):
+            grouped.setdefault(pick.depth_m, []).append(pick)
+        farthest = editing.edited_picks([group[-1] for group in grouped.values()], result.edits)
+        result = replace(result, picks=(*result.picks, *farthest))
+        for far, group in zip(farthest, grouped.values(), strict=True):
+            if timed := [pick for pick in (*group[:-1], far) if pick.time_s]:
+                crossings.append(
+                    crosshole.Crossing(
+                        "p" if section.wave == "p" else "sv",
+                        far.depth_m,
+                        tuple(pick.offset_m or result.geometry.offset_m for pick in timed),
+                        tuple(pick.time_s or 0.0 for pick in timed),
+                    )
+                )
+    return with_crossings(result, crossings)
 
 
 def with_crossings(result: Result, crossings: Sequence[crosshole.Crossing]) -> Result:

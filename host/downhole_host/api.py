@@ -16,9 +16,10 @@ from downhole.errors import DownholeError, InputError
 from downhole.geometry import Geometry
 from downhole.pick import Pick, Wave
 from downhole.profile import Fit, Layer, Profile
-from downhole_host.engineering.averages import Average, average_to
+from downhole_host.engineering import averages, site_class
+from downhole_host.engineering.averages import Average, Extrapolation
 from downhole_host.engineering.moduli import Moduli, layer_moduli
-from downhole_host.engineering.site_class import SiteClass, site_classes
+from downhole_host.engineering.site_class import SiteClass
 from downhole_host.formats.sasw_files import read_taps
 from downhole_host.reduction import methods
 from downhole_host.reduction.rays import ray_lengths_m
@@ -85,7 +86,7 @@ def reduce_times(
     )
     timed = ~np.isnan(times)
     _positive(times_s=times[timed], relative_sigma=sigmas[timed], depths_m=depths[timed])
-    geometry = offset_m if isinstance(offset_m, Geometry) else Geometry(float(offset_m))
+    geometry = offset_m if isinstance(offset_m, Geometry) else Geometry(_one(offset_m=offset_m))
     if not 0 <= geometry.offset_m < np.inf or wave not in ("s", "p"):
         raise InputError("offset_m must be zero or more, and wave must be 's' or 'p'.")
     if blows is not None and len(blows) != len(times):
@@ -99,7 +100,7 @@ def reduce_times(
     ]
     if len(names := methods.method_names([method])) > 1:
         raise InputError("Name one method.")
-    options = Options(tuple(layers_m), tuple(hints_m), r2_limit, change_over_m)
+    options = Options(_depths(layers_m=layers_m), _depths(hints_m=hints_m), r2_limit, change_over_m)
     solution = solve(picks, geometry, names, options)
     if not solution.profiles:
         raise InputError(" ".join(solution.warnings))
@@ -121,13 +122,36 @@ def ray_times(
         velocities_mps=velocities,
         depths_m=depths,
     )
+    if not np.isfinite(offsets).all():
+        raise InputError("offset_m must be finite.")
     return ray_lengths_m(bottoms, 1 / velocities, depths, np.abs(offsets)) @ (1 / velocities)
+
+
+def average_to(
+    profile: Profile, depth_m: float, extrapolation: Extrapolation | None = None
+) -> Average | None:
+    """The time-averaged velocity from the surface; None for a short hole, unless extrapolated."""
+    _positive(depth_m=_one(depth_m=depth_m))
+    return averages.average_to(profile, depth_m, _extrapolation(extrapolation))
+
+
+def site_classes(
+    profile: Profile, extrapolation: Extrapolation | None = None
+) -> tuple[SiteClass, ...]:
+    """The class under each code."""
+    _check_wave(profile, "s")
+    return site_class.site_classes(profile, _extrapolation(extrapolation))
 
 
 def moduli(
     shear: Profile, compression: Profile | None = None, density_kgm3: float | None = None
 ) -> tuple[Moduli, ...]:
     """The elastic constants of each layer of `shear`. With no density, it is estimated."""
+    _check_wave(shear, "s")
+    if compression:
+        _check_wave(compression, "p")
+    if density_kgm3 is not None and not 900 <= _one(density_kgm3=density_kgm3) <= 4000:
+        raise InputError("density_kgm3 must be from 900 to 4000.")
     return layer_moduli(shear, compression, density_kgm3)
 
 
@@ -166,7 +190,10 @@ def sasw_invert(
     wavelengths, velocities = _columns(wavelengths_m=wavelengths_m, velocities_mps=velocities_mps)
     _positive(wavelengths_m=wavelengths, velocities_mps=velocities, annuli=annuli)
     _check_hole(radius_m, poisson, thickness_m)
-    return inversion.invert(Curve(wavelengths, velocities), radius_m, poisson, annuli, thickness_m)
+    if annuli % 1:
+        raise InputError("annuli must be a whole number.")
+    curve = Curve(wavelengths, velocities)
+    return inversion.invert(curve, radius_m, poisson, int(annuli), thickness_m)
 
 
 def sasw_law(
@@ -191,11 +218,36 @@ def _columns(**given: ArrayLike) -> list[Floats]:
         arrays = np.broadcast_arrays(
             *(np.atleast_1d(np.asarray(each, float)) for each in given.values())
         )
-    except ValueError as error:
+    except (TypeError, ValueError) as error:
         raise InputError(f"{', '.join(given)} must be numbers, and of one length.") from error
     if arrays[0].ndim != 1:
         raise InputError(f"{', '.join(given)} must each have one dimension.")
     return list(arrays)
+
+
+def _one(**given: ArrayLike) -> float:
+    if len(values := _columns(**given)[0]) != 1:
+        raise InputError(f"{', '.join(given)} must be one number.")
+    return float(values[0])
+
+
+def _depths(**given: ArrayLike) -> tuple[float, ...]:
+    if (depths := _columns(**given)[0]).size:
+        _positive(**given)
+    return tuple(depths.tolist())
+
+
+def _extrapolation(name: Extrapolation | None) -> Extrapolation | None:
+    if name not in (None, "constant", "boore"):
+        raise InputError("extrapolation must be None, 'constant' or 'boore'.")
+    return name
+
+
+def _check_wave(profile: Profile, wave: Wave) -> None:
+    if profile.wave != wave:
+        raise InputError(
+            f"This needs a profile of {wave.upper()} waves, not {profile.wave.upper()}."
+        )
 
 
 def _positive(**given: ArrayLike) -> None:

@@ -6,6 +6,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
+from downhole.blow import Blow, Side
 from downhole.pick import Pick, Wave
 from downhole_host.settings import Settings, changed
 
@@ -29,11 +30,19 @@ class ExcludeBlow(_Edit, frozen=True, tag="blow"):
     excluded: bool = True
 
 
+class RelabelBlow(_Edit, frozen=True, tag="relabel"):
+    """Where the tip really was, and which side was really struck."""
+
+    blow_id: str
+    depth_m: Annotated[float, Meta(gt=0, le=5000)]
+    side: Side
+
+
 class ChangeSettings(_Edit, frozen=True, tag="settings"):
     changes: dict[str, object]
 
 
-Edit = MovePick | ExcludeBlow | ChangeSettings
+Edit = MovePick | ExcludeBlow | RelabelBlow | ChangeSettings
 
 
 @dataclass(frozen=True)
@@ -48,6 +57,8 @@ class Recorded:
             return f"{edit.wave.upper()} pick at {edit.depth_m:g} m {how}"
         if isinstance(edit, ExcludeBlow):
             return f"Blow {edit.blow_id} {'excluded' if edit.excluded else 'taken back'}"
+        if isinstance(edit, RelabelBlow):
+            return f"Blow {edit.blow_id} relabelled as {edit.side} at {edit.depth_m:g} m"
         names = {
             "options": "layer boundaries",
             "picking": "filter or feature",
@@ -66,6 +77,20 @@ def edited_settings(settings: Settings, edits: Sequence[Recorded]) -> Settings:
 def excluded_blows(edits: Sequence[Recorded]) -> frozenset[str]:
     latest = {e.edit.blow_id: e.edit.excluded for e in edits if isinstance(e.edit, ExcludeBlow)}
     return frozenset(blow_id for blow_id, excluded in latest.items() if excluded)
+
+
+def relabelled(blows: Sequence[Blow], edits: Sequence[Recorded]) -> tuple[Blow, ...]:
+    labels = {e.edit.blow_id: e.edit for e in edits if isinstance(e.edit, RelabelBlow)}
+    return tuple(_moved(each, labels[each.id]) if each.id in labels else each for each in blows)
+
+
+def _moved(blow: Blow, label: RelabelBlow) -> Blow:
+    down_m = label.depth_m - blow.depth_m
+    traces = [
+        replace(each, depth_m=round(each.depth_m + down_m, 4)) if each.role == "receiver" else each
+        for each in blow.traces
+    ]
+    return replace(blow, depth_m=label.depth_m, side=label.side, traces=tuple(traces))
 
 
 def edited_picks(picks: Sequence[Pick], edits: Sequence[Recorded]) -> list[Pick]:

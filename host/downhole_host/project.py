@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from itertools import chain, count
 from pathlib import Path
 from typing import Self
 
@@ -143,11 +144,15 @@ class Project:
                 "INSERT INTO soundings (rig, id, name, header, settings, finished) "
                 "VALUES ('', ?1, ?2, ?3, ?4, 1) "
                 "ON CONFLICT DO UPDATE SET header = ?3, settings = ?4 RETURNING number",
-                (key, sounding.name, header, msgspec.json.encode(settings).decode()),
+                (
+                    key,
+                    self._free_name(sounding.name),
+                    header,
+                    msgspec.json.encode(settings).decode(),
+                ),
             ).fetchone()
-            db.execute(
-                "DELETE FROM blows WHERE sounding = ?", (number,)
-            )  # a pre-trigger may differ
+            # The same files may have been read with another pre-trigger.
+            db.execute("DELETE FROM blows WHERE sounding = ?", (number,))
             for sequence, blow in enumerate(sounding.blows):
                 self._add_blow(number, sequence, blow)
             self._touch(number)
@@ -166,6 +171,11 @@ class Project:
                 for n, rig, key, name, done, *rest in rows
             ]
 
+    def outside_version(self) -> int:
+        """It changes when another program writes to the file."""
+        with self.transaction() as db:
+            return int(db.execute("PRAGMA data_version").fetchone()[0])
+
     def revision(self, number: int) -> int:
         with self.transaction() as db:
             row = db.execute(
@@ -180,8 +190,8 @@ class Project:
         known = known or {}
         with self.transaction() as db:
             self.revision(number)
-            query = "SELECT rig, header, settings FROM soundings WHERE number = ?"
-            rig, header, settings = db.execute(query, (number,)).fetchone()
+            query = "SELECT rig, name, header, settings FROM soundings WHERE number = ?"
+            rig, name, header, settings = db.execute(query, (number,)).fetchone()
             rows = db.execute(
                 "SELECT rowid, id FROM blows WHERE sounding = ?1 AND id NOT IN "
                 "(SELECT blow FROM discards WHERE sounding = ?1) ORDER BY sequence",
@@ -196,7 +206,7 @@ class Project:
                 Recorded(at, msgspec.json.decode(e, type=Edit))
                 for at, e in db.execute(query, (number,))
             ]
-            sounding = replace(msgspec.json.decode(header, type=Sounding), blows=blows)
+            sounding = replace(msgspec.json.decode(header, type=Sounding), name=name, blows=blows)
             if rig:
                 sounding = replace(sounding, sources=(_digest(rig, blows),))
             return Stored(sounding, msgspec.json.decode(settings, type=Settings), tuple(edits))
@@ -242,12 +252,18 @@ class Project:
         row = (
             rig,
             info.id,
-            info.name,
+            self._free_name(info.name),
             _sounding_header(empty),
             msgspec.json.encode(LIVE_SETTINGS).decode(),
         )
         query = "INSERT INTO soundings (rig, id, name, header, settings) VALUES (?, ?, ?, ?, ?)"
         return int(self._connection.execute(query, row).lastrowid or 0)
+
+    def _free_name(self, name: str) -> str:
+        """Exports tell soundings apart by name alone."""
+        taken = {each for (each,) in self._connection.execute("SELECT name FROM soundings")}
+        numbered = (f"{name} ({number})" for number in count(2))
+        return next(each for each in chain([name], numbered) if each not in taken)
 
     def _add_blow(self, number: int, sequence: int, blow: Blow) -> None:
         query = "INSERT OR IGNORE INTO blows VALUES (?, ?, ?, ?, ?)"

@@ -54,7 +54,9 @@ class Host:
             self.fleet = fleet.Fleet(self.link.send, self.changed)
             self._intake = intake.Intake(self.project, self.link.send, self.data_changed, self.warn)
             self.listings = self.project.listings()
-            self._published = {each.number: each.revision for each in self.listings}
+            self._version = self.project.outside_version()
+            self._published = {e.number: e.revision for e in self.listings if e.finished}
+            self._new_data.set()
             stack.callback(start_watched("intake", self._intake.run, self.fail).join)
             stack.callback(self._intake.stop)
             stack.callback(start_watched("profiles", self._keep_profiles, self.fail).join)
@@ -76,6 +78,9 @@ class Host:
         """Wait, raising whatever has stopped a background thread."""
         with suppress(queue.Empty):
             raise self._failures.get(timeout=seconds)
+        if (version := self.project.outside_version()) != self._version:
+            self._version = version
+            self.data_changed()
         if self.link.is_refused and not self._has_joined:
             raise DownholeError(str(self.link.problem))
         if self.link.problem != self._problem:
@@ -118,13 +123,19 @@ class Host:
             if not self._new_data.wait(0.1):
                 continue
             self._new_data.clear()
-            for listing in {each.rig: each for each in self.listings if each.rig}.values():
+            for listing in self._current():
                 if self._published.get(listing.number) != listing.revision:
                     self._published[listing.number] = listing.revision
                     started = time.monotonic()
                     self._publish_profile(listing)
                     if self._stopping.wait(PROFILE_REST * (time.monotonic() - started)):
                         return
+
+    def _current(self) -> list[Listing]:
+        """Each rig's open sounding, or else the last one that came from it."""
+        opened = {e.status.sounding.id for e in self.fleet.views().values() if e.status.sounding}
+        ordered = sorted(self.listings, key=lambda each: each.id in opened)
+        return list({each.rig: each for each in ordered if each.rig}.values())
 
     def _publish_profile(self, listing: Listing) -> None:
         try:

@@ -42,6 +42,7 @@ class Settings:
     average_to_m: tuple[Annotated[float, Meta(gt=0)], ...] = ()
     borelog: tuple[Stratum, ...] = ()
     logs: tuple[Log, ...] = ()
+    table_warnings: tuple[tuple[str, str], ...] = ()  # the kind of table, and what was left out
     sasw: SaswSettings = SaswSettings()
     details: Details = Details()
     units: Literal["m", "ft"] = "m"  # of what people read; JSON is always metric

@@ -18,7 +18,7 @@ from downhole_edge.acquisition.ads131 import volts_per_count
 from downhole_edge.acquisition.capture import Record
 from downhole_edge.announcements import announcements
 from downhole_edge.courier import Courier
-from downhole_edge.logbook import Logbook
+from downhole_edge.logbook import Label, Logbook
 from downhole_edge.outbox import Outbox
 from downhole_hil import scripts
 from downhole_host.project import Project
@@ -57,7 +57,7 @@ class LightRig:
 
     def strike(self, number, record):
         self.book.set_side("right") if number % 2 else self.book.move_to(number // 2 + 1)
-        blow, entry = self.book.store(record, None, None)
+        blow, entry = self.book.store(record, Label(self.book.state))
         for message in announcements(self.book.sounding.id, blow, self.book.pick(blow)):
             self.link.send(self.name, message)
         self.courier.send(entry)

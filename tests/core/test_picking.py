@@ -8,6 +8,7 @@ import pytest
 from scipy import signal
 
 from downhole.blow import Blow, Trace
+from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole.picking.live import LivePicker
 from downhole.picking.settings import PickSettings
@@ -262,3 +263,40 @@ def test_a_false_trigger_on_the_first_blow_does_not_spoil_the_hole():
     picker.add(altered(blows[0], lambda s: noise_like(s, 0.01)))
     velocities = [each.velocity_mps for blow in blows for each in picker.add(blow).intervals]
     assert velocities == pytest.approx([160] * 3, rel=0.04)
+
+
+@pytest.mark.parametrize("settings", [{"causal": True}, {"low_cut_hz": 50}, {"high_cut_hz": 70}])
+def test_a_chosen_filter_does_not_move_time_zero(settings):
+    assert abs(np.median(errors_ms(picked(SURVEY.blows(), PickSettings(**settings)))[:8])) < 0.7
+
+
+def test_a_filter_that_passes_nothing_is_refused():
+    with pytest.raises(InputError, match="low cut"):
+        PickSettings(low_cut_hz=200, high_cut_hz=100)
+
+
+def test_records_that_end_before_the_wave_give_no_pick_and_say_so():
+    blows = list(SURVEY.blows())
+    first = blows[0].traces[0]
+    kept = round((0.06 - first.start_s) * first.rate_hz)
+    section = picked(altered(each, lambda samples: samples[:kept]) for each in blows)
+    timed = replace(section, picks=[pick for pick in section.picks if pick.time_s])
+    assert np.abs(errors_ms(timed)).max() < 1
+    assert "records end at 60 ms" in section.warnings[0]
+
+
+def test_a_vertical_sensor_reversed_part_way_down_is_followed_and_flagged():
+    blows = list(replace(SURVEY, sides=("vertical",)).blows())
+    section = picked(altered(b, np.negative) if b.depth_m >= 9 else b for b in blows)
+    assert errors_ms(section) == pytest.approx(errors_ms(picked(blows)), abs=0.3)
+    assert [z for z, flag in flags(section).items() if "other way up" in flag] == [9]
+
+
+def test_a_pair_struck_a_step_deeper_at_the_same_depth_is_not_called_complete():
+    picker, blows = LivePicker(SITE.offset_m), [b for b in SURVEY.blows() if b.depth_m <= 9]
+    found = [
+        picker.add(replace(altered(b, depth_m=min(b.depth_m, 8)), depth_m=min(b.depth_m, 8)))
+        for b in blows
+    ]
+    assert [each.complete for each in found[-3:]] == [True, True, False]
+    assert "depth was not set" in found[-1].intervals[0].flags[0]

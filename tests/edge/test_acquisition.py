@@ -1,6 +1,7 @@
 """The drivers on the simulated chip: time zero, faults, and the rates that are refused."""
 
 import re
+import time
 from contextlib import closing, contextmanager
 
 import numpy as np
@@ -159,3 +160,20 @@ def test_the_block_parser_takes_any_bytes(body, ask, sealed):
     received = blocks.seal(b"dh" + body) if sealed else b"dh" + body
     block = blocks.parse(received, ask)
     assert block is None or len(block.payload) >= 4 * (block.words + 1) * block.frames
+
+
+def test_a_front_end_that_is_deaf_just_after_a_read_is_waited_for():
+    class SlowToListen(SimulatedPi):
+        read_at = 0.0
+
+        def exchange(self, sent, mode):
+            if any(sent) and time.monotonic() < self.read_at + 0.0007:
+                return bytes(len(sent))
+            reply = super().exchange(sent, mode)
+            self.read_at = self.read_at if any(sent) else time.monotonic()
+            return reply
+
+    config = rigs.config(FRONT_END)
+    pi = SlowToListen(config, idle_s=0)
+    with closing(open_stream(config, pi)) as stream:
+        assert rigs.record_of(stream, pi, rigs.pulse()).lost_samples == 0

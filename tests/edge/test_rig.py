@@ -12,12 +12,13 @@ from downhole.errors import DownholeError
 from downhole.wire import actions
 from downhole.wire.messages import Command, Judgement, Velocity
 from downhole_edge import terminal
-from downhole_edge.config import Encoder, Hammers, Outbox, Plan
+from downhole_edge.config import Adc, Encoder, Hammers, Outbox, Plan
 from downhole_edge.gate import FRESH_S, Gate
 from downhole_hil import crew as crews
 from downhole_hil import scripts
 from downhole_hil.ground import Ground, Stratum
 from downhole_host.analyst import Analyst
+from downhole_host.edits import RelabelBlow
 from downhole_host.intake import carry_in
 from downhole_host.project import Project
 from tests import rigs
@@ -107,6 +108,14 @@ def test_hammers_need_arming_and_are_off_at_the_start_and_after_a_fault(tmp_path
     assert panel.history[2:] == [(5, True), (5, False), (5, False), (6, False)]
 
 
+def test_an_overrun_that_swallows_a_trigger_is_announced(tmp_path):
+    with rigs.running(rigs.config(Adc(mode="front-end", rate_hz=16000.0)), tmp_path) as crew:
+        crew.rig.do(actions.Start("T"))
+        crew.pi.strike(rigs.pulse(fault="overrun", fault_at_s=-0.005))
+        crew.until(lambda: any("and any blow just then" in each for each in crew.heard(str)))
+        assert crew.rig.records_seen == 0
+
+
 def test_the_death_of_the_reader_stops_the_rig(tmp_path):
     with rigs.running(CONFIG, tmp_path) as crew:
         (reader,) = [
@@ -139,9 +148,84 @@ def test_a_plan_fires_at_each_step_of_the_encoder_through_rod_changes_and_not_on
     assert struck == [(depth_m, side) for depth_m in (1, 2, 3) for side in ("left", "right")]
 
 
+def test_a_blow_keeps_its_depth_and_side_when_the_operator_moves_on_at_once(tmp_path):
+    with rigs.running(replace(CONFIG, hammers=HAMMERS), tmp_path) as crew:
+        crews.wire_hammers(crew.rig, crew.pi, scripts.demo_site())
+        for action in (actions.Start("T", depth_m=4), actions.Fire("right"), actions.SetDepth(5)):
+            crew.rig.do(action)
+        with pytest.raises(DownholeError, match="still being recorded"):
+            crew.rig.do(actions.Finish())
+        crew.until(lambda: crew.heard(Judgement))
+        crew.pi.strike(scripts.ground_strike(scripts.demo_site(), CONFIG, 5, "left", 0))
+        crew.until(lambda: crew.rig.is_recording)
+        crew.rig.do(actions.SetDepth(6))
+        crew.until(lambda: crew.rig.records_seen == 2)
+    assert [(e.depth_m, e.side) for e in crew.heard(Judgement)] == [(4, "right"), (5, "left")]
+
+
+def test_rods_that_creep_or_shake_stay_at_their_depth_and_side(tmp_path):
+    encoder = Encoder(23, 24, 1000.0)
+    with rigs.running(replace(CONFIG, encoder=encoder), tmp_path) as crew:
+        crew.rig.do(actions.Start("T"))
+        crew.pi.panel.turn_wheel(encoder, 0.4)
+        for turn in range(12):
+            crew.rig.run_for(0.1)
+            crew.pi.panel.turn_wheel(encoder, 0.001 * (-1) ** turn)
+        assert crew.rig.logbook.state.depth_m == pytest.approx(0.4, abs=0.002)
+        crew.rig.do(actions.SetDepth(4))
+        crew.strike("left")
+        crew.pi.panel.turn_wheel(encoder, -0.03)
+        crew.rig.run_for(0.5)
+        crew.strike("right")
+    assert (crew.heard(Judgement)[-1].depth_m, crew.heard(Judgement)[-1].depth_complete) == (
+        4,
+        True,
+    )
+
+
+def test_a_plan_is_not_put_off_by_a_false_trigger_or_a_mistyped_depth(tmp_path):
+    config = replace(CONFIG, hammers=HAMMERS, encoder=ENCODER, plan=Plan("depth", settle_s=0.35))
+    with rigs.running(config, tmp_path) as crew:
+        crew.rig.do(actions.Start("T", depth_m=1.5))
+        crew.strike("left")  # by hand, with the hammers not yet armed
+        crews.wire_hammers(crew.rig, crew.pi, scripts.demo_site())
+        for depth_m in (2, 9, 3):
+            crew.rig.do(actions.SetDepth(depth_m))
+            crew.until(lambda: crew.rig.logbook.state.shots_here >= 2)
+    assert {each.depth_m for each in crew.heard(Judgement)} == {1.5, 2, 9, 3}
+
+
+def test_hammers_that_gave_no_trigger_stay_stopped_after_a_restart(tmp_path, monkeypatch):
+    monkeypatch.setattr("downhole_edge.autopilot.TRIGGER_WITHIN_S", 0)
+    config = replace(CONFIG, hammers=HAMMERS, plan=Plan("schedule", settle_s=0))
+    for shots in (3, 0):
+        with rigs.running(config, tmp_path) as crew:
+            crew.pi.panel.set_input(4, False)
+            if shots:
+                crew.rig.do(actions.Start("T"))
+            crew.until(lambda crew=crew: "firing has stopped" in " ".join(crew.rig.warnings()))
+            assert sum(high for _, high in crew.pi.panel.history) == shots
+
+
+def test_a_wrong_depth_and_side_can_be_put_right_in_the_review(tmp_path):
+    with rigs.running(CONFIG, tmp_path) as crew:
+        crew.sound([1, 2, 3])
+        crew.rig.do(actions.SetDepth(40))
+        strike = scripts.ground_strike(scripts.demo_site(), CONFIG, 4, "right", 0)
+        crews.strike_and_wait(crew.rig, crew.pi, strike)
+    blow = carried(tmp_path).sounding.blows[-1]
+    with Project(tmp_path / "job") as project:
+        project.add_edit(1, RelabelBlow(blow.id, 4, "right"))
+        assert project.load(1).sounding.blows[-1].depth_m == 40
+    last = carried(tmp_path).profiles[0].layers[-1]
+    assert (last.bottom_m, last.velocity_mps) == (4, pytest.approx(160, rel=0.06))
+
+
 def test_a_plan_stacks_a_poor_signal_up_to_its_limit(tmp_path):
     config = replace(
-        CONFIG, hammers=HAMMERS, plan=Plan("schedule", signal_to_noise=1e6, most_blows=5)
+        CONFIG,
+        hammers=HAMMERS,
+        plan=Plan("schedule", settle_s=0, signal_to_noise=1e6, most_blows=5),
     )
     with rigs.running(config, tmp_path) as crew:
         crews.wire_hammers(crew.rig, crew.pi, scripts.demo_site())
@@ -152,7 +236,8 @@ def test_a_plan_stacks_a_poor_signal_up_to_its_limit(tmp_path):
 
 
 def test_a_fixed_probe_shows_the_ground_softening(tmp_path):
-    config = replace(CONFIG, hammers=HAMMERS, plan=Plan("schedule", every_s=1.5, signal_to_noise=5))
+    plan = Plan("schedule", every_s=1.5, settle_s=0, signal_to_noise=5)
+    config = replace(CONFIG, hammers=HAMMERS, plan=plan)
     with rigs.running(config, tmp_path) as crew:
         crew.rig.do(actions.Start("Embankment", depth_m=8))
         for round_, vs_mps in enumerate((200, 198, 190), 1):

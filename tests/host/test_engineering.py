@@ -156,7 +156,16 @@ def test_a_deviation_survey_sets_the_distance(tmp_path):
     found = reduced(
         tmp_path, "depth_m,sv_ms\n10,25\n", "--survey", tmp_path / "survey.csv", command="crosshole"
     )
-    assert found["profiles"][0]["layers"][0]["velocity_mps"] == pytest.approx(200)
+    assert found["profiles"][0]["layers"][-1]["velocity_mps"] == pytest.approx(200)
+
+
+def test_crosshole_claims_nothing_of_the_ground_above_its_first_shot(tmp_path):
+    rows = "".join(f"{depth_m},3,10,5\n" for depth_m in (20, 25, 30))
+    header = "Depth (m),Distance (m),S time (ms),P time (ms)\n"
+    found = reduced(tmp_path, header + rows, command="crosshole")
+    shear, compression = ([e["velocity_mps"] for e in p["layers"]] for p in found["profiles"])
+    assert (shear, compression) == ([None, 300, 300, 300], [None, 600, 600, 600])
+    assert found["vs30_mps"] is None
 
 
 def test_crosshole_records_are_picked_from_up_and_down_blows():

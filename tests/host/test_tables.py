@@ -6,9 +6,10 @@ import openpyxl
 import pytest
 
 from downhole.errors import InputError
+from downhole_host.formats.attachments import attach
 from downhole_host.formats.grids import MAX_ROWS, MAX_TABLE_BYTES
-from downhole_host.formats.log_tables import read_borelog, read_log
 from downhole_host.formats.times_table import read_times
+from downhole_host.settings import Settings
 
 CLEAN = "depth_m,s_ms\n1.5,10.25\n3,20.5\n"
 
@@ -117,9 +118,12 @@ def test_a_table_past_a_limit_is_refused(text, tmp_path):
 
 def test_a_borelog_in_any_order_and_spt_refusals(tmp_path):
     (tmp_path / "log").write_text("Depth (ft);Soil\n20;Clay, soft\n10;Fill\n")
-    assert [(e.top_m, e.bottom_m, e.description) for e in read_borelog(tmp_path / "log")] == [
+    assert [
+        (e.top_m, e.bottom_m, e.description)
+        for e in attach(Settings(), "borelog", tmp_path / "log").borelog
+    ] == [
         (0, 3.048, "Fill"),
         (3.048, 6.096, "Clay, soft"),
     ]
     (tmp_path / "log").write_text("Depth (m),SPT N\n1,12\n2,50/75mm\n3,>50\n4,\n")
-    assert read_log(tmp_path / "log", "spt").values == (12, 50, 50)
+    assert attach(Settings(), "spt", tmp_path / "log").logs[0].values == (12, 50, 50)

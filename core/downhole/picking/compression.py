@@ -26,6 +26,7 @@ SURE_CONTRAST = 3.5  # over the largest earlier swing; a wave's later cycles rea
 FAINT = 0.02  # of the wave that follows: the air wave and a filter's ringing are below this
 LEVEL_SLOPE = 0.1  # of the steepest
 SKIP_COST = 0.5
+REVERSAL_COST = 2.0
 LONGEST_SKIP = 3
 SLOWEST_MPS = 120.0
 SLACK_S = 0.0007  # trigger scatter
@@ -38,6 +39,7 @@ class Swing:
     peak_s: float
     contrast: float
     signal_to_noise: float
+    sign: float
 
     @property
     def period_s(self) -> float:
@@ -54,16 +56,28 @@ class _Step(NamedTuple):
 
 def measure_compression(stacks: Sequence[Stack]) -> list[Measurement]:
     """A measurement for each of a hole's stacks, which are in order of depth."""
-    runs = {sign: _best_run(stacks, [_swings(s, sign) for s in stacks]) for sign in (1.0, -1.0)}
-    sign = max(runs, key=lambda sign: runs[sign][0])
-    run = runs[sign][1]
+    upward, downward = ([_swings(each, sign) for each in stacks] for sign in (1.0, -1.0))
+    _, run = max((_best_run(stacks, each) for each in (upward, downward)), key=lambda r: r[0])
+    either = [up + down for up, down in zip(upward, downward, strict=True)]
+    if sum(_is_second(swing, either[index]) for index, swing in run.items()) > 1:
+        _, run = _best_run(stacks, either)
     clear = sum(swing.contrast > SURE_CONTRAST for swing in run.values())
     if clear < min(2, len(stacks)):
         return [Measurement(stack) for stack in stacks]
     return [
-        _measurement(stacks, run, index, sign) if index in run else Measurement(stack)
+        _measurement(stacks, run, index) if index in run else Measurement(stack)
         for index, stack in enumerate(stacks)
     ]
+
+
+def _is_second(swing: Swing, others: Sequence[Swing]) -> bool:
+    """Whether a sure swing the other way comes just before, as where a sensor was reversed."""
+    return swing.contrast < SURE_CONTRAST and any(
+        other.sign != swing.sign
+        and other.contrast > ENOUGH_CONTRAST
+        and 0 < swing.peak_s - other.peak_s < other.period_s
+        for other in others
+    )
 
 
 def _swings(stack: Stack, sign: float) -> list[Swing]:
@@ -87,7 +101,7 @@ def _swings(stack: Stack, sign: float) -> list[Swing]:
         floor = max(np.abs(earlier).max(), FAINT * following, 1e-100)
         noise = max(min(float(np.sqrt(np.mean(earlier**2))), stack.noise), floor / 100)
         if height > 0 and onset < peak and (onset_s := wave.start_s + onset / wave.rate_hz) > 0:
-            swings.append(Swing(onset_s, wave.times_s[peak], height / floor, height / noise))
+            swings.append(Swing(onset_s, wave.times_s[peak], height / floor, height / noise, sign))
     swings.sort(key=lambda swing: -swing.contrast)
     return [swing for swing in swings[:CANDIDATES] if swing.contrast > LEAST_CONTRAST]
 
@@ -120,6 +134,7 @@ def _best_run(
                     blend = step_m / (step_m + 1.0)  # a short step says little of the slowness
                     arriving = (1 - blend) * slowness + max(delay_s, 0) / (step_m + 1.0)
                     cost += SKIP_COST * (index - above - 1)
+                    cost += REVERSAL_COST * (swing.sign != swings[above][key[1]].sign)
                     steps.append(_Step(score - cost, arriving, key))
             score, slowness, source = max(steps, key=lambda step: step.score)
             gain = math.log(min(swing.contrast, ENOUGH_CONTRAST))
@@ -148,9 +163,7 @@ def _step_cost(step_m: float, delay_s: float, slowness: float, period_s: float) 
     )
 
 
-def _measurement(
-    stacks: Sequence[Stack], run: dict[int, Swing], index: int, sign: float
-) -> Measurement:
+def _measurement(stacks: Sequence[Stack], run: dict[int, Swing], index: int) -> Measurement:
     """The onset that this trace and, through cross-correlation, its neighbours agree on."""
     swing, wave = run[index], stacks[index].wave
     around = [i for i in range(index - NEIGHBOURS, index + NEIGHBOURS + 1) if i in run]
@@ -175,8 +188,11 @@ def _measurement(
     if onset_s <= 0 or (swing.contrast < 1 and not is_sure):
         return Measurement(stacks[index])
     periods = math.hypot(1 / (2 * math.pi * swing.signal_to_noise), 0.01) if is_sure else 0.2
-    flags = () if is_sure else ("the onset is barely above what comes before it",)
-    return Measurement(stacks[index], onset_s, onset_s, periods * period_s, period_s, sign, flags)
+    flags: tuple[str, ...] = () if is_sure else ("the onset is barely above what comes before it",)
+    if run[max((i for i in run if i < index), default=index)].sign != swing.sign:
+        flags += ("the first swing is the other way up from here on: was the sensor reversed?",)
+    sigma_s = periods * period_s
+    return Measurement(stacks[index], onset_s, onset_s, sigma_s, period_s, swing.sign, flags)
 
 
 def _is_led_to(run: dict[int, Swing], index: int) -> bool:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -11,14 +11,14 @@ from downhole.blow import Blow
 from downhole.interval import interval_velocity
 from downhole.pick import Wave
 from downhole.picking import features, shear, tracking
-from downhole.picking.alignment import CLEAR, align
+from downhole.picking.alignment import CLEAR, Alignment, align
 from downhole.picking.compression import measure_compression
 from downhole.picking.conditioning import Band, Motion, choose_band, condition
 from downhole.picking.measurement import Measurement
 from downhole.picking.settings import PickSettings
 from downhole.picking.stacking import Stack, stack
 from downhole.picking.tracking import Arrival
-from downhole.picking.verdict import Verdict, judge, judge_tap
+from downhole.picking.verdict import MISTIMED_S, Verdict, judge, judge_tap
 
 REMEMBERED = 24  # arrivals; memory and time must not grow with depth
 MOST_BLOWS = 32  # stacked on the rig at one depth; the host stacks them all
@@ -76,7 +76,7 @@ class LivePicker:
         stacks = stack(alignment, verdicts)
         if wave == "p":
             return Progress(wave, verdicts[-1], tuple(measure_compression(stacks)))
-        return self._shear(verdicts[-1], stacks)
+        return self._shear(verdicts[-1], stacks, _doubts(alignment, verdicts))
 
     def _move_to(self, depth_m: float) -> None:
         sure = [each for each in self._here if each.is_sure]
@@ -84,7 +84,9 @@ class LivePicker:
         self._top = _highest(self._top + sure)
         self._depth_m, self._motions, self._here = depth_m, {}, []
 
-    def _shear(self, verdict: Verdict, stacks: Sequence[Stack]) -> Progress:
+    def _shear(
+        self, verdict: Verdict, stacks: Sequence[Stack], doubts: tuple[str, ...]
+    ) -> Progress:
         self._here = []
         for each in stacks:
             known = self._above + [arrival for arrival in self._here if arrival.is_sure]
@@ -98,7 +100,10 @@ class LivePicker:
         def measured(arrival: Arrival) -> Measurement:
             return shear.measurement(arrival, features.marks(arrival, lobe).crossover, lag_s)
 
-        found = {arrival.stack: measured(arrival) for arrival in self._here}
+        found = {
+            each.stack: replace(each, flags=each.flags + doubts)
+            for each in map(measured, self._here)
+        }
         measurements = [found.get(each) or Measurement(each) for each in stacks]
         both_sides = len(stacks[0].sides) == 2
         ends = list(found.values())
@@ -123,11 +128,26 @@ class LivePicker:
             velocity = interval_velocity(0.0, float(np.hypot(depth_m, self.offset_m)), 0.0, time_s)
             return (Interval(0.0, depth_m, velocity, False, flags),)
         intervals = []
-        for (top_m, top_s, _), (bottom_m, bottom_s, flags) in itertools.pairwise(points):
+        for (top_m, top_s, above), (bottom_m, bottom_s, below) in itertools.pairwise(points):
+            flags = tuple(dict.fromkeys(above + below))
             velocity = interval_velocity(top_m, bottom_m, self.offset_m, bottom_s - top_s)
             flags += ("the wave came no later than at the depth above",) * (velocity is None)
             intervals.append(Interval(top_m, bottom_m, velocity, is_true, flags))
         return tuple(intervals)
+
+
+def _doubts(alignment: Alignment, verdicts: Sequence[Verdict]) -> tuple[str, ...]:
+    """What is wrong with the stack as a whole, whatever the last blow was like."""
+    doubts = ["the wave is clipped"] * any(v.grade == "clipped" and v.usable for v in verdicts)
+    astray = [m for m, v in zip(alignment.members, verdicts, strict=True) if v.grade == "mistimed"]
+    if any(
+        a.motion.blow.side != b.motion.blow.side and abs(a.lag_s - b.lag_s) < MISTIMED_S
+        for a, b in itertools.combinations(astray, 2)
+    ):
+        doubts.append(
+            "two pairs of blows disagree, as if the probe moved and the depth was not set"
+        )
+    return tuple(doubts)
 
 
 @lru_cache(maxsize=1)  # below the top of the hole, it is asked the same thing every time

@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from downhole.errors import InputError
+
 Feature = Literal["correlation", "crossover", "peak", "onset"]
 
 
@@ -18,3 +20,7 @@ class PickSettings:
     causal: bool = False
     remove_hum: bool = True
     right_inverted: bool | None = None  # some probes save the right-hand blow upside down
+
+    def __post_init__(self) -> None:
+        if self.low_cut_hz and self.high_cut_hz and self.low_cut_hz >= self.high_cut_hz:
+            raise InputError("The low cut must be below the high cut.")

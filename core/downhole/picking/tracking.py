@@ -104,6 +104,8 @@ def follow(stack: Stack, known: Sequence[Arrival], *, crosshole: bool = False) -
     score += 2 * np.log(peaks / peaks.max() + 0.02)  # the direct wave is seldom the fainter
     if not crosshole:
         expected_s, scatter_s = _expected(stack.receiver, known, period_s)
+        if expected_s - scatter_s > wave.times_s[-1] - period_s / 4:  # the record ends too soon
+            return None
         misfit = (wave.times_s[candidates] - expected_s) / scatter_s
         score -= (TAIL_FREEDOM + 1) / 2 * np.log1p(misfit**2 / TAIL_FREEDOM)
     score += SURE_LEAD * (np.sign(along[candidates]) == _kept_polarity(stack, known))

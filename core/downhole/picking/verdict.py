@@ -25,7 +25,7 @@ ADVICE: dict[Grade, str] = {
     "weak": "Strike again, harder.",
     "noisy": "Stop the engine or wait for quiet, and strike again.",
     "not reversed": "Check the side, and strike again on the other end of the beam.",
-    "mistimed": "Check the hammer switch, and strike again.",
+    "mistimed": "Check the depth and the hammer switch, and strike again.",
     "dead channel": "Check the cable, and strike again.",
     "damaged": "Strike again.",
 }

@@ -3,25 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from downhole.blow import Blow
-from downhole.geometry import Geometry
+from downhole.geometry import Geometry, beams
 from downhole.pick import Pick, Wave
 from downhole.picking import doubts, merging, time_zero
-from downhole.picking.alignment import Alignment, align
-from downhole.picking.compression import measure_compression
-from downhole.picking.conditioning import POLARITY, Band, Motion, choose_band, condition, sensing
+from downhole.picking.alignment import Alignment
+from downhole.picking.conditioning import Band, sensing
 from downhole.picking.measurement import Measurement
+from downhole.picking.measuring import Survey, measure, undo_filter_shift
 from downhole.picking.settings import PickSettings
-from downhole.picking.shear import measure_shear
-from downhole.picking.stacking import flags_of, stack
-from downhole.picking.verdict import MISTIMED_S, Verdict, judge
+from downhole.picking.stacking import flags_of
+from downhole.picking.verdict import Verdict
 from downhole.sounding import stations
-
-TOP_STATIONS = 4  # where the signal is strongest: they set the filter and the polarity
-INVERTED_ENERGY = 4.0  # of what does not reverse, over what does
-LEAST_MISTIMED_S = 0.0008
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,46 +35,42 @@ def pick_sounding(
     blows: Sequence[Blow], geometry: Geometry, settings: PickSettings = PickSettings()
 ) -> tuple[Section, ...]:
     """The S sections, in the order that their azimuths were first struck, and then the P."""
+    crosshole = any(blow.side in ("up", "down") for blow in blows)
+    beam = beams(blow.azimuth_deg for blow in blows)
     shear: dict[float | None, list[Blow]] = {}
     for blow in blows:
         if blow.side not in ("vertical", "tap"):
-            shear.setdefault(blow.azimuth_deg, []).append(blow)
-    sections = [_section("s", a, each, geometry.offset_m, settings) for a, each in shear.items()]
+            shear.setdefault(beam[blow.azimuth_deg], []).append(blow)
+    sections = [
+        _section(Survey("s", geometry.offset_m, crosshole), azimuth, each, settings)
+        for azimuth, each in shear.items()
+    ]
     if vertical := [blow for blow in blows if blow.side == "vertical"]:
-        sections.append(_section("p", None, vertical, geometry.wave_offset_m("p"), settings))
+        survey = Survey("p", geometry.wave_offset_m("p"), crosshole)
+        sections.append(_section(survey, None, vertical, settings))
     return tuple(sections)
 
 
 def _section(
-    wave: Wave, azimuth: float | None, blows: list[Blow], offset_m: float, settings: PickSettings
+    survey: Survey, azimuth: float | None, blows: list[Blow], settings: PickSettings
 ) -> Section:
+    wave, crosshole = survey.wave, survey.crosshole
     swept = any(time_zero.channel_with("pilot", blow) for blow in blows)
-    crosshole = blows[0].side in ("up", "down")
+    survey = replace(survey, swept=swept)
     blows = time_zero.correct_by_reference([time_zero.correlate_with_pilot(b) for b in blows])
     grouped = [station.blows for station in stations(b for b in blows if sensing(b))]
-    band = choose_band([blow for each in grouped[:TOP_STATIONS] for blow in each], settings)
-    if (band := band or choose_band(blows, settings)) is None:
+    if (measured := measure(survey, grouped, settings)) is None:
         why = f"No {wave.upper()} picks: no live channel points along that wave."
         return Section(wave, azimuth, warnings=(why,))
-    motions = [[m for blow in each if (m := condition(blow, band, offset_m))] for each in grouped]
-    inverted = settings.right_inverted
-    if inverted is None:
-        inverted = _is_inverted(motions[:TOP_STATIONS])
-    alignments = [align(each, band.period_s, inverted) for each in motions if each]
-    mistimed_s = _mistimed_s(alignments)
-    judged = [(each, judge(each, mistimed_s)) for each in alignments]
-    stacks = sorted((s for pair in judged for s in stack(*pair)), key=lambda each: each.receiver)
-    if wave == "s" or swept:
-        found = measure_shear(stacks, settings.feature, crosshole=crosshole, swept=swept)
-    else:
-        found = measure_compression(stacks)
-    found = [doubts.flag_overlap(each) for each in found]
-    warnings = [] if crosshole else _tube_warnings(wave, found)
+    band, inverted, judged, found = measured
+    found, warnings = undo_filter_shift(survey, grouped, settings, found)
+    if not crosshole:
+        warnings += _tube_warnings(wave, found) + _length_warnings(wave, found)
     picks, array_picks = merging.merge(wave, found)
     if not crosshole:
         picks = merging.flag_strays(picks, found)
     picks += _unpicked(wave, blows, judged, {pick.depth_m for pick in picks})
-    if wave == "s" and not swept and all(len(each.sides) < 2 for each in stacks):
+    if wave == "s" and not swept and all(len(each.stack.sides) < 2 for each in found):
         warnings.append(
             "No depth has a reversed pair of blows, so nothing shows that the wave picked is a "
             "shear wave. Check it on the waterfall."
@@ -103,32 +92,25 @@ def _section(
     )
 
 
-def _is_inverted(top: Sequence[Sequence[Motion]]) -> bool:
-    """Whether the loudest wave near the top keeps its sign from one side to the other."""
-    votes = []
-    for motions in top:
-        sides = {POLARITY[motion.blow.side]: motion for motion in motions}
-        if len(sides) == 2 and sides[1].channels == sides[-1].channels:
-            one, other = sides[1].series.values, sides[-1].series.at(sides[1].series.times_s)
-            votes.append(np.sum((one + other) ** 2) > INVERTED_ENERGY * np.sum((one - other) ** 2))
-    return bool(sum(votes) > len(votes) / 2)
-
-
-def _mistimed_s(alignments: Sequence[Alignment]) -> float:
-    """A steady trigger lets a smaller slip be caught."""
-    lags = [[m.lag_s for m in each.members if m.is_matched] for each in alignments]
-    spreads = [np.ptp(each) for each in lags if len(each) > 1]
-    if len(spreads) < 2 * TOP_STATIONS:
-        return MISTIMED_S
-    return max(6 * float(np.median(spreads)), LEAST_MISTIMED_S)
-
-
 def _tube_warnings(wave: Wave, found: Sequence[Measurement]) -> list[str]:
     if (speed := doubts.tube_wave_mps(found)) is None:
         return []
     return [
         f"A wave that hardly fades runs down the {wave.upper()} records at {speed:.0f} m/s: "
         "probably a tube wave. Check that the picks do not follow it; emptying the hole stops it."
+    ]
+
+
+def _length_warnings(wave: Wave, found: Sequence[Measurement]) -> list[str]:
+    timed = [each for each in found if each.time_s]
+    if not timed or timed[-1] is found[-1]:
+        return []
+    last, end_s = timed[-1], float(found[-1].stack.wave.times_s[-1])
+    if (last.time_s or 0.0) + 2 * last.period_s < end_s:
+        return []
+    return [
+        f"The {wave.upper()} records end at {end_s * 1e3:.0f} ms, too soon for the wave below "
+        f"{last.stack.receiver.depth_m:g} m. Record for longer."
     ]
 
 

@@ -50,6 +50,7 @@ class Status(Message, frozen=True, kw_only=True):
     depth_m: float | None = None
     depth_step_m: float = 1.0
     side: Side | None = None
+    depth_complete: bool = False  # both sides are in, and the picks have no doubts
     blow_count: int = 0
     discarded: str | None = None  # the id of the blow last discarded
     backlog: int = 0  # messages on the rig's disk that the host has not acknowledged

@@ -54,12 +54,14 @@ class Capture:
         self._ring: deque[Chunk] = deque()
         self._zeros: deque[float] = deque()  # of the records that are not yet complete
         self._last_trigger = -math.inf
+        self.trigger_count = 0  # each gives one record
 
     def feed(self, chunk: Chunk) -> list[Cut]:
         """Take in a chunk, and return the records that it completes."""
         for trigger in chunk.triggers:
             if trigger - self._last_trigger >= self._hold_off:  # the rest are the contact's bounce
                 self._last_trigger = trigger
+                self.trigger_count += 1
                 self._zeros.append(trigger + self._delay)
         self._ring.append(chunk)
         cuts = []

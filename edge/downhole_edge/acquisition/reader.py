@@ -23,7 +23,12 @@ from downhole_edge.hardware import Hardware
 
 START_TIMEOUT_S = 60.0
 
-News = Record | str | BaseException  # a blow, a warning, or the end of the reader
+
+class Triggered:
+    """The switch has closed, and a record will follow."""
+
+
+News = Triggered | Record | str | BaseException  # a string is a warning; an error is the end
 
 
 def open_stream(
@@ -107,15 +112,24 @@ def _read(
 
 
 def _sample(
-    config: RigConfig, hardware: Hardware, delay_s: float, tell: Callable[[Cut | str], None]
+    config: RigConfig, hardware: Hardware, delay_s: float, tell: Callable[[News | Cut], None]
 ) -> None:
     gc.freeze()  # a full collection would take several sample periods
     with closing(open_stream(config, hardware)) as stream:
         capture = Capture(config, stream.timing, delay_s)
         tell(stream.timing)
+        told, end = 0, None
         while True:
             chunk = stream.read()
-            for cut in capture.feed(chunk):
+            # A front end's triggers travel with its frames, and are lost with them.
+            if stream.timing == "front-end" and end is not None and chunk.first > end:
+                missed_ms = (chunk.first - end) / config.adc.rate_hz * 1e3
+                tell(f"The Pi fell behind and missed {missed_ms:.0f} ms, and any blow just then.")
+            cuts, end = capture.feed(chunk), None if chunk.broken else chunk.end
+            while told < capture.trigger_count:
+                told += 1
+                tell(Triggered())
+            for cut in cuts:
                 tell(cut)
             if chunk.broken:
                 tell(f"Recording was interrupted: {chunk.broken}. A blow just then was not timed.")

@@ -17,6 +17,10 @@ USABLE = 0.7  # of a link; the rest goes on requests and turning round
 SPI_READS = 4
 # The front end works on a block for about this long a byte: a copy and a CRC at 125 MHz.
 PREPARING_S_PER_BYTE = 3e-7
+# It is deaf after a transfer until it has made ready for the next. The pause that it needs is
+# found by trial: doubled when a request has to be repeated, and let down slowly otherwise.
+PAUSES_S = (1e-4, 2e-3)
+PAUSE_DECAY = 0.9995
 SERIAL_TIMEOUT_S = 0.2
 
 
@@ -53,14 +57,21 @@ def open_transport(hardware: Hardware, adc: Adc) -> Transport:
 class SpiTransport:
     def __init__(self, hardware: Hardware, adc: Adc) -> None:
         self._spi = open_spi(hardware, adc, SPI_MODE)
+        self._request, self._pause_s, self._read_at = b"", 0.0, 0.0
 
     def call(self, request: bytes, ask: Ask, most_bytes: int, due: float) -> Block | None:
+        if request == self._request:
+            self._pause_s = min(max(2 * self._pause_s, PAUSES_S[0]), PAUSES_S[1])
+        self._request, self._pause_s = request, self._pause_s * PAUSE_DECAY
+        if (left_s := self._read_at + self._pause_s - time.monotonic()) > 0:
+            time.sleep(left_s)
         self._spi.xfer2(request)
         for attempt in range(SPI_READS):
             preparing_s = (PREPARING_S_PER_BYTE * most_bytes + 1e-4) * 2**attempt
             time.sleep(max(preparing_s, due - time.monotonic()))
             # bytearray takes a list in half the time that bytes does.
-            if block := blocks.parse(bytearray(self._spi.readbytes(most_bytes)), ask):
+            received, self._read_at = bytearray(self._spi.readbytes(most_bytes)), time.monotonic()
+            if block := blocks.parse(received, ask):
                 return block
         return None
 

@@ -30,5 +30,7 @@ def crosshole(table: Path, survey: Path | None, **options: Any) -> None:
 
     job = Job(options, filter(None, (table, survey)))
     sounding, crossings = read_crosshole(table, survey)
-    result = Result(sounding, job.settings(), picks=sounding.picks, warnings=sounding.warnings)
+    settings = job.settings()
+    warnings = (*sounding.warnings, *(warning for _, warning in settings.table_warnings))
+    result = Result(sounding, settings, picks=sounding.picks, warnings=warnings)
     job.deliver([with_engineering_values(with_crossings(result, crossings))])

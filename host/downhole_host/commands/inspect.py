@@ -24,14 +24,14 @@ def inspect(file: Path, pre_trigger: float | None, rate: float | None, as_json: 
     """
     import json
 
-    from downhole_host.formats.recording import NO_PRE_TRIGGER
+    from downhole_host.formats.recording import time_zero_warnings
     from downhole_host.formats.waveforms import read_waveforms
     from downhole_host.presentation.printing import print_tables, say
     from downhole_host.presentation.tabular import facts, tabular
 
     recording, _ = read_waveforms(file, rate)
-    unstated = pre_trigger is None and recording.channels[0].start_s is None
-    warnings = [*recording.warnings, *[NO_PRE_TRIGGER] * unstated]
+    before_s = None if pre_trigger is None else pre_trigger / 1e3
+    warnings = [*recording.warnings, *time_zero_warnings(recording, before_s)]
     traces = [
         {
             "channel": number,

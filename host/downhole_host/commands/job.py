@@ -10,9 +10,8 @@ import click
 from downhole.errors import InputError
 from downhole.output import refuse_overwrite
 from downhole.sounding import Sounding
-from downhole_host.engineering.logs import LogKind
 from downhole_host.exports.formats import export, write_figures
-from downhole_host.formats.log_tables import LOGS, read_borelog, read_log
+from downhole_host.formats.attachments import ATTACHMENTS, attach
 from downhole_host.formats.result_json import results_json
 from downhole_host.presentation import terminal
 from downhole_host.presentation.printing import say, with_progress
@@ -37,7 +36,7 @@ class Job:
 
     def __init__(self, options: dict[str, Any], inputs: Iterable[Path]) -> None:
         self._options = options
-        tables = [options.get(name) for name in ("borelog", *LOGS)]
+        tables = [options.get(name) for name in ATTACHMENTS]
         inputs = [*inputs, *filter(None, tables)]
         for output in filter(None, (options.get("report"), options.get("project"))):
             refuse_overwrite(output, inputs)
@@ -46,17 +45,16 @@ class Job:
 
     def settings(self) -> Settings:
         given = self._options.get
-        kinds: Iterable[LogKind] = LOGS
         settings = Settings(
             method_names((given("method") or "bayesian").split(",")),
             options=Options(given("layers") or (), (), given("r2_limit"), given("change_over")),
             density_kgm3=given("density"),
             extrapolation=given("extrapolate"),
             average_to_m=given("average_to") or (),
-            borelog=read_borelog(path) if (path := given("borelog")) else (),
-            logs=tuple(read_log(path, kind) for kind in kinds if (path := given(kind))),
             units=given("units") or "m",
         )
+        for kind in filter(given, ATTACHMENTS):
+            settings = attach(settings, kind, self._options[kind])
         details = {
             key.strip().lower(): text
             for key, _, text in (e.partition("=") for e in given("detail") or ())

@@ -129,7 +129,9 @@ def invert(curve: Path, as_json: bool, **hole: Any) -> None:
 @click.option(
     "--membrane", type=PATH, metavar="TABLE", help="Diameter and pressure, inflated in the open."
 )
-@click.option("--compare", type=PATH, metavar="TABLE", help="Laboratory and crosshole points.")
+@click.option(
+    "--compare", "references", type=PATH, metavar="TABLE", help="Laboratory and crosshole points."
+)
 @shared.project_option
 @shared.output_options
 def analyse(folder: Path, **options: Any) -> None:
@@ -146,21 +148,19 @@ def analyse(folder: Path, **options: Any) -> None:
     from downhole_host.formats import sasw_files
     from downhole_host.sasw.settings import SaswSettings
 
-    membrane, compare = options["membrane"], options["compare"]
-    job = Job(options, filter(None, (membrane, compare)))
+    job = Job(options, [])
+    settings = job.settings()
     vertical_pa, horizontal_pa, weight_nm3 = (
         options[name] and options[name] * 1e3 for name in ("vertical", "horizontal", "unit_weight")
     )
-    settings = replace(
+    sasw = replace(
         SaswSettings(*(options[name] for name in HOLE)),
         vertical_pa=vertical_pa,
         horizontal_pa=horizontal_pa,
         unit_weight_nm3=weight_nm3,
         water_table_m=options["water_table"],
         k0=options["k0"],
-        membrane=sasw_files.read_membrane(membrane) if membrane else (),
-        references=sasw_files.read_references(compare) if compare else (),
+        membrane=settings.sasw.membrane,
+        references=settings.sasw.references,
     )
-    job.deliver(
-        [analysis.analyse(sasw_files.read_taps(folder), replace(job.settings(), sasw=settings))]
-    )
+    job.deliver([analysis.analyse(sasw_files.read_taps(folder), replace(settings, sasw=sasw))])

@@ -28,6 +28,7 @@ from downhole.wire.actions import Action, Metres
 from downhole_host.dashboard import access, uploads, views
 from downhole_host.edits import ChangeSettings, Edit
 from downhole_host.exports.formats import FORMATS, export
+from downhole_host.formats import attachments
 from downhole_host.formats.folder import MAX_FILES, MAX_FOLDER_BYTES
 from downhole_host.formats.safe_text import file_name
 from downhole_host.presentation.units import Units
@@ -181,7 +182,7 @@ class Routes:
             settings = self._result(request).settings
             old, new = map(
                 msgspec.to_builtins,
-                (settings, uploads.attachment(settings, request.path_params["kind"], path)),
+                (settings, attachments.attach(settings, request.path_params["kind"], path)),
             )
             changes = {key: value for key, value in new.items() if value != old[key]}
             return self._store_edit(request, ChangeSettings(changes)) if changes else _json({})

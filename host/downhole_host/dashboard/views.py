@@ -117,6 +117,7 @@ def depth_view(result: Result, units: Units, wave: Wave, depth_m: float) -> Plai
         {
             "id": blow.id,
             "side": blow.side,
+            "depth_m": blow.depth_m,
             "excluded": blow.id in excluded,
             "verdict": verdicts.get(blow.id),
         }

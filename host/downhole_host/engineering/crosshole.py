@@ -14,6 +14,7 @@ CrossWave = Literal["sv", "sh", "p"]
 
 # Ground must be this much faster to count: less is within the scatter of the times.
 CONTRAST = 1.1
+SURFACE_M = 3.0  # a first shot no deeper than this stands for all the ground above it
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,10 @@ def crosshole_profiles(crossings: Sequence[Crossing]) -> tuple[Profile, ...]:
 
 def _layers(shots: Sequence[Crossing]) -> tuple[Layer, ...]:
     depths_m = [shot.depth_m for shot in shots]
+    step_m = depths_m[1] - depths_m[0] if len(shots) > 1 else SURFACE_M / 2
+    is_from_surface = depths_m[0] <= max(SURFACE_M, 1.5 * step_m)
     edges_m = [
-        0.0,
+        0.0 if is_from_surface else depths_m[0] - step_m / 2,
         *((a + b) / 2 for a, b in itertools.pairwise(depths_m)),
         depths_m[-1],
     ]
@@ -57,7 +60,8 @@ def _layers(shots: Sequence[Crossing]) -> tuple[Layer, ...]:
         Layer(edges_m[i], edges_m[i + 1], shot.velocity_mps, flags=shot.flags)
         for i, shot in enumerate(shots)
     ]
-    return tuple(
+    above = () if is_from_surface else (Layer(0.0, edges_m[0], None, flags=("not measured",)),)
+    return above + tuple(
         replace(layer, flags=layer.flags + _doubts(shot, layers))
         for shot, layer in zip(shots, layers, strict=True)
     )

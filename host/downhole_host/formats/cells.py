@@ -7,14 +7,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 _MISSING = {"", "-", "--", "–", "—", ".", "?", "n/a", "na", "n.a.", "#n/a", "nan", "null", "none"}
+_MISSING |= {"#div/0!", "#value!", "#ref!", "#num!", "#name?"}  # a formula with no answer
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d{1,3})?) ?([^\d\s.,+-].*)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a decimal, or a thousand
+_INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060]|\x1b\[[\d;]*m|(?<![^ -~])[\u200c\u200d]")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 
 
 def tidy(cell: str) -> str:
     """A cell without the padding and the invisible marks that pasting leaves."""
-    return re.sub("[\u200b-\u200f\u2060]", "", cell).strip()
+    return _INVISIBLE.sub("", cell).replace("\u00a0", " ").strip()
 
 
 def is_missing(cell: str) -> bool:

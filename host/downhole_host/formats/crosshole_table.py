@@ -14,16 +14,29 @@ from downhole.sounding import Sounding
 from downhole_host.engineering.crosshole import Crossing, CrossWave
 from downhole_host.formats.headers import Column
 from downhole_host.formats.table import Row, Table, read_table
-from downhole_host.formats.times_table import DEEPEST_M, DEPTH
+from downhole_host.formats.times_table import (
+    DEEPEST_M,
+    DEPTH,
+    SOUNDING,
+    rows_by_sounding,
+    wave_names,
+)
 from downhole_host.reduction.methods import SLOWEST_MPS
 
-WAVES: dict[CrossWave, str] = {"sv": "s, ts, tsv, s1, sv1", "sh": "tsh, sh1", "p": "tp, p1"}
+WAVES: dict[CrossWave, tuple[str, ...]] = {"sv": ("sv", "s", "shear"), "sh": ("sh",), "p": ("p",)}
 COLUMNS = (
     DEPTH,
     Column("distance", "distance1, spacing, l, l1", "length"),
     Column("distance2", "l2, far distance", "length"),
-    *(Column(wave, aliases, "time") for wave, aliases in WAVES.items()),
-    *(Column(f"{wave}2", f"t{wave}2{', s2, ts2' * (wave == 'sv')}", "time") for wave in WAVES),
+    SOUNDING,
+    *(
+        Column(wave, wave_names(*stems, *(f"{stem}1" for stem in stems)), "time")
+        for wave, stems in WAVES.items()
+    ),
+    *(
+        Column(f"{wave}2", wave_names(*(f"{stem}2" for stem in stems)), "time")
+        for wave, stems in WAVES.items()
+    ),
 )
 SURVEY = (
     Column("hole", "borehole", required=True),
@@ -37,7 +50,12 @@ HOLES = ("source", "near", "far")
 def read_crosshole(path: Path, survey: Path | None) -> tuple[Sounding, list[Crossing]]:
     """The sounding lists the times at the nearer receiver; the crossings hold them all."""
     table = read_table(path, COLUMNS)
-    holes = _read_survey(survey) if survey else {}
+    name, *others = rows_by_sounding(table, path.stem)
+    if others:
+        raise InputError(
+            f"{table.place} holds {name} and {others[0]}. Give each a table of its own."
+        )
+    holes = _read_survey(survey, table.warnings) if survey else {}
     crossings, seen = [], set()
     for row in table.rows:
         depth_m = table.positive(row, "depth")
@@ -66,12 +84,12 @@ def read_crosshole(path: Path, survey: Path | None) -> tuple[Sounding, list[Cros
         if not (each.wave == "sh" and has_sv)
     ]
     sounding = Sounding(
-        path.stem,
+        name,
         Geometry(crossings[0].distances_m[0]),
         picks=tuple(picks),
         kind="crosshole",
         sources=(table.source,),
-        warnings=tuple(table.warnings),
+        warnings=(*table.warnings, *table.unused()),
     )
     return sounding, crossings
 
@@ -91,9 +109,10 @@ def _distance_m(table: Table, row: Row, holes: Mapping[str, Floats], receiver: i
     return float(math.dist(*places))
 
 
-def _read_survey(path: Path) -> dict[str, Floats]:
+def _read_survey(path: Path, warnings: list[str]) -> dict[str, Floats]:
     """For each hole, rows of depth, east and north, all on one grid."""
     table = read_table(path, SURVEY)
+    warnings += table.warnings
     points: dict[str, list[list[float]]] = {}
     for row in table.rows:
         if (hole := table.text(row, "hole").lower()) not in HOLES:

@@ -9,7 +9,7 @@ from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole.sounding import Kind, Sounding, Source
 from downhole_host.formats.proposal import Pattern, natural_order, propose
-from downhole_host.formats.recording import NO_PRE_TRIGGER, Recording
+from downhole_host.formats.recording import Recording, time_zero_warnings
 from downhole_host.formats.sheet import GUESSED, Placement, find_sheet, read_sheet, write_sheet
 from downhole_host.formats.waveforms import SEG2_SUFFIXES, SUFFIXES, read_waveforms
 
@@ -69,7 +69,7 @@ def read_folder(folder: Path, options: FolderOptions) -> Sounding:
             f"{sheet} already places the traces. Delete it, or drop --start and the like."
         )
     placements, table = read_sheet(sheet or _write_proposal(folder, paths, options, warnings))
-    warnings += table.warnings
+    warnings += table.warnings + table.unused()
     if guesses := dict.fromkeys(each.note for each in placements if each.note.startswith(GUESSED)):
         warnings.append(
             f"{table.place} was {' / '.join(guesses)}. Check it, then clear its note column."
@@ -89,6 +89,7 @@ def read_folder(folder: Path, options: FolderOptions) -> Sounding:
         warnings.append(f"Not in the trace sheet, and so not used: {_some(unlisted)}.")
     read = read_each(named, options.rate_hz, warnings)
     offset_m = _offset_m(folder, placements, options, warnings)
+    p_offset_m = _p_offset_m(placements)
     blows = []
     for name, (recording, _) in read.items():
         if (highest := by_file[name][-1].channel) > len(recording.channels):
@@ -98,13 +99,9 @@ def read_folder(folder: Path, options: FolderOptions) -> Sounding:
     if not blows:
         raise InputError(f"{table.place} fits none of the files. {warnings[-1]}")
     warnings += _file_warnings({name: each for name, (each, _) in read.items()}, by_file, options)
-    vertical_m = {each.offset_m for each in placements if each.side == "vertical"} - {
-        None,
-        offset_m,
-    }
     return Sounding(
         folder.resolve().name,
-        Geometry(offset_m, vertical_m.pop() if len(vertical_m) == 1 else None),
+        Geometry(offset_m, p_offset_m),
         tuple(blows),
         kind=_kind(blows),
         equipment=", ".join(
@@ -164,7 +161,8 @@ def _offset_m(
     ]
     stated = stated or [each.offset_m for each in placements if each.offset_m is not None]
     if options.offset_m is not None:
-        if len(set(stated)) > 1:
+        plates = {each.offset_m for each in placements if each.side == "vertical"} - {None}
+        if len(set(stated)) > 1 or len(plates) > 1:
             raise InputError(f"{folder}: the sheet gives several offsets. Leave out --offset.")
         if stated and abs(stated[0] - options.offset_m) > 1e-6:
             warnings.append(
@@ -176,7 +174,19 @@ def _offset_m(
             f"{folder} does not say how far the source was from the hole. "
             "Give --offset in metres, or add a column 'offset (m)' to the trace sheet."
         )
+    if any(each.side in ("up", "down") for each in placements):
+        return max(stated)  # the picks that are listed are the far hole's
     return stated[0] if stated else 0.0
+
+
+def _p_offset_m(placements: Sequence[Placement]) -> float | None:
+    """The plate's distance, if it has one that is not the beam's."""
+    plate, beam = (
+        {e.offset_m for e in placements if (e.side == "vertical") == is_p} - {None}
+        for is_p in (True, False)
+    )
+    has_beam = any(each.side != "vertical" for each in placements)
+    return plate.pop() if len(plate) == 1 and plate != beam and has_beam else None
 
 
 def _blow(
@@ -190,7 +200,6 @@ def _blow(
     for row in rows:
         channel = recording.channels[row.channel - 1]
         before_s = row.pre_trigger_s if options.pre_trigger_s is None else options.pre_trigger_s
-        overruled = options.offset_m is not None and row.side != "vertical"
         traces.append(
             Trace(
                 channel.samples,
@@ -201,7 +210,7 @@ def _blow(
                 row.role,
                 channel.scale,
                 channel.full_scale,
-                None if overruled or row.offset_m == offset_m else row.offset_m,
+                row.offset_m if options.offset_m is None and row.offset_m != offset_m else None,
             )
         )
     deepest_m = max((trace.depth_m for trace in traces if trace.role == "receiver"), default=0.0)
@@ -237,8 +246,8 @@ def _file_warnings(
     """Each warning once, with the files that it concerns."""
     files: dict[str, list[str]] = {}
     for name, recording in recordings.items():
-        given = options.pre_trigger_s is not None or rows[name][0].pre_trigger_s is not None
-        unstated = recording.channels[0].start_s is None and not given
-        for warning in (*recording.warnings, *[NO_PRE_TRIGGER] * unstated):
+        before_s = options.pre_trigger_s
+        before_s = rows[name][0].pre_trigger_s if before_s is None else before_s
+        for warning in (*recording.warnings, *time_zero_warnings(recording, before_s)):
             files.setdefault(warning, []).append(name)
     return [f"{_some(names)}: {warning}" for warning, names in files.items()]

@@ -1,10 +1,8 @@
 """Tables of what else is known: a borelog, SPT blow counts, CPT tip resistance, a MASW profile."""
 
-from pathlib import Path
-
 from downhole_host.engineering.logs import Log, LogKind, Stratum
 from downhole_host.formats.headers import Column
-from downhole_host.formats.table import Table, read_table
+from downhole_host.formats.table import Table
 from downhole_host.formats.times_table import DEEPEST_M, DEPTH
 
 TOP = Column("top", "from, depth from, top depth, depth top", "length")
@@ -29,32 +27,30 @@ LOGS: dict[LogKind, tuple[Column, Column]] = {
 VS_RANGE_MPS = (10.0, 5000.0)
 
 
-def read_borelog(path: Path) -> tuple[Stratum, ...]:
+def strata(table: Table) -> tuple[Stratum, ...]:
     """Without a column of tops, each stratum starts where the one above ends."""
-    table = read_table(path, BORELOG)
-    strata: list[Stratum] = []
+    found: list[Stratum] = []
     for row in sorted(table.rows, key=lambda row: table.positive(row, "bottom")):
-        above_m, bottom_m = strata[-1].bottom_m if strata else 0.0, table.number(row, "bottom")
+        above_m, bottom_m = found[-1].bottom_m if found else 0.0, table.number(row, "bottom")
         top_m = table.within(row, "top", 0, DEEPEST_M)
         top_m = above_m if top_m is None else top_m
         if not above_m - 1e-6 <= top_m < bottom_m:
             raise table.error(row, "this stratum overlaps another, or has no thickness. Correct it")
         density = table.within(row, "density", 900, 4000)
-        strata.append(Stratum(top_m, bottom_m, table.text(row, "description"), density))
-    return tuple(strata)
+        found.append(Stratum(top_m, bottom_m, table.text(row, "description"), density))
+    return tuple(found)
 
 
-def read_log(path: Path, kind: LogKind) -> Log:
+def log(table: Table, kind: LogKind) -> Log:
     """A MASW table gives each layer's bottom. An SPT refusal such as 50/100mm reads as 50."""
     depth, value = LOGS[kind]
-    table = read_table(path, LOGS[kind])
     if kind == "spt":
         _read_refusals(table)
     limits = {"spt": (0.0, 1000.0), "cpt": (-1e6, 2e8), "masw": VS_RANGE_MPS}[kind]
-    found = {
-        table.number(row, depth.key): table.within(row, value.key, *limits) for row in table.rows
-    }
-    points = sorted((depth_m, each) for depth_m, each in found.items() if each is not None)
+    found = [
+        (table.number(row, depth.key), table.within(row, value.key, *limits)) for row in table.rows
+    ]
+    points = sorted((depth_m, each) for depth_m, each in found if each is not None)
     return Log(kind, tuple(depth_m for depth_m, _ in points), tuple(each for _, each in points))
 
 

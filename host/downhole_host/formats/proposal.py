@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import cycle, islice
+from itertools import cycle, groupby, islice, pairwise
 from pathlib import PurePath
 
 from downhole import units
@@ -16,6 +16,7 @@ from downhole_host.formats.sheet import GUESSED, SIDES, Placement, T
 _DEPTH_IN_NAME = re.compile(
     r"(?<![\d.,])(\d+(?:[.,p]\d+)?)[ _]?(m|ft|cm)(?![a-z]{2})", re.IGNORECASE
 )
+_UNDERSCORE_POINT = re.compile(r"(?<=\d)_(?=(?:00?|50?|25|75)[ _]?(?:m|ft))", re.IGNORECASE)
 _AXES: tuple[Component, ...] = ("x", "y", "z")
 
 
@@ -52,19 +53,57 @@ def propose(
             f"{len(names)} files do not divide into depths of {len(pattern.order)} blows. "
             "Move a repeated blow out of the folder, or write the trace sheet by hand."
         )
-    told = (_side(name, recordings[name].notes if name in recordings else "") for name in names)
-    sides = list(islice(cycle(pattern.order), len(names)) if pattern.order else told)
+    told = [_side(name, recordings[name].notes if name in recordings else "") for name in names]
+    sides = _ordered(names, told, pattern.order) if pattern.order else told
+    if pattern.step_m is not None and not pattern.order:
+        _refuse_repeats(names, sides)
+    named_m, skip = _depths_in_names_m(names), _after_skip(names)
     # A header that never changes was never set.
     has_headers = len({tuple(map(_header_depth_m, e.channels)) for e in recordings.values()}) > 1
     placements: list[Placement] = []
     for index, (name, side) in enumerate(zip(names, sides, strict=True)):
-        top = _depth_in_name_m(name), "the file's name"
+        top = named_m[index], "the file's name"
         if pattern.start_m is not None and pattern.step_m is not None and side:
             step = index // len(pattern.order) if pattern.order else sides[:index].count(side)
-            top = pattern.start_m + step * pattern.step_m, "--start and --step"
+            top = pattern.start_m + step * pattern.step_m, "--start and --step" + skip
         if name in recordings:
             placements += _placed(name, recordings[name].channels, side, top, pattern, has_headers)
     return placements
+
+
+def _ordered(
+    names: Sequence[str], told: Sequence[Side | None], order: Sequence[Side]
+) -> list[Side | None]:
+    sides: list[Side | None] = list(islice(cycle(order), len(names)))
+    # A side that never changes is a note that was never reset, or no side at all.
+    for name, own, side in zip(names, told, sides, strict=True):
+        if own not in (None, side) and len(set(told) - {None}) > 1:
+            raise InputError(
+                f"--order makes {name} a {side} blow, but the file says {own}. "
+                "Leave out --order, or write the trace sheet by hand."
+            )
+    return sides
+
+
+def _refuse_repeats(names: Sequence[str], sides: Sequence[Side | None]) -> None:
+    """Where the sides take turns, the same one twice may be a repeat or the next depth."""
+    runs = [side for side, _ in groupby(sides)]
+    for name, (before, side) in zip(names[1:], pairwise(sides), strict=True):
+        if side and side == before and len(runs) > len(set(runs)):
+            raise InputError(
+                f"{name} is a second {side} blow in a row, at the same depth or the next. Give "
+                "--order for one depth, as in left,left,right,right, or write the trace sheet."
+            )
+
+
+def _after_skip(names: Sequence[str]) -> str:
+    """Words for the note, if the files are counted and the count skips."""
+    counts = [re.findall(r"\d+", PurePath(name).stem)[-1:] for name in names]
+    steps = [int(b[0]) - int(a[0]) if a and b else 0 for a, b in pairwise(counts)]
+    skips = [name for name, step in zip(names[1:], steps, strict=True) if step > 1]
+    if not skips or len(skips) > steps.count(1):
+        return ""
+    return f", although files are missing before {skips[0]}"
 
 
 def _placed(
@@ -88,6 +127,14 @@ def _placed(
             component, told = channel.component, "the header"
         note = f"{GUESSED}: depth from {source}; component from {told}"
         yield Placement(name, number + 1, depth_m, component, side, note=note)
+
+
+def _depths_in_names_m(names: Sequence[str]) -> list[float | None]:
+    """In 1_5m the underscore is a decimal mark, if every name has one before such a fraction."""
+    pointed = [_UNDERSCORE_POINT.sub(".", name) for name in names]
+    is_pointed = all(a != b for a, b in zip(names, pointed, strict=True))
+    plain, decimal = ([_depth_in_name_m(name) for name in each] for each in (names, pointed))
+    return decimal if is_pointed and len(set(decimal)) > len(set(plain)) else plain
 
 
 def _depth_in_name_m(name: str) -> float | None:

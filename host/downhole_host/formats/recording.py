@@ -35,3 +35,22 @@ class Recording:
     lost_samples: int = 0  # these two are known only for files that downhole exported
     faults: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+
+def time_zero_warnings(recording: Recording, pre_trigger_s: float | None) -> list[str]:
+    """`pre_trigger_s` is the user's, in place of the file's own."""
+    own_s = recording.channels[0].start_s
+    start_s = own_s if pre_trigger_s is None else -pre_trigger_s
+    if start_s is None:
+        return [NO_PRE_TRIGGER]
+    if start_s > 0:
+        return [
+            f"The record is taken to start {start_s * 1e3:g} ms after the trigger. "
+            f"If it starts that long before, give --pre-trigger {start_s * 1e3:g}."
+        ]
+    if own_s and abs(own_s - start_s) > 1e-6:
+        return [
+            f"The pre-trigger given, {abs(start_s) * 1e3:g} ms, was used "
+            f"and not the file's {-own_s * 1e3:g} ms."
+        ]
+    return []

@@ -13,7 +13,7 @@ from downhole_host.formats.headers import Column
 from downhole_host.formats.log_tables import VS_RANGE_MPS
 from downhole_host.formats.recording import Recording
 from downhole_host.formats.sheet import find_sheet
-from downhole_host.formats.table import read_table
+from downhole_host.formats.table import Table, read_table
 from downhole_host.formats.waveforms import SEG2_SUFFIXES
 from downhole_host.sasw.dispersion import Curve
 from downhole_host.sasw.settings import ReferencePoint
@@ -54,15 +54,13 @@ def read_curve(path: Path) -> tuple[Curve, list[str]]:
     return Curve(wavelength_m, velocity_mps), table.warnings
 
 
-def read_membrane(path: Path) -> tuple[tuple[float, float], ...]:
-    table = read_table(path, MEMBRANE)
+def membrane(table: Table) -> tuple[tuple[float, float], ...]:
     return tuple(
         (table.positive(row, "diameter"), table.number(row, "pressure")) for row in table.rows
     )
 
 
-def read_references(path: Path) -> tuple[ReferencePoint, ...]:
-    table = read_table(path, REFERENCES)
+def references(table: Table) -> tuple[ReferencePoint, ...]:
     return tuple(
         ReferencePoint(
             table.text(row, "source") or "reference",
@@ -78,7 +76,7 @@ def read_taps(folder: Path) -> Sounding:
         path.name: path for path in waveform_files(folder) if path.suffix.lower() in SEG2_SUFFIXES
     }
     if find_sheet(folder):
-        sounding = read_folder(folder, FolderOptions())
+        sounding = read_folder(folder, FolderOptions(offset_m=0.0))
         if any(blow.side != "tap" or blow.source_depth_m is None for blow in sounding.blows):
             raise InputError(
                 f"{folder}: in a SASW sheet every blow is 'tap' and has a 'source_depth (m)'."

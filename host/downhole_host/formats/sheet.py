@@ -48,7 +48,7 @@ COLUMNS = (
     Column("role"),
     OFFSET,
     AZIMUTH,
-    Column("pre_trigger", "", "time"),
+    Column("pre_trigger", "pre trigger time", "time"),
     Column("probe_depth", "tip depth", "length"),
     Column("source_depth", "", "length"),
     Column("pressure", "tool pressure", "pressure"),

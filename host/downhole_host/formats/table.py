@@ -19,6 +19,7 @@ from downhole_host.formats.headers import Column, recognise
 HEADER_WITHIN_LINES = 60
 MAX_COLUMNS = 256
 _COMMENT_MARKS = ("#", "//", "%")
+_SUMMARIES = {"total", "totals", "sum", "average", "avg", "mean", "median", "min", "max"}
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,12 @@ class Table:
 
     def error(self, row: Row, problem: str) -> InputError:
         return InputError(f"{self.place}, line {row.line}: {problem}.")
+
+    def unused(self) -> list[str]:
+        """A warning, if there are columns that nothing reads."""
+        return [
+            f"{self.place}: these columns were not used: {', '.join(self.ignored[:12])}."
+        ] * bool(self.ignored)
 
     def text(self, row: Row, key: str) -> str:
         return row.cells.get(key, "")
@@ -121,7 +128,7 @@ def read_table(
         required = " and ".join(f"'{column.example}'" for column in columns if column.required)
         raise InputError(
             f"{path}: no header with {required} in its first {HEADER_WITHIN_LINES} lines. "
-            "Put a row of column names above the numbers."
+            "Put a row of column names above the numbers, or rename the columns so."
         )
     header = max(headers, key=lambda header: header.score)
     table = Table(header.grid.place, Source(path.name, hashlib.sha256(content).hexdigest()), {}, {})
@@ -169,7 +176,10 @@ def _best_header(grid: Grid, columns: Sequence[Column]) -> _Header | None:
         found = {i: known for i, cell in enumerate(cells) if (known := recognise(cell, columns))}
         fits_rows = grid.delimiter != " " or len(cells) in widths
         header = _Header(grid, line, cells, found, fits_rows)
-        is_header = len(found) > 1 and required <= {column.key for column, _ in found.values()}
+        is_split = len(found) > 1 or (len(cells) > 1 and any(unit for _, unit in found.values()))
+        if grid.delimiter == " " and (len(found) < 2 or max(widths, default=2) < 2):
+            continue
+        is_header = is_split and required <= {column.key for column, _ in found.values()}
         if is_header and (best is None or header.score > best.score):
             best = header
     return best
@@ -189,7 +199,7 @@ def _rows(table: Table, header: _Header) -> Iterator[Row]:
         if cells[0].startswith(_COMMENT_MARKS) and not (all_marked or is_missing(cells[0])):
             if has_number and len(cells) == len(header.cells):
                 table.warnings.append(f"{table.place}, line {line}: taken as a comment.")
-        elif has_number:
+        elif has_number and not (started and _is_summary(cells)):
             started = True
             _check_width(table, header, row, cells)
             yield row
@@ -197,9 +207,13 @@ def _rows(table: Table, header: _Header) -> Iterator[Row]:
             table.units |= {k: cell for k, cell in row.cells.items() if cell and not table.units[k]}
         elif any(map(str.isalnum, "".join(cells))):
             table.warnings.append(
-                f"{table.place}, line {line}: left out, as it holds no measurement "
+                f"{table.place}, line {line}: left out, as it is no measurement "
                 f"({' '.join(cells).strip()[:40]!r})."
             )
+
+
+def _is_summary(cells: list[str]) -> bool:
+    return next(filter(None, cells)).rstrip(":.").casefold() in _SUMMARIES
 
 
 def _check_width(table: Table, header: _Header, row: Row, cells: list[str]) -> None:

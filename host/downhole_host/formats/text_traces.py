@@ -17,6 +17,7 @@ from downhole_host.formats.recording import MAX_TRACES, Channel, Recording
 LEAST_ROWS, MOST_LINES = 16, 250_000
 LOOKED_AT_LINES = 200
 TIME = Column("time", "t, times", "time")
+COUNTS = ("sample", "index", "n", "no", "no.", "i", "row")
 EVEN_WITHIN = 0.3  # of a step: times are often printed too short to be exactly even
 
 
@@ -37,7 +38,8 @@ def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recor
     columns = _columns(path, lines[first:])
     split_units = grid.delimiter in (" ", ",")
     header = [join_units(cells) if split_units else cells for _, cells in lines[:first]]
-    unit = _time_unit(header)
+    place, unit = _time_column(header)
+    columns = columns[place:]  # what comes before the times is a count of the rows
     is_even = _is_even(columns[0]) and len(columns) > 1
     if unit and not is_even:
         raise InputError(f"{path}: the times are not evenly spaced. Check for missing rows.")
@@ -45,6 +47,8 @@ def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recor
         times_s = columns[0] * unit
         rate, start_s = round((len(times_s) - 1) / (times_s[-1] - times_s[0]), 6), float(times_s[0])
         return Recording(tuple(Channel(each, rate, start_s) for each in columns[1:]), "text")
+    if any(recognise(cell, [TIME]) for cells in header[-2:] for cell in cells[1:]):
+        raise InputError(f"{path}: make the times the first column, headed 'time (ms)'.")
     if rate_hz is None:
         raise InputError(
             f"{path} does not give its sample rate. Head its first column 'time (ms)' or "
@@ -105,14 +109,15 @@ def _number(cell: str, notation: Notation) -> float:
         return notation.value((split_number(cell) or ("",))[0])
 
 
-def _time_unit(header: list[list[str]]) -> float | None:
-    """From the header's first cell, or from a row of units below it."""
+def _time_column(header: list[list[str]]) -> tuple[int, float | None]:
+    """Whether it is the first or the second, and its unit, from the header or a row of units."""
     for cells in reversed(header[-2:]):
         cells = cells[1:] if cells[0] == "#" and len(cells) > 1 else cells
-        found = recognise(cells[0], [TIME])
-        if factor := units.factor("time", found[1] if found else cells[0].split()[0]):
-            return factor
-    return None
+        for place, cell in enumerate(cells[: 1 + (len(cells) > 2 and cells[0].lower() in COUNTS)]):
+            found = recognise(cell, [TIME])
+            if cell and (factor := units.factor("time", found[1] if found else cell.split()[0])):
+                return place, factor
+    return 0, None
 
 
 def _is_even(column: Floats) -> bool:

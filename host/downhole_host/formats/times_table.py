@@ -16,8 +16,9 @@ DEEPEST_M = 5000.0
 LATEST_S = 60.0
 
 
-def _wave_names(wave: str, word: str) -> str:
-    stems = (wave, f"{wave} wave", word, f"{word} wave")
+def wave_names(*stems: str) -> str:
+    """The ways to head a column of one wave's times."""
+    stems += tuple(f"{stem} wave" for stem in stems)
     ends = ("", "time", "times", "arrival", "arrival time", "travel time", "pick", "onset")
     names = [f"{stem} {end}" for stem in stems for end in ends]
     return ",".join([*names, *(f"{start} {stem}" for start in ("t", *ends) for stem in stems)])
@@ -25,22 +26,23 @@ def _wave_names(wave: str, word: str) -> str:
 
 DEPTH = Column(
     "depth",
-    "z, d, receiver depth, geophone depth, test depth, depth bgl, tiefe, profondeur",
+    "z, d, receiver depth, geophone depth, sensor depth, test depth, depth bgl, "
+    "depth below ground, depth below ground level, depth below surface, tiefe, profondeur",
     "length",
     True,
 )
 SOUNDING = Column(
     "sounding", "name, sounding name, sounding id, hole, hole id, borehole, bh, test, cpt, id"
 )
-OFFSET = Column(
-    "offset", "source offset, s offset, source distance, horizontal offset, x", "length"
-)
+OFFSET = Column("offset", "source offset, s offset, source distance, horizontal offset", "length")
 AZIMUTH = Column("azimuth", "beam azimuth", "angle")
 COLUMNS = (
     DEPTH,
-    Column("s", _wave_names("s", "shear"), "time"),
-    Column("p", _wave_names("p", "compression"), "time"),
-    Column("time", "t, travel time, arrival time, arrival", "time"),
+    Column("s", wave_names("s", "shear", "sh") + ", vs time, vs arrival, vs travel time", "time"),
+    Column("p", wave_names("p", "compression") + ", vp time, vp arrival, vp travel time", "time"),
+    Column("left", wave_names("s left", "left s", "left"), "time"),
+    Column("right", wave_names("s right", "right s", "right"), "time"),
+    Column("time", "t, travel time, arrival time, arrival, first arrival, pick", "time"),
     SOUNDING,
     OFFSET,
     AZIMUTH,
@@ -60,17 +62,20 @@ def read_times(
 ) -> list[Sounding]:
     """`offset_m` takes the place of the table's. Of several soundings, a bad one gets a warning."""
     table = read_table(path, COLUMNS, assumed_units)
-    if not table.columns.keys() & {"s", "p", "time"}:
-        raise InputError(f"{table.place} has no column of times. Name one 's (ms)' or 'p (ms)'.")
+    if not (timed := _time_columns(table)):
+        others = f" Its other columns are {', '.join(table.ignored[:12])}." * bool(table.ignored)
+        raise InputError(
+            f"{table.place} has no column of times. Name one 's (ms)' or 'p (ms)'.{others}"
+        )
     if offset_m is None and "offset" not in table.columns:
         raise InputError(
             f"{table.place} does not say how far the source was from the hole. "
             "Give --offset in metres, or add a column 'offset (m)'."
         )
-    if "time" in table.columns and "s" not in table.columns:
+    if "time" in timed:
         table.warnings.append("The column of times names no wave, and was taken as S.")
-    if table.ignored:
-        table.warnings.append(f"These columns were not used: {', '.join(table.ignored[:12])}.")
+    table.ignored += [k for k in ("left", "right", "time") if k in table.columns.keys() - timed]
+    table.warnings += table.unused()
     groups = rows_by_sounding(table, path.stem)
     soundings = []
     for name, rows in groups.items():
@@ -91,7 +96,22 @@ def rows_by_sounding(table: Table, default: str) -> dict[str, list[Row]]:
     for row in table.rows:
         name = table.text(row, "sounding") or name
         groups.setdefault(name, []).append(row)
+    depths = [{table.text(row, "depth") for row in rows} for rows in groups.values()]
+    if len(groups) > 2 and all(len(each) == 1 for each in depths):
+        table.warnings.append(
+            "Each depth has a name of its own, so all were taken as one sounding."
+        )
+        return {default: table.rows}
     return groups
+
+
+def _time_columns(table: Table) -> dict[str, Wave]:
+    """Of several that could hold the S times, the most final."""
+    choices = (
+        [k for k in keys if k in table.columns] for keys in (["s"], ["left", "right"], ["time"])
+    )
+    columns: dict[str, Wave] = dict.fromkeys(next(filter(None, choices), []), "s")
+    return columns | ({"p": "p"} if "p" in table.columns else {})
 
 
 def _sounding(table: Table, name: str, rows: Sequence[Row], offset_m: float | None) -> Sounding:
@@ -124,7 +144,7 @@ def _sounding(table: Table, name: str, rows: Sequence[Row], offset_m: float | No
     picks = []
     for row in rows:
         own_m = offsets[row.line] if varies else None
-        found = _picks(table, row, depths_m[row.line], own_m, geometry, warnings)
+        found = _picks(table, row, depths_m[row.line], own_m, warnings)
         if not found:
             warnings.append(f"Line {row.line} has no time at {depths_m[row.line]:g} m.")
         picks += found
@@ -153,12 +173,10 @@ def _picks(
     row: Row,
     depth_m: float,
     own_m: float | None,
-    geometry: Geometry,
     warnings: list[str],
 ) -> list[Pick]:
-    columns: dict[Wave, str] = {"s": "s" if "s" in table.columns else "time", "p": "p"}
     picks = []
-    for wave, key in columns.items():
+    for key, wave in _time_columns(table).items():
         if (time_s := table.optional(row, key)) is None:
             continue
         if time_s <= 0:  # a zero or a −999 is how some programs write "no time"
@@ -178,7 +196,7 @@ def _picks(
                 table.within(row, f"{wave}_sigma", 0, 1) or None,
                 table.within(row, "relative_sigma", 1e-3, 1e3) or 1.0,
                 blow=table.text(row, "blow") or None,
-                offset_m=None if wave == "p" and geometry.p_offset_m is not None else own_m,
+                offset_m=own_m,
                 azimuth_deg=table.optional(row, "azimuth"),
             )
         )

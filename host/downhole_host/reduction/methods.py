@@ -56,8 +56,9 @@ def method_names(names: Sequence[str]) -> tuple[str, ...]:
 
 def position_m(pick: Pick, geometry: Geometry) -> tuple[float, float]:
     """A receiver's depth below the ground, and its horizontal distance from the source."""
-    offset_m = geometry.wave_offset_m(pick.wave) if pick.offset_m is None else pick.offset_m
-    return geometry.receiver_m(pick.depth_m, offset_m)
+    if pick.offset_m is None or (pick.wave == "p" and geometry.p_offset_m is not None):
+        return geometry.receiver_m(pick.depth_m, geometry.wave_offset_m(pick.wave))
+    return geometry.receiver_m(pick.depth_m, pick.offset_m)
 
 
 def is_below_source(pick: Pick, geometry: Geometry) -> bool:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from downhole.geometry import Geometry
-from downhole.pick import Pick
+from downhole.interval import FASTEST_MPS
+from downhole.pick import Pick, Wave
 from downhole.profile import Profile
 from downhole_host.reduction.layers import MERGED
 from downhole_host.reduction.methods import is_below_source, position_m, run_method, travel_times
@@ -17,6 +18,10 @@ from downhole_host.reduction.times import Options, TravelTimes
 # by about this much over the wavelet's band, and the onset is known to about this part of a period.
 DISPERSION_ERROR = 0.008
 ONSET_ERROR_PERIODS = 0.03
+
+USUAL_SLOWEST_MPS: dict[Wave, float] = {"s": 25.0, "p": 100.0}
+TOO_SLOW = "slower than almost any ground. Check the times there, and the time zero"
+TOO_FAST = "held at the speed of the fastest rock. Check the times and depths there"
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +54,7 @@ def solve(
     profiles = [run_method(name, times, options, geometry.source_height_m) for name in methods]
     if period_s:
         profiles = [_widened(profile, times, period_s) for profile in profiles]
+    profiles = [_doubted(profile) for profile in profiles]
     combined = _one_a_depth(picks, usable, times)
     if repeats := [
         z for z, n in Counter(p.depth_m for p in usable if p.blow is None).items() if n > 1
@@ -96,6 +102,17 @@ def _flagged(pick: Pick, below_m: float, profiles: Sequence[Profile]) -> Pick:
     return replace(pick, flags=tuple(flags))
 
 
+def _doubted(profile: Profile) -> Profile:
+    slowest, fastest = USUAL_SLOWEST_MPS[profile.wave], 0.98 * FASTEST_MPS[profile.wave]
+    layers = [
+        replace(each, flags=(*each.flags, TOO_SLOW if each.velocity_mps < slowest else TOO_FAST))
+        if each.velocity_mps and not slowest <= each.velocity_mps < fastest
+        else each
+        for each in profile.layers
+    ]
+    return replace(profile, layers=tuple(layers))
+
+
 def _warnings(profile: Profile) -> list[str]:
     name = f"{profile.wave.upper()} by {profile.method}"
     spans = {
@@ -104,7 +121,7 @@ def _warnings(profile: Profile) -> list[str]:
         ]
         for layer in profile.layers
         for flag in layer.flags
-        if flag == MERGED or layer.velocity_mps is None
+        if flag in (MERGED, TOO_SLOW, TOO_FAST) or layer.velocity_mps is None
     }
     warnings = [f"{name}, {', '.join(each)} m: {flag}." for flag, each in spans.items()]
     if outliers := [fit.depth_m for fit in profile.fits if fit.outlier]:

@@ -7,8 +7,7 @@ import { $, element, fillList, isNew, onSubmit, reporting, toast, trimmed, typed
 const SIDE_COLOURS = { left: "#0072b2", right: "#d55e00", vertical: "#444444" };
 const PRESENCE_MARKS = { online: "●", stale: "◐", offline: "○" };
 
-let chosen = localStorage.getItem("rig");
-let latest, current;
+let chosen, latest, current;
 
 async function send(action) {
   const reply = await post(`rigs/${encodeURIComponent(current.rig)}`, action);
@@ -37,13 +36,15 @@ export function setUpField() {
 export function showField(state) {
   latest = state;
   // Once a rig is shown it stays shown: a command must never go to another by surprise.
-  current = state.rigs.find(({ rig }) => rig === chosen) ?? state.rigs.find(({ presence }) => presence === "online") ?? state.rigs[0];
-  chosen = current?.rig ?? chosen;
-  $("#no-rigs").hidden = Boolean(current);
+  const named = (name) => state.rigs.find(({ rig }) => rig === name);
+  chosen ??= (named(localStorage.getItem("rig")) ?? state.rigs.find(({ presence }) => presence === "online") ?? state.rigs[0])?.rig;
+  current = named(chosen);
+  $("#no-rigs").hidden = Boolean(chosen);
   $("#rig").hidden = !current;
   $("#broker").textContent = state.broker;
   if (isNew("rigs", [chosen, state.rigs.map(({ rig, presence }) => [rig, presence])])) {
-    $("#rigs").replaceChildren(...state.rigs.map(rigButton));
+    const awaited = chosen && !current ? [{ rig: chosen, presence: "offline" }] : [];
+    $("#rigs").replaceChildren(...[...awaited, ...state.rigs].map(rigButton));
   }
   if (!current) return;
   showStatus(current);
@@ -91,13 +92,14 @@ function showVerdict({ verdict, status, velocities }) {
     box.className = "";
     large.textContent = "READY";
     small.textContent = status.can.includes("tap") ? "Set the pressure and tap." : `Strike ${status.side}.`;
+    if (status.depth_complete) small.textContent = "Depth complete.";
     return;
   }
   const doubts = [...verdict.doubts, ...velocities.filter((each) => each.blow_id === verdict.blow_id).flatMap((each) => each.flags)];
   const isGood = verdict.grade === "good";
   let next = verdict.depth_complete ? "Depth complete." : "Now the other side.";
   if (doubts.length) next = `But ${[...new Set(doubts)].join("; ")}. Strike again.`;
-  else if (!["left", "right"].includes(verdict.side)) next = "";
+  else if (!["left", "right"].includes(verdict.side)) next = status.depth_complete ? "Depth complete." : "";
   box.className = isGood && !doubts.length ? "good" : "bad";
   box.dataset.blow = verdict.blow_id;
   large.textContent = `${isGood ? "✓" : "✗"} ${verdict.grade.toUpperCase()}`;

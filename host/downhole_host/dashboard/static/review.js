@@ -16,7 +16,7 @@ const PLACES = {
 };
 
 let number, view, selection;
-let edits = Promise.resolve(); // in order, each built on the settings that the last one left
+let edits = Promise.resolve(); // sent one at a time, in order
 let isLoading = false, isOutdated = false;
 
 const path = (rest = "") => `soundings/${number}${rest}`;
@@ -63,8 +63,14 @@ const load = reporting(async () => {
   try {
     while (isOutdated) {
       isOutdated = false;
-      const asked = number;
-      view = { ...await get(path(), { units: units.name, gain: $("#gain").checked }), number: asked };
+      await edits; // or the next edit would be built on settings that lack the last one
+      const asked = number, before = edits;
+      const fetched = await get(path(), { units: units.name, gain: $("#gain").checked });
+      if (edits !== before) {
+        isOutdated = true;
+        continue;
+      }
+      view = { ...fetched, number: asked };
       await draw();
     }
   } finally {
@@ -131,10 +137,21 @@ async function showSelection() {
   fillList($("#selected ul"), pick.flags);
   const { charts, blows } = await get(path("/depth"), { units: units.name, wave: pick.wave, depth_m: pick.depth_m });
   if (pick !== selected()) return;
-  $("#selected .blows").replaceChildren(...blows.map(({ id, side, excluded, verdict }) => element("label", { className: "inline" },
-    element("input", { type: "checkbox", checked: !excluded, onchange: reporting(() => edit(() => ({ edit: "blow", blow_id: id, excluded: !excluded }))) }),
-    `Use ${side} blow ${id.slice(0, 20)}${verdict ? `: ${verdict.grade}${verdict.usable ? "" : ", left out"}` : ""}`)));
+  $("#selected .blows").replaceChildren(...blows.map(blowRow));
   await drawRow($("#selected .charts"), charts, "low");
+}
+
+function blowRow({ id, side, depth_m, excluded, verdict }) {
+  const use = element("input", { type: "checkbox", checked: !excluded, onchange: reporting(() => edit({ edit: "blow", blow_id: id, excluded: !excluded })) });
+  const relabel = reporting(() => edit({ edit: "relabel", blow_id: id, depth_m: depth.value === depth.title ? depth_m : typedLength(depth.value), side: sides.value }));
+  const shown = trimmed(units.shown(depth_m));
+  const depth = element("input", { value: shown, title: shown, size: 5, inputMode: "decimal", onchange: relabel });
+  const choices = ["up", "down"].includes(side) ? ["up", "down", "vertical"] : ["left", "right", "vertical"];
+  const sides = element("select", { ariaLabel: "Side", onchange: relabel }, ...choices.map((each) => element("option", { selected: each === side }, each)));
+  return element("div", { className: "blow" },
+    element("label", { className: "inline" }, use, `Use ${side} blow ${id.slice(0, 12)}`), sides,
+    element("label", { className: "inline" }, `tip (${units.name})`, depth),
+    verdict ? `${verdict.grade}${verdict.usable ? "" : ", left out"}` : "");
 }
 
 function select(pick) {
@@ -142,32 +159,32 @@ function select(pick) {
   return showSelection();
 }
 
-function queued(work) {
-  const done = edits.then(work);
+// The sounding is the one on show now, whichever is by the time that its turn comes.
+function queued(rest, body) {
+  const place = `soundings/${view.number}/${rest}`;
+  const done = edits.then(() => post(place, body));
   edits = done.catch(() => {});
   return done;
 }
 
 // The page shows the stored truth again afterwards, whether the edit was taken or refused.
-const edit = (make) => queued(() => post(`soundings/${view.number}/edits`, make()).catch((error) => {
+const edit = (body) => queued("edits", body).catch((error) => {
   isNew("settings", null);
   load();
   throw error;
-}));
-const undo = () => queued(() => post(`soundings/${view.number}/undo`));
+});
+const undo = () => queued("undo");
 
 function move(pick, time_ms) {
   selection = pick;
   pick.time_ms = time_ms;
-  return edit(() => ({ edit: "pick", wave: pick.wave, depth_m: pick.depth_m, time_ms }));
+  return edit({ edit: "pick", wave: pick.wave, depth_m: pick.depth_m, time_ms });
 }
 
 function change(setting, value) {
   const [group, key] = setting.split(".");
-  return edit(() => {
-    view.settings[group] = key ? { ...view.settings[group], [key]: value } : value;
-    return { edit: "settings", changes: { [group]: view.settings[group] } };
-  });
+  view.settings[group] = key ? { ...view.settings[group], [key]: value } : value;
+  return edit({ edit: "settings", changes: { [group]: view.settings[group] } });
 }
 
 // To the Bayesian method a boundary is only a hint, so a method that obeys it is shown too.
@@ -175,13 +192,13 @@ function moveBoundaries(bottoms_m) {
   const { methods, options } = view.settings;
   const isObeyed = methods.some((name) => ["inversion", "direct", "integrated"].includes(name));
   const changes = { options: { ...options, bottoms_m: bottoms_m.filter((depth) => depth > 0).sort((a, b) => a - b) } };
-  return edit(() => ({ edit: "settings", changes: isObeyed ? changes : { ...changes, methods: [...methods, "inversion"] } }));
+  return edit({ edit: "settings", changes: isObeyed ? changes : { ...changes, methods: [...methods, "inversion"] } });
 }
 
 function attach(kind, file) {
   const form = new FormData();
   form.append("files", file);
-  return queued(() => post(path(`/tables/${kind}`), form));
+  return queued(`tables/${kind}`, form);
 }
 
 async function importFiles({ files, name, offset }) {

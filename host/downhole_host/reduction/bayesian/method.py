@@ -7,18 +7,22 @@ import numpy as np
 from downhole.arrays import Floats
 from downhole.profile import Profile
 from downhole_host.reduction.bayesian.posterior import sample_posterior
+from downhole_host.reduction.bayesian.screening import wild_errors_s
 from downhole_host.reduction.layers import layered_profile
 from downhole_host.reduction.rays import crossed_m, ray_lengths_m
 from downhole_host.reduction.times import Options, TravelTimes
 
 OUTLIER_ODDS = 0.7
+IGNORED = 10.0  # a wild time's sigma, over its error
 TIME_SLACK = 2.0  # variances of the vertical time
 THINNEST_M = 0.1  # a hint nearer than this to a pick is taken to be at it
 
 
 def bayesian(times: TravelTimes, options: Options) -> Profile:
     bottoms_m, hints_m = _intervals_m(times, options.hints_m + options.bottoms_m)
-    posterior = sample_posterior(times, bottoms_m, hints_m)
+    wild_s = wild_errors_s(times)
+    screened = replace(times, sigma_s=times.sigma_s + IGNORED * wild_s)
+    posterior = sample_posterior(screened, bottoms_m, hints_m)
     slow, median, fast = np.quantile(posterior.slowness, [0.975, 0.5, 0.025], axis=0)
     median = np.clip(_keep_time(median, posterior.slowness, bottoms_m), fast, slow)
     fitted_s = ray_lengths_m(bottoms_m, median, times.depth_m, times.offset_m) @ median
@@ -26,8 +30,8 @@ def bayesian(times: TravelTimes, options: Options) -> Profile:
     ranges_mps = 1 / np.array([slow, fast])
     profile = layered_profile("bayesian", corrected, bottoms_m, median, fitted_s, (), ranges_mps)
     fits = [
-        replace(fit, outlier=bool(odds > OUTLIER_ODDS))
-        for fit, odds in zip(profile.fits, posterior.blunder_odds, strict=True)
+        replace(fit, outlier=bool(wild or odds > OUTLIER_ODDS))
+        for fit, odds, wild in zip(profile.fits, posterior.blunder_odds, wild_s, strict=True)
     ]
     return replace(profile, fits=tuple(fits), slowness_draws=posterior.slowness)
 
