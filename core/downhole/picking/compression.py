@@ -74,7 +74,7 @@ def _is_second(swing: Swing, others: Sequence[Swing]) -> bool:
     """Whether a sure swing the other way comes just before, as where a sensor was reversed."""
     return swing.contrast < SURE_CONTRAST and any(
         other.sign != swing.sign
-        and other.contrast > ENOUGH_CONTRAST
+        and other.contrast > SURE_CONTRAST
         and 0 < swing.peak_s - other.peak_s < other.period_s
         for other in others
     )

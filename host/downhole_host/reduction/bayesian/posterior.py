@@ -13,9 +13,10 @@ from downhole_host.reduction.rays import ray_lengths_m
 from downhole_host.reduction.times import TravelTimes
 
 SEED = 1  # fixed, so that the same picks give the same report
-RETRACING_SWEEPS = 10  # after each, the rays are traced again through the chains' mean profile
-KEPT_SWEEPS = 14
+RETRACING_SWEEPS = 7  # after each, the rays are traced again through the chains' mean profile
+KEPT_SWEEPS = 12
 DRAWS = 2000
+CHAIN_PICKS = 480  # chains times picks
 LARGEST_STEP = 0.5  # in log slowness, at one retracing
 # No layered model times a real ray better than these, and they keep the covariance invertible.
 LEAST_ERROR_S = 2e-5
@@ -33,7 +34,7 @@ def sample_posterior(times: TravelTimes, bottoms_m: Floats, hints_m: Floats) -> 
     random = np.random.default_rng(SEED)
     problem = _Problem(times, bottoms_m, hints_m)
     # A sweep costs the cube of the picks, and a long hole's parts mix independently anyway.
-    count = int(np.clip(480 // len(times.time_s), 3, 16))
+    count = int(np.clip(CHAIN_PICKS // len(times.time_s), 3, 16))
     log_sizes = np.column_stack([scale.draw(random, count) for scale in problem.scales])
     log_sizes[:, 0] = math.log(problem.rough_error_s)
     chains = Chains(problem.linear(), problem.scales, problem.pools, log_sizes, random)
