@@ -1,8 +1,5 @@
-import re
-import subprocess
 import tempfile
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +16,7 @@ from tests.benchmarks.figure import Figure
 from tests.benchmarks.paced import PacedPi, fast_config, follow
 from tests.brokers import Mosquitto
 from tests.browser import PHONE, chromium, opened, settled
-from tests.command import DOWNHOLE
+from tests.command import host
 
 BLOWS = 30
 DEEP_GROUND = Ground(
@@ -36,20 +33,10 @@ WATCH = """() => {
 }"""
 
 
-@contextmanager
-def host(project, *options):
-    command = [*DOWNHOLE, "host", "--project", project, "--port", "0", *options]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            yield re.search(r"http\S+", process.stderr.readline())[0]
-        finally:
-            process.kill()
-
-
 def blow_to_page_s(browser, folder):
     with (
         Mosquitto(folder) as broker,
-        host(folder / "live", "--broker", broker.address) as address,
+        host(folder / "live", "--broker", broker.address) as (address, _),
         opened(browser, f"{address}#field", PHONE) as page,
         rigs.running(
             fast_config(), folder, lambda c: PacedPi(c, BLOWS), Broker(broker.address)
@@ -66,7 +53,7 @@ def blow_to_page_s(browser, folder):
 
 def opening_s(browser, folder):
     """From pressing Review, with nothing yet picked, to the first screen and to the last table."""
-    with host(folder / "deep") as address, opened(browser, f"{address}#field") as page:
+    with host(folder / "deep") as (address, _), opened(browser, f"{address}#field") as page:
         page.wait_for_selector("#no-rigs")
         start = time.perf_counter()
         page.click("nav >> text=Review")

@@ -16,6 +16,7 @@ from downhole.wire.link import Link
 from downhole.wire.messages import Ack, Event, LivePick, decode
 from downhole_edge.acquisition.ads131 import volts_per_count
 from downhole_edge.acquisition.capture import Record
+from downhole_edge.acquisition.reader import Triggered
 from downhole_edge.announcements import announcements
 from downhole_edge.courier import Courier
 from downhole_edge.logbook import Label, Logbook
@@ -24,7 +25,7 @@ from downhole_hil import scripts
 from downhole_host.project import Project
 from tests.benchmarks.figure import Figure
 from tests.brokers import Mosquitto, listening, wait_for
-from tests.command import DOWNHOLE
+from tests.command import host
 from tests.shared_data import ROOT
 
 RIGS, EVERY_S, ROUNDS = 50, 5.0, 12
@@ -68,19 +69,7 @@ def fleet(folder, address):
     records = [recorded(number // 2 + 1, SIDES[number % 2]) for number in range(ROUNDS)]
     posted, due_at = queue.SimpleQueue(), {}
     with ExitStack() as stack:
-        command = [
-            *DOWNHOLE,
-            "host",
-            "--project",
-            folder / "job",
-            "--broker",
-            address,
-            "--port",
-            "0",
-        ]
-        host = stack.enter_context(subprocess.Popen(command, stderr=subprocess.PIPE))
-        stack.callback(host.kill)
-        host.stderr.readline()
+        stack.enter_context(host(folder / "job", "--broker", address))
         client = stack.enter_context(listening(address, "pick"))
         rigs = [LightRig(f"rig-{number}", folder, address, posted, stack) for number in range(RIGS)]
 
@@ -128,6 +117,7 @@ def long_run(folder, address):
             depth_m, side = number // 2 % 20 + 1, SIDES[number % 2]
             crew.rig.do(actions.SetSide(side) if number % 2 else actions.SetDepth(depth_m))
             if number % 20:
+                crew.rig._hear(Triggered())
                 crew.rig._hear(records[depth_m, side])
                 crew.until(lambda number=number: crew.rig.records_seen > number)
             else:

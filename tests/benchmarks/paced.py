@@ -16,6 +16,7 @@ from downhole_hil.front_end import RING_FRAMES, Sampling
 from downhole_hil.pi import SimulatedPi
 from downhole_hil.timeline import MARGIN_SAMPLES, strike_ticks
 
+BETWEEN_S = 0.5  # for the operator to set the side or the depth in
 LEAD_S = 4.0  # for the reader's process to start in
 
 
@@ -39,7 +40,8 @@ class PacedPi(SimulatedPi):
                 site, config, number // 2 + 1, ("left", "right")[number % 2], number
             )
             ticks = strike_ticks(chip, config.trigger, strike, 0.0)
-            periods += Sampling(chip, iter(ticks), None).take(len(ticks))
+            struck = Sampling(chip, iter(ticks), None).take(len(ticks))
+            periods += struck[:1] * round(BETWEEN_S * config.adc.rate_hz) + struck
         self.stream = b"".join(frame[: 4 * self.words] + mark for frame, mark in periods)
         self.blow_frames, self.blows = len(periods) // blows, blows
         self.begins_at = time.monotonic() + LEAD_S

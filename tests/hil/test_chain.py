@@ -1,11 +1,8 @@
 """From the hammer to the profile, with real processes and real brokers."""
 
 import json
-import re
-import signal
 import subprocess
 import sys
-from contextlib import contextmanager
 
 import jsonschema
 import pytest
@@ -16,22 +13,8 @@ from downhole_hil.ground import DEMO_GROUND
 from downhole_host.project import Project
 from tests import references, soak
 from tests.brokers import Mosquitto, listening, wait_for
-from tests.command import DOWNHOLE, run, run_json
+from tests.command import DOWNHOLE, host, run, run_json
 from tests.shared_data import ROOT, shared
-
-
-@contextmanager
-def host(project, *options):
-    """Gives the broker's address. At the end it is stopped with Ctrl-C, which must be clean."""
-    command = [*DOWNHOLE, "host", "--project", project, "--port", "0", *options]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            yield re.search(r"Broker: (\S+)\.", process.stderr.readline())[1]
-            process.send_signal(signal.SIGINT)
-            assert "Traceback" not in process.communicate(timeout=20)[1]
-            assert process.returncode == 130
-        finally:
-            process.kill()
 
 
 def simulate(address, spool, *options):
@@ -120,7 +103,7 @@ def test_a_sounding_recorded_with_no_broker_arrives_whole_and_only_once(tmp_path
 
 
 def test_a_host_with_no_broker_runs_its_own_on_loopback(tmp_path):
-    with host(tmp_path / "job") as address, listening(address, "status") as client:
+    with host(tmp_path / "job") as (_, address), listening(address, "status") as client:
         assert address.startswith("127.0.0.1:")
         assert client.ready.is_set()
     with Project(tmp_path / "job", writable=False) as project:
