@@ -1,6 +1,7 @@
 """The machine beneath the drivers. The simulator offers the same, and nothing else differs."""
 
 import importlib
+import os
 import time
 from typing import Any, Protocol
 
@@ -20,6 +21,9 @@ class Hardware(Protocol):
 
     def clock_ns(self) -> int: ...
 
+    def read_spi(self, device: Any, count: int) -> bytes:
+        """One transfer that sends zeros, on a device from the spidev module."""
+
 
 class RaspberryPi:
     direct_limit_hz = 4000.0  # until a board has shown more
@@ -37,13 +41,14 @@ class RaspberryPi:
     def clock_ns(self) -> int:
         return time.monotonic_ns()
 
+    def read_spi(self, device: Any, count: int) -> bytes:
+        # Its own readbytes makes a list, which costs more than all else that is done to a block.
+        return os.read(device.fileno(), count)
+
 
 class Spi(Protocol):
     def xfer2(self, values: bytes, /) -> list[int]:
         """Given a list, spidev would overwrite it with the reply; so it is given bytes."""
-
-    def readbytes(self, count: int, /) -> list[int]:
-        """One transfer that sends zeros."""
 
     def close(self) -> None: ...
 

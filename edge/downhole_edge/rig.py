@@ -4,6 +4,7 @@ Every other thread only posts to this loop, failures included, so nothing here n
 nothing dies unseen.
 """
 
+import gc
 import queue
 import time
 from collections import deque
@@ -57,6 +58,7 @@ class Rig:
         with ExitStack() as stack:
             self._open(stack, hardware)
             self._stack = stack.pop_all()
+        gc.freeze()  # searching the libraries for garbage would hold up a pick now and then
 
     def _open(self, stack: ExitStack, hardware: Hardware) -> None:
         config = self.config

@@ -60,6 +60,9 @@ class SimulatedPi:
     def clock_ns(self) -> int:
         return self._now_ns
 
+    def read_spi(self, device: Any, count: int) -> bytes:
+        return bytes(device.xfer2(bytes(count)))
+
     def library(self, name: str) -> Any:
         if name == "spidev":
             return SimpleNamespace(SpiDev=lambda: SpiDev(self.exchange, self.defects.spi_error))
@@ -151,9 +154,6 @@ class SpiDev:
         if isinstance(values, list):
             values[:] = reply
         return reply
-
-    def readbytes(self, count: int) -> list[int]:
-        return self.xfer2(bytes(min(count, SPIDEV_LIMIT)))  # the real one cuts it short, too
 
     def close(self) -> None:
         self._is_open = False

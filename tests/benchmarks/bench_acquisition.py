@@ -25,7 +25,7 @@ INTAKE_S = 15
 
 
 def take_in():
-    """The reader's work. The stand-in's own time is taken off; spidev's lists are left in."""
+    """The reader's work. The time that the stand-in takes to make each block is taken off."""
     pi = PacedPi(fast_config("ADS131M08", 32000.0), 4)
     with closing(open_stream(pi.config, pi)) as stream:
         capture, chunk = Capture(pi.config, stream.timing, 0.0), stream.read()

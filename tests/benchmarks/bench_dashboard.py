@@ -15,7 +15,7 @@ from tests import rigs
 from tests.benchmarks.figure import Figure
 from tests.benchmarks.paced import PacedPi, fast_config, follow
 from tests.brokers import Mosquitto
-from tests.browser import PHONE, chromium, opened, settled
+from tests.browser import PHONE, chromium, opened
 from tests.command import host
 
 BLOWS = 30
@@ -31,6 +31,13 @@ WATCH = """() => {
     requestAnimationFrame(() => { shown[blow] ??= Date.now(); });
   }).observe(box, { attributeFilter: ["data-blow"] });
 }"""
+OPEN = """() => new Promise((resolve) => {
+  const start = performance.now();
+  const done = () => resolve(performance.now() - start);
+  new MutationObserver(() => requestAnimationFrame(() => setTimeout(done)))
+    .observe(document.querySelector("#tables"), { childList: true });
+  location.hash = "review";
+})"""
 
 
 def blow_to_page_s(browser, folder):
@@ -52,15 +59,10 @@ def blow_to_page_s(browser, folder):
 
 
 def opening_s(browser, folder):
-    """From pressing Review, with nothing yet picked, to the first screen and to the last table."""
+    """From asking for the review, with nothing yet picked, to the frame that has its last table."""
     with host(folder / "deep") as (address, _), opened(browser, f"{address}#field") as page:
         page.wait_for_selector("#no-rigs")
-        start = time.perf_counter()
-        page.click("nav >> text=Review")
-        page.wait_for_selector("#chart-vs .scatterlayer .trace", state="attached")
-        first_s = time.perf_counter() - start
-        settled(page)
-        return first_s, time.perf_counter() - start
+        return page.evaluate(OPEN) / 1e3
 
 
 def measure():
@@ -80,8 +82,5 @@ def measure():
         )
         with Project(folder / "deep") as project:
             project.add(Sounding("Deep", Geometry(3.0), tuple(survey.blows())), LIVE_SETTINGS)
-        first_s, all_s = np.median([opening_s(browser, folder) for _ in range(5)], axis=0)
-        yield Figure(
-            "opening 100 depths of three components, picked afresh: first screen", first_s, "s", 2
-        )
-        yield Figure("the same, to the last chart and table", all_s, "s")
+        took_s = np.median([opening_s(browser, folder) for _ in range(5)])
+        yield Figure("opening 100 depths of three components, picked afresh", took_s, "s", 2)

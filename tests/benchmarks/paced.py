@@ -58,9 +58,7 @@ class PacedPi(SimulatedPi):
         )
 
     def library(self, name):
-        device = SimpleNamespace(
-            open=lambda *_: None, close=lambda: None, xfer2=self._write, readbytes=self._read
-        )
+        device = SimpleNamespace(open=lambda *_: None, close=lambda: None, xfer2=self._write)
         return SimpleNamespace(SpiDev=lambda: device) if name == "spidev" else super().library(name)
 
     def _write(self, request):
@@ -69,8 +67,8 @@ class PacedPi(SimulatedPi):
         self.own_cpu_s += time.thread_time() - start
         return [0] * len(request)
 
-    def _read(self, count):
-        return list(self.reply.ljust(count, b"\0")[:count])
+    def read_spi(self, device, count):
+        return self.reply.ljust(count, b"\0")[:count]
 
     def _answer(self, request):
         now = int((time.monotonic() - self.begins_at) * self.config.adc.rate_hz)

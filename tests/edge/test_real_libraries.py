@@ -1,7 +1,6 @@
 """The real spidev and gpiod modules, as far as they go with no kernel support."""
 
 import json
-import multiprocessing
 import os
 import socket
 import struct
@@ -26,6 +25,8 @@ from tests.shared_data import ROOT
 
 
 class RealSpidevPi(SimulatedPi):
+    read_spi = RaspberryPi.read_spi
+
     def library(self, name):
         return RaspberryPi().library(name) if name == "spidev" else super().library(name)
 
@@ -35,22 +36,20 @@ def record_through_spidev(mode):
     config = rigs.config(
         Adc("ADS131M08", mode, 4000.0 if mode == "direct" else 32000.0, spi_hz=16_000_000)
     )
-    pi, longest = RealSpidevPi(config, idle_s=0), multiprocessing.Value("i")
+    pi, transfers = RealSpidevPi(config, idle_s=0), []
     ours, theirs = socket.socketpair()
     os.environ["SPI_SOCKET"] = str(theirs.fileno())
 
     def kernel():
         while True:
             spi_mode, length = struct.unpack("II", ours.recv(8, socket.MSG_WAITALL))
-            longest.value = max(longest.value, length)
+            transfers.append(length)
             ours.sendall(pi.exchange(ours.recv(length, socket.MSG_WAITALL), spi_mode))
 
-    # spidev keeps the interpreter's lock in readbytes, which only the front end's driver calls.
-    apart = threading.Thread if mode == "direct" else multiprocessing.get_context("fork").Process
-    apart(target=kernel, daemon=True).start()
+    threading.Thread(target=kernel, daemon=True).start()
     with closing(open_stream(config, pi)) as stream:
         record = rigs.record_of(stream, pi, rigs.pulse())
-    print(json.dumps([record.lost_samples, rigs.pulse_error_s(record), longest.value]))
+    print(json.dumps([record.lost_samples, rigs.pulse_error_s(record), max(transfers)]))
 
 
 @pytest.mark.parametrize(("mode", "longest"), [("direct", 30), ("front-end", 4086)])

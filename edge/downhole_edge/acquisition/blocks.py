@@ -61,7 +61,7 @@ def most_frames(words: int) -> int:
     return (BLOCK_BYTES - reply_bytes(words, 0)) // (4 * (words + 1))
 
 
-def stated_bytes(header: bytes | bytearray, ask: Ask) -> int:
+def stated_bytes(header: bytes, ask: Ask) -> int:
     """The whole length of the reply that begins so."""
     _, _, _, outcome, words, count, *_ = HEADER.unpack_from(header)
     return reply_bytes(words, count) + EXCHANGE_BYTES * (
@@ -69,11 +69,11 @@ def stated_bytes(header: bytes | bytearray, ask: Ask) -> int:
     )
 
 
-def parse(received: bytes | bytearray, ask: Ask) -> Block | None:
+def parse(received: bytes, ask: Ask) -> Block | None:
     """The block at the start of these bytes, or None unless it is whole and sound."""
     if len(received) < HEADER.size or not received.startswith(REPLY_MARK):
         return None
-    end, view = stated_bytes(received, ask), memoryview(received)
-    if end > len(received) or binascii.crc_hqx(view[:end], 0xFFFF):
+    end = stated_bytes(received, ask)
+    if end > len(received) or binascii.crc_hqx(received[:end], 0xFFFF):
         return None
-    return Block._make((*HEADER.unpack_from(view)[1:], bytes(view[HEADER.size : end - CRC_BYTES])))
+    return Block._make((*HEADER.unpack_from(received)[1:], received[HEADER.size : end - CRC_BYTES]))

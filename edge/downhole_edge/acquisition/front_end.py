@@ -1,5 +1,6 @@
 """Front-end mode: an RP2040 or RP2350 clocks the ADC and times the hammer, and we pull blocks."""
 
+import re
 import time
 
 import numpy as np
@@ -45,6 +46,7 @@ class FrontEndStream:
         self._last_frame = slice(
             -self._stride, ads131.frame_bytes(config.adc.inputs) - self._stride
         )
+        self._quiet = re.compile(b"(?:.{%d}\xff{4})*+" % (4 * self._words), re.DOTALL)
         self._sequence, self._last_mark = 0, QUIET_MARK
         self._transport = open_transport(hardware, config.adc)
         self._start()
@@ -105,10 +107,11 @@ class FrontEndStream:
 
     def _read_marks(self, frames: bytes, first: int) -> tuple[list[int], list[float]]:
         """The frames with a DRDY astray on either side, and the closings of the switch."""
-        own = np.frombuffer(frames, ">u4")[self._words :: self._words + 1]
-        if self._last_mark == QUIET_MARK and own.tobytes() == b"\xff" * own.nbytes:
+        # Nearly every block is quiet, and bytes show that far sooner than numpy does.
+        if self._last_mark == QUIET_MARK and self._quiet.fullmatch(frames):
             self._astray = 0
             return [], []
+        own = np.frombuffer(frames, ">u4")[self._words :: self._words + 1]
         marks = np.append(np.uint32(self._last_mark), own)
         self._last_mark = int(marks[-1])
         spoilt = first + np.flatnonzero(marks[:-1] & marks[1:] & 1 == 0)

@@ -56,7 +56,7 @@ def open_transport(hardware: Hardware, adc: Adc) -> Transport:
 
 class SpiTransport:
     def __init__(self, hardware: Hardware, adc: Adc) -> None:
-        self._spi = open_spi(hardware, adc, SPI_MODE)
+        self._spi, self._read = open_spi(hardware, adc, SPI_MODE), hardware.read_spi
         self._request, self._pause_s, self._read_at = b"", 0.0, 0.0
 
     def call(self, request: bytes, ask: Ask, most_bytes: int, due: float) -> Block | None:
@@ -69,8 +69,7 @@ class SpiTransport:
         for attempt in range(SPI_READS):
             preparing_s = (PREPARING_S_PER_BYTE * most_bytes + 1e-4) * 2**attempt
             time.sleep(max(preparing_s, due - time.monotonic()))
-            # bytearray takes a list in half the time that bytes does.
-            received, self._read_at = bytearray(self._spi.readbytes(most_bytes)), time.monotonic()
+            received, self._read_at = self._read(self._spi, most_bytes), time.monotonic()
             if block := blocks.parse(received, ask):
                 return block
         return None

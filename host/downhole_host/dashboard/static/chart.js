@@ -79,6 +79,14 @@ export function drawChart(box, chart, { revision = "", isStill = false, legendRo
   return Plotly.react(plot, traces, layout, { displayModeBar: false, staticPlot: isStill, doubleClick: "reset" });
 }
 
+// Plotly's first chart takes several times as long as the rest. This one is made while the host works.
+export async function warmUp() {
+  const box = document.body.appendChild(element("div", { style: "position: fixed; visibility: hidden; width: 400px; height: 400px" }));
+  const marks = Object.keys(STYLES).map((style) => ({ x: [1, 2], y: [1, 2], style, colour: "#000000", name: style }));
+  Plotly.purge(await drawChart(box, { title: "", x_label: "x", y_label: "y", marks }));
+  box.remove();
+}
+
 // The frame of a drawn chart with linear axes, and its scales both ways.
 export function frameOf(box) {
   const { xaxis, yaxis, margin, width, height } = box.querySelector(".plot").layout;

@@ -1,6 +1,6 @@
 // The engineer's view.
 
-import { drawChart, legendRowsOf } from "./chart.js";
+import { drawChart, legendRowsOf, warmUp } from "./chart.js";
 import { isDragging, placeBoundaries, placePicks } from "./handles.js";
 import { get, post, request } from "./host.js";
 import { $, element, fillList, isNew, onSubmit, reporting, toast, trimmed, typedLength, units } from "./page.js";
@@ -65,7 +65,7 @@ const load = reporting(async () => {
       isOutdated = false;
       await edits; // or the next edit would be built on settings that lack the last one
       const asked = number, before = edits;
-      const fetched = await get(path(), { units: units.name, gain: $("#gain").checked });
+      const [fetched] = await Promise.all([get(path(), { units: units.name, gain: $("#gain").checked }), view ?? warmUp()]);
       if (edits !== before) {
         isOutdated = true;
         continue;
