@@ -75,9 +75,6 @@ def measure():
         when - crew.pi.last_sample_at(number) for number, when in enumerate(heard_at.values())
     ]
     assert len(delays_s) == BLOWS
-    yield Figure(
-        "last sample to its pick at a subscriber, 95th percentile",
-        1e3 * np.percentile(delays_s, 95),
-        "ms",
-        25,
-    )
+    median_ms, high_ms = 1e3 * np.percentile(delays_s, [50, 95])
+    yield Figure("last sample to its pick at a subscriber, median", median_ms, "ms")
+    yield Figure("the same, 95th percentile", high_ms, "ms", 25)
