@@ -56,7 +56,6 @@ class Host:
             self.listings = self.project.listings()
             self._version = self.project.outside_version()
             self._published = {e.number: e.revision for e in self.listings if e.finished}
-            self._new_data.set()
             stack.callback(start_watched("intake", self._intake.run, self.fail).join)
             stack.callback(self._intake.stop)
             stack.callback(start_watched("profiles", self._keep_profiles, self.fail).join)
@@ -120,8 +119,7 @@ class Host:
 
     def _keep_profiles(self) -> None:
         while not self._stopping.is_set():
-            if not self._new_data.wait(0.1):
-                continue
+            self._new_data.wait(0.2)  # a rig's status, too, can change which is current
             self._new_data.clear()
             for listing in self._current():
                 if self._published.get(listing.number) != listing.revision:

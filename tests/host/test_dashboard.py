@@ -19,6 +19,7 @@ from downhole_host.dashboard.access import page_token
 from downhole_host.dashboard.server import serving
 from downhole_host.embedded_broker import free_port
 from downhole_host.exports.formats import export
+from downhole_host.project import Project
 from downhole_host.service import Host
 from downhole_host.settings import Settings
 from tests.brokers import wait_for
@@ -145,6 +146,28 @@ def test_dropped_records_are_reviewed_by_keyboard_with_logs_and_in_feet(browser,
         page.locator("#settings").get_by_label("Source offset (ft)", exact=True).fill("10")
         page.keyboard.press("Enter")
         wait_for(lambda: host.analyst.result(1).geometry.offset_m == pytest.approx(3.048))
+
+
+def test_edits_reach_the_sounding_that_they_were_made_on(browser, tmp_path):
+    blows = tuple(Survey(Site(DEMO_GROUND, noise_v=1e-4), (1.0, 2.0, 3.0)).blows())
+    with Project(tmp_path / "job") as project:
+        for name in "AB":
+            project.add(Sounding(name, Geometry(1.5), blows), Settings())
+    with served(tmp_path) as (host, address), opened(browser, f"{address}#review/1") as page:
+        settled(page)
+        page.keyboard.press("j")
+        page.get_by_label("tip (m)").first.fill("1,5")
+        page.keyboard.press("Enter")
+        wait_for(lambda: len(edits(host)) == 1)
+        assert "left at 1.5 m" in str(edits(host)[0])
+        page.click("#name")
+        page.evaluate("""() => {
+            const nudge = () => new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true });
+            for (let i = 0; i < 8; i++) document.body.dispatchEvent(nudge());
+            location.hash = "review/2";
+        }""")
+        expect(page.locator("#name")).to_have_text("B")
+        assert (len(edits(host)), host.project.load(2).edits) == (9, ())
 
 
 def test_the_page_says_when_it_is_stale_and_reconnects(browser, tmp_path):

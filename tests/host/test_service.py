@@ -248,3 +248,24 @@ def test_a_failure_in_the_network_thread_is_raised_by_the_host(tmp_path):
         client.send("rig", Status(online=True))
         with pytest.raises(ZeroDivisionError):
             host.watch(10)
+
+
+def test_the_open_soundings_profile_is_live_after_an_import_and_a_restart(tmp_path):
+    config = scripts.demo_config("rig-a")
+    with rigs.running(config, tmp_path / "old") as crew:
+        crew.sound([1], "Old")
+        crew.rig.do(actions.Finish())
+    with (
+        Mosquitto(tmp_path) as broker,
+        rigs.running(config, tmp_path / "new", broker=Broker(broker.address)) as crew,
+    ):
+        with Host(tmp_path / "job", Broker(broker.address), print) as host:
+            crew.sound([1, 2], "Open")
+            crew.until(lambda: not crew.rig.outbox.backlog)
+            run("import", tmp_path / "old/outbox.sqlite", "--project", tmp_path / "job")
+            host.watch(0)
+            assert [each.name for each in host.listings] == ["Open", "Old"]
+        with Host(tmp_path / "job", Broker(broker.address), print) as host:
+            crew.until(lambda: host.profiles)
+            assert host.profiles["rig-a"].name == "Open"
+            assert host.fleet.views()["rig-a"].status.depth_complete
