@@ -44,11 +44,10 @@ def encoding_of(content: bytes) -> str:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > 0.6 * len(zeros):  # the high bytes of Latin letters and digits
             return encoding
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return LEGACY_ENCODING
-    return "utf-8"
+    # One stray byte, as from a pasted "°", must not garble every other letter.
+    text = content.decode("utf-8", errors="replace")
+    wide = len(text) - len(text.encode("ascii", errors="ignore"))
+    return LEGACY_ENCODING if 4 * text.count("\ufffd") > wide else "utf-8"
 
 
 def decode(content: bytes) -> str:

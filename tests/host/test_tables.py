@@ -127,3 +127,10 @@ def test_a_borelog_in_any_order_and_spt_refusals(tmp_path):
     ]
     (tmp_path / "log").write_text("Depth (m),SPT N\n1,12\n2,50/75mm\n3,>50\n4,\n")
     assert attach(Settings(), "spt", tmp_path / "log").logs[0].values == (12, 50, 50)
+
+
+def test_a_thousands_mark_in_a_density_and_a_stray_byte_in_unicode(tmp_path):
+    text = 'Depth (m),Soil,Density (kg/m3)\n4,Sable très délité à côté,"1,750"\n'
+    (tmp_path / "log").write_bytes(text.encode() + b"# 5\xb0\n")
+    (stratum,) = attach(Settings(), "borelog", tmp_path / "log").borelog
+    assert (stratum.description, stratum.density_kgm3) == ("Sable très délité à côté", 1750)

@@ -34,6 +34,10 @@ def split_number(cell: str) -> tuple[str, str] | None:
     return (found[1], found[2] or "") if found else None
 
 
+def may_be_thousands(cell: str) -> bool:
+    return bool((found := split_number(cell)) and _GROUPED.fullmatch(found[0]))
+
+
 @dataclass(frozen=True)
 class Notation:
     """What a column's plain cells show about the marks in its doubtful ones, such as 1,234."""

@@ -12,7 +12,7 @@ from downhole import text, units
 from downhole.errors import InputError
 from downhole.sounding import Source
 from downhole.units import Quantity
-from downhole_host.formats.cells import Notation, is_missing, split_number
+from downhole_host.formats.cells import Notation, is_missing, may_be_thousands, split_number
 from downhole_host.formats.grids import MAX_TABLE_BYTES, Grid, Line, grids, join_units
 from downhole_host.formats.headers import Column, recognise
 
@@ -84,7 +84,13 @@ class Table:
 
     def within(self, row: Row, key: str, least: float, most: float) -> float | None:
         value = self.optional(row, key)
-        if value is not None and not least <= value <= most:
+        if value is None:
+            return None
+        # Of 1,750 kg/m³ or m/s, only the reading as a thousand is possible.
+        is_large = self.columns[key].quantity in ("density", "velocity")
+        if is_large and value < least and may_be_thousands(self.text(row, key)):
+            value = round(1000 * value, 6)
+        if not least <= value <= most:
             problem = f"{key} {self.text(row, key)} is outside {least:g} to {most:g} in SI units"
             raise self.error(row, f"{problem}. Check the number and its unit")
         return value
