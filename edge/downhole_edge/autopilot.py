@@ -63,11 +63,12 @@ class Autopilot:
 
     def fire(self, side: Side) -> str:
         self._refuse_if_busy()
-        settings, name = self._hammers.settings, self._logbook.sounding.name
-        self._hammers.fire(settings.left_pin if side == "left" else settings.right_pin)
-        self._logbook.set_side(side)
+        settings = self._hammers.settings
+        pin = self._hammers.ready(settings.left_pin if side == "left" else settings.right_pin)
+        self._logbook.set_side(side)  # first, so that a rig that cannot write does not fire
+        self._hammers.fire(pin)
         self._shot = Shot(self._overdue_at(), self._logbook.state)
-        return f"Fired the {side} hammer in {name}."
+        return f"Fired the {side} hammer."
 
     def tap(self, step: Tap) -> str:
         self._refuse_if_busy()

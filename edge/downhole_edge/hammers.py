@@ -28,13 +28,18 @@ class Hammers:
     def is_rested(self) -> bool:
         return time.monotonic() >= self._rested_at
 
-    def fire(self, pin: int | None) -> None:
+    def ready(self, pin: int | None) -> int:
+        """The pin, if it may be fired now."""
         if pin is None:
             raise DownholeError("This rig has no hammer on that side.")
         if not self.is_armed:
             raise DownholeError("The hammers are not armed. Close the arming switch.")
         if not self.is_rested:
             raise DownholeError("The hammer is still resting. Try again in a moment.")
+        return pin
+
+    def fire(self, pin: int) -> None:
+        self.ready(pin)
         try:
             self._pins.set(pin, True)
             time.sleep(self.settings.pulse_s)

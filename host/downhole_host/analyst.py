@@ -19,6 +19,7 @@ KEPT_RESULTS = 4
 class _Kept:
     revision: int = -1
     result: Result | None = None
+    recorded: tuple[Blow, ...] = ()  # the result's own may have been relabelled
     picked_from: object = None
     sections: tuple[Section, ...] = ()
 
@@ -45,10 +46,8 @@ class Analyst:
             if len(self._kept) > KEPT_RESULTS:
                 self._kept.popitem(last=False)
             if kept.result is None or kept.revision != revision:
-                known = (
-                    {blow.id: blow for blow in kept.result.sounding.blows} if kept.result else {}
-                )
-                stored = self._project.load(number, known)
+                stored = self._project.load(number, {blow.id: blow for blow in kept.recorded})
+                kept.recorded = stored.sounding.blows
                 kept.result = analyse(stored.sounding, stored.settings, stored.edits, kept.pick)
                 kept.revision = revision
             return kept.result

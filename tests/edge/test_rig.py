@@ -221,6 +221,32 @@ def test_a_wrong_depth_and_side_can_be_put_right_in_the_review(tmp_path):
     assert (last.bottom_m, last.velocity_mps) == (4, pytest.approx(160, rel=0.06))
 
 
+def test_undoing_a_relabel_gives_back_the_blow_as_recorded(tmp_path):
+    with rigs.running(CONFIG, tmp_path) as crew:
+        crew.sound([1])
+    blow = carried(tmp_path).sounding.blows[0]
+    with Project(tmp_path / "job") as project:
+        analyst = Analyst(project)
+        project.add_edit(1, RelabelBlow(blow.id, 4, "right"))
+        assert analyst.result(1).sounding.blows[0].depth_m == 4
+        project.undo(1)
+        restored = analyst.result(1).sounding.blows[0]
+    assert (restored.depth_m, restored.side) == (1, "left")
+
+
+def test_a_shot_that_is_refused_changes_nothing_and_a_failing_disk_fires_nothing(tmp_path):
+    with rigs.running(replace(CONFIG, hammers=HAMMERS), tmp_path) as crew:
+        crew.rig.do(actions.Start("T"))
+        with pytest.raises(DownholeError, match="not armed"):
+            crew.rig.do(actions.Fire("right"))
+        assert crew.rig.logbook.state.side == "left"
+        crew.pi.panel.set_input(4, False)
+        crew.rig.outbox._connection.execute("PRAGMA query_only = ON")
+        with pytest.raises(DownholeError, match="outbox"):
+            crew.rig.do(actions.Fire("right"))
+        assert not any(high for _, high in crew.pi.panel.history)
+
+
 def test_a_plan_stacks_a_poor_signal_up_to_its_limit(tmp_path):
     config = replace(
         CONFIG,
