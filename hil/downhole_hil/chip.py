@@ -10,7 +10,6 @@ from downhole.arrays import Complexes, Floats
 from downhole.signal.series import Series
 
 STATUS, MODE, CLOCK, GAIN1, CFG, CH0_CFG = 1, 2, 3, 4, 6, 9
-RESET_BIT = 0x0400
 NOISE_V = 5.4e-6  # rms at gain 1 and 4 kS/s
 
 

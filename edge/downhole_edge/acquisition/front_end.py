@@ -46,7 +46,7 @@ class FrontEndStream:
         self._last_frame = slice(
             -self._stride, ads131.frame_bytes(config.adc.inputs) - self._stride
         )
-        self._quiet = re.compile(b"(?:.{%d}\xff{4})*+" % (4 * self._words), re.DOTALL)
+        self._quiet = re.compile(b"(?:.{%d}\xff{4})*" % (4 * self._words), re.DOTALL)
         self._sequence, self._last_mark = 0, QUIET_MARK
         self._transport = open_transport(hardware, config.adc)
         self._start()

@@ -67,7 +67,7 @@ class Reader:
             if not self._life.closed:
                 tell(news)
 
-        self._relay = start_watched("reader", relay, tell)
+        start_watched("reader", relay, tell)
 
     def close(self) -> None:
         self._life.close()

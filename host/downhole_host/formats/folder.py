@@ -151,18 +151,18 @@ def _write_proposal(
     return path
 
 
+def _stated_m(placements: Sequence[Placement], *, of_plate: bool) -> list[float]:
+    """The offsets in the sheet, once each, of the vertical blows or of the others."""
+    found = (each.offset_m for each in placements if (each.side == "vertical") == of_plate)
+    return list(dict.fromkeys(each for each in found if each is not None))
+
+
 def _offset_m(
     folder: Path, placements: Sequence[Placement], options: FolderOptions, warnings: list[str]
 ) -> float:
-    stated = [
-        each.offset_m
-        for each in placements
-        if each.offset_m is not None and each.side != "vertical"
-    ]
-    stated = stated or [each.offset_m for each in placements if each.offset_m is not None]
+    stated = _stated_m(placements, of_plate=False) or _stated_m(placements, of_plate=True)
     if options.offset_m is not None:
-        plates = {each.offset_m for each in placements if each.side == "vertical"} - {None}
-        if len(set(stated)) > 1 or len(plates) > 1:
+        if len(stated) > 1 or len(_stated_m(placements, of_plate=True)) > 1:
             raise InputError(f"{folder}: the sheet gives several offsets. Leave out --offset.")
         if stated and abs(stated[0] - options.offset_m) > 1e-6:
             warnings.append(
@@ -181,12 +181,9 @@ def _offset_m(
 
 def _p_offset_m(placements: Sequence[Placement]) -> float | None:
     """The plate's distance, if it has one that is not the beam's."""
-    plate, beam = (
-        {e.offset_m for e in placements if (e.side == "vertical") == is_p} - {None}
-        for is_p in (True, False)
-    )
+    plate, beam = _stated_m(placements, of_plate=True), _stated_m(placements, of_plate=False)
     has_beam = any(each.side != "vertical" for each in placements)
-    return plate.pop() if len(plate) == 1 and plate != beam and has_beam else None
+    return plate[0] if len(plate) == 1 and plate != beam and has_beam else None
 
 
 def _blow(
