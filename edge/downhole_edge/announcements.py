@@ -6,8 +6,8 @@ import numpy as np
 
 from downhole.blow import Blow
 from downhole.picking.live import Progress
-from downhole.picking.measurement import Measurement
-from downhole.signal.measures import loudest_s
+from downhole.picking.stack_time import Measurement
+from downhole.signal.attributes import loudest_s
 from downhole.wire.blows import samples_crc32
 from downhole.wire.messages import Judgement, LivePick, Message, Preview, Velocity
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 
 from downhole.errors import InputError
-from downhole.output import written_whole
+from downhole.files.output import written_whole
 from downhole_edge.acquisition.ads131 import filter_delay_s
 from downhole_edge.config import RigConfig
 

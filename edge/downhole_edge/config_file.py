@@ -11,8 +11,8 @@ from typing import Any
 import msgspec
 from msgspec import inspect, structs
 
-from downhole import text
 from downhole.errors import InputError
+from downhole.files import text
 from downhole.wire import topics
 from downhole.wire.blows import MAX_BLOW_BYTES
 from downhole_edge.acquisition.ads131 import oversampling

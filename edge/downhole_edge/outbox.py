@@ -11,8 +11,8 @@ from pathlib import Path
 
 import msgspec
 
-from downhole import database
 from downhole.errors import DownholeError, InputError
+from downhole.files import database
 from downhole.wire.outbox_file import FILE_NAME, OUTBOX, Entry, read_entry, read_fact, sound_entries
 from downhole_edge.state import State
 

@@ -7,8 +7,8 @@ from functools import partial
 import click
 import msgspec
 
-from downhole import text
 from downhole.errors import DownholeError, InputError
+from downhole.files import text
 from downhole.wire import actions
 from downhole.wire.messages import Judgement, LivePick, Message, Velocity
 from downhole_edge.rig import Rig

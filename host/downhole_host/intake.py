@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from pathlib import Path
 
-from downhole import database
 from downhole.errors import DownholeError, InputError
+from downhole.files import database
 from downhole.wire import messages, topics
 from downhole.wire.blows import BlowMessage, decode_blow
 from downhole.wire.messages import Ack, Event, MessageError

@@ -14,9 +14,9 @@ from typing import Self
 
 import msgspec
 
-from downhole import database
 from downhole.blow import Blow
 from downhole.errors import InputError
+from downhole.files import database
 from downhole.geometry import Geometry
 from downhole.sounding import Sounding, Source
 from downhole.wire.blows import BlowMessage

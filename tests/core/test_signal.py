@@ -5,7 +5,7 @@ from scipy import signal
 from downhole.signal.filters import automatic_gain, band_pass
 from downhole.signal.mains import remove_hum
 from downhole.signal.series import Series
-from downhole.triggers import solve_triggers
+from downhole.velocity.triggers import solve_triggers
 
 RATE_HZ = 8000.0
 TIMES_S = np.arange(2400) / RATE_HZ

@@ -8,7 +8,7 @@ import numpy as np
 from downhole.arrays import Floats
 from downhole.blow import Component
 from downhole.picking.conditioning import POLARITY, Motion, Receiver
-from downhole.signal.measures import dominant_period, loudest_s, matched, maxima, taper, vertex
+from downhole.signal.attributes import dominant_period, loudest_s, matched, maxima, taper, vertex
 from downhole.signal.series import Series
 
 ALIKE = 0.75  # correlation at which two blows hold the same wave

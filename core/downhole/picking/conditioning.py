@@ -7,9 +7,9 @@ import numpy as np
 
 from downhole.blow import Blow, Component, Side, Trace
 from downhole.picking.settings import PickSettings
+from downhole.signal.attributes import dominant_period, loudest_s
 from downhole.signal.filters import band_pass
 from downhole.signal.mains import remove_hum
-from downhole.signal.measures import dominant_period, loudest_s
 from downhole.signal.series import Series
 
 # Around the dominant frequency. The band is wide so that the onset keeps its shape.

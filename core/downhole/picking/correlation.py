@@ -7,7 +7,7 @@ from scipy.linalg import solveh_banded
 
 from downhole.arrays import Floats
 from downhole.picking.tracking import Arrival
-from downhole.signal.measures import taper
+from downhole.signal.attributes import taper
 
 PARTNERS = 3
 # In periods from the first peak. Damping hurries the front of a wavelet and holds back its tail,

@@ -8,9 +8,9 @@ import numpy as np
 from downhole.arrays import Floats, Mask
 from downhole.picking.alignment import CLEAR
 from downhole.picking.conditioning import POLARITY
-from downhole.picking.measurement import Measurement
+from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import Stack
-from downhole.signal.measures import loudest_s
+from downhole.signal.attributes import loudest_s
 from downhole.signal.series import Series
 
 CASING_MPS = (1560.0, 1740.0)  # 1600 to 1700 in PVC (Kambouris), and the picks' error

@@ -7,7 +7,7 @@ import numpy as np
 
 from downhole.arrays import Floats
 from downhole.picking.tracking import Arrival, template
-from downhole.signal.measures import envelope, maxima, vertex
+from downhole.signal.attributes import envelope, maxima, vertex
 
 # The near field reverses with the blow and comes first, but it is weaker than this share of the
 # main peak once a few depths are averaged, for it fades faster and travels with the P wave.

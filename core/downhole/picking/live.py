@@ -8,17 +8,17 @@ from functools import lru_cache
 import numpy as np
 
 from downhole.blow import Blow
-from downhole.interval import interval_velocity
 from downhole.pick import Wave
-from downhole.picking import features, shear, tracking
+from downhole.picking import features, s_wave, tracking
 from downhole.picking.alignment import CLEAR, Alignment, align
-from downhole.picking.compression import measure_compression
 from downhole.picking.conditioning import Band, Motion, choose_band, condition
-from downhole.picking.measurement import Measurement
+from downhole.picking.p_wave import measure_compression
 from downhole.picking.settings import PickSettings
+from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import Stack, stack
 from downhole.picking.tracking import Arrival
 from downhole.picking.verdict import MISTIMED_S, Verdict, judge, judge_tap
+from downhole.velocity.interval import interval_velocity
 
 REMEMBERED = 24  # arrivals; memory and time must not grow with depth
 MOST_BLOWS = 32  # stacked on the rig at one depth; the host stacks them all
@@ -91,14 +91,14 @@ class LivePicker:
         for each in stacks:
             known = self._above + [arrival for arrival in self._here if arrival.is_sure]
             arrival = tracking.follow(each, known) if known else tracking.seed(each)
-            if arrival and shear.is_arrival(arrival):
+            if arrival and s_wave.is_arrival(arrival):
                 self._here.append(arrival)
         if not self._here:
             return Progress("s", verdict, tuple(map(Measurement, stacks)))
         lobe, lag_s = _tie(tuple(_highest(self._top + self._here)))
 
         def measured(arrival: Arrival) -> Measurement:
-            return shear.measurement(arrival, features.marks(arrival, lobe).crossover, lag_s)
+            return s_wave.measurement(arrival, features.marks(arrival, lobe).crossover, lag_s)
 
         found = {
             each.stack: replace(each, flags=each.flags + doubts)
@@ -156,8 +156,8 @@ def _tie(top: tuple[Arrival, ...]) -> tuple[features.Lobe, float]:
     lobe = features.first_lobe(top)
     marks = [features.marks(each, lobe) for each in top]
     crossovers_s, onsets_s = np.array([(each.crossover, each.onset) for each in marks]).T
-    return lobe, shear.onset_lag_s(top, crossovers_s, onsets_s)
+    return lobe, s_wave.onset_lag_s(top, crossovers_s, onsets_s)
 
 
 def _highest(arrivals: Sequence[Arrival]) -> list[Arrival]:
-    return sorted(arrivals, key=lambda each: each.stack.receiver)[: shear.LOBE_ARRIVALS]
+    return sorted(arrivals, key=lambda each: each.stack.receiver)[: s_wave.LOBE_ARRIVALS]

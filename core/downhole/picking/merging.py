@@ -8,8 +8,8 @@ import numpy as np
 from downhole.pick import Pick, Wave
 from downhole.picking import doubts
 from downhole.picking.conditioning import Receiver
-from downhole.picking.measurement import Measurement
-from downhole.triggers import solve_triggers
+from downhole.picking.stack_time import Measurement
+from downhole.velocity.triggers import solve_triggers
 
 UNSEEN_JITTER_S = 0.0002  # assumed where no depth has two blows to compare
 LEAST_JITTER_S = 1e-5

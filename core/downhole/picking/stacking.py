@@ -10,7 +10,7 @@ from downhole.blow import Side
 from downhole.picking.alignment import Alignment, Member
 from downhole.picking.conditioning import POLARITY, Receiver
 from downhole.picking.verdict import Verdict
-from downhole.signal.measures import loudest_s
+from downhole.signal.attributes import loudest_s
 from downhole.signal.series import Series
 
 

@@ -8,7 +8,7 @@ from scipy import fft
 
 from downhole.blow import Blow, Trace
 from downhole.picking.conditioning import LEAST_SAMPLES, is_dead
-from downhole.signal.measures import dominant_period, loudest_s, matched, taper, vertex
+from downhole.signal.attributes import dominant_period, loudest_s, matched, taper, vertex
 from downhole.signal.series import Series
 
 REFERENCE_LIKENESS = 0.8

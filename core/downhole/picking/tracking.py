@@ -15,7 +15,7 @@ from downhole.arrays import Floats
 from downhole.picking.alignment import CLEAR
 from downhole.picking.conditioning import Receiver
 from downhole.picking.stacking import Stack
-from downhole.signal.measures import dominant_period, loudest_s, matched, maxima, taper, vertex
+from downhole.signal.attributes import dominant_period, loudest_s, matched, maxima, taper, vertex
 
 WINDOW_PERIODS = 1.5  # each side of the main peak
 NEIGHBOURS = 4

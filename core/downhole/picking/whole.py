@@ -8,10 +8,10 @@ from downhole.geometry import Geometry, beams
 from downhole.pick import Pick, Wave
 from downhole.picking import doubts, merging, time_zero
 from downhole.picking.alignment import Alignment
+from downhole.picking.by_station import Survey, measure, undo_filter_shift
 from downhole.picking.conditioning import Band, sensing
-from downhole.picking.measurement import Measurement
-from downhole.picking.measuring import Survey, measure, undo_filter_shift
 from downhole.picking.settings import PickSettings
+from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import flags_of
 from downhole.picking.verdict import Verdict
 from downhole.sounding import stations

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from msgspec import Struct
 
-from downhole import text
 from downhole.errors import InputError
+from downhole.files import text
 
 PASSWORD_VARIABLE = "DOWNHOLE_PASSWORD"
 

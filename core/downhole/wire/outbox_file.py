@@ -5,7 +5,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from downhole.database import Format
+from downhole.files.database import Format
 
 FILE_NAME = "outbox.sqlite"
 OUTBOX = Format(

@@ -20,7 +20,7 @@ def bring_in(outbox: Path, project: Path) -> None:
     Example:
       downhole import outbox.sqlite --project job.downhole
     """
-    from downhole.output import refuse_overwrite
+    from downhole.files.output import refuse_overwrite
     from downhole.wire.outbox_file import FILE_NAME
     from downhole_host.intake import carry_in
     from downhole_host.presentation.printing import say

@@ -29,7 +29,7 @@ def export(
     from dataclasses import replace
 
     from downhole.errors import InputError
-    from downhole.output import refuse_overwrite
+    from downhole.files.output import refuse_overwrite
     from downhole_host.analyst import Analyst
     from downhole_host.exports import formats
     from downhole_host.presentation.printing import say, with_progress

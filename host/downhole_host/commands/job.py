@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from downhole.errors import InputError
-from downhole.output import refuse_overwrite
+from downhole.files.output import refuse_overwrite
 from downhole.sounding import Sounding
 from downhole_host.exports.formats import export, write_figures
 from downhole_host.formats.attachments import ATTACHMENTS, attach

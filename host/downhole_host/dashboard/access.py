@@ -11,8 +11,8 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from downhole import text
 from downhole.errors import InputError
+from downhole.files import text
 
 COOKIE = "downhole-token"
 LEAST_TOKEN = 12

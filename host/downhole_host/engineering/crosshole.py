@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from downhole.interval import FASTEST_MPS
 from downhole.profile import Layer, Profile
+from downhole.velocity.interval import FASTEST_MPS
 from downhole_host.engineering.comparison import Anisotropy, anisotropy
 
 CrossWave = Literal["sv", "sh", "p"]

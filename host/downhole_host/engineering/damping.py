@@ -15,9 +15,9 @@ from scipy.special import stdtrit
 
 from downhole.arrays import Floats
 from downhole.geometry import Geometry
-from downhole.picking.measurement import Measurement
+from downhole.picking.stack_time import Measurement
 from downhole.profile import Layer
-from downhole.signal.measures import taper
+from downhole.signal.attributes import taper
 
 WINDOW_PERIODS = (-0.7, 2.5)  # from the onset
 BAND = np.linspace(0.6, 1.9, 14)  # times the dominant frequency

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from downhole.errors import InputError
-from downhole.output import written_whole
+from downhole.files.output import written_whole
 from downhole_host.formats.safe_text import file_name
 from downhole_host.presentation.units import Units
 from downhole_host.result import Result

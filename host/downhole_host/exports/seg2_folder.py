@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from downhole.errors import InputError
-from downhole.output import written_whole
+from downhole.files.output import written_whole
 from downhole_host.edits import excluded_blows
 from downhole_host.formats.seg2 import write_seg2
 from downhole_host.formats.sheet import Placement, write_sheet

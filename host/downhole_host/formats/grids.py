@@ -10,8 +10,9 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from downhole import text, units
+from downhole import units
 from downhole.errors import InputError
+from downhole.files import text
 from downhole_host.formats.cells import tidy
 
 MAX_TABLE_BYTES = 20_000_000

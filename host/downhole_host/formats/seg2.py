@@ -9,10 +9,11 @@ from datetime import datetime
 
 import numpy as np
 
-from downhole import text, units
+from downhole import units
 from downhole.arrays import Samples
 from downhole.blow import Blow, Component, Trace
 from downhole.errors import InputError
+from downhole.files import text
 from downhole_host.formats.recording import MAX_SAMPLES, MAX_TRACES, Channel, Recording
 from downhole_host.formats.seg2_dates import MONTHS, timestamp
 

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from downhole.blow import Component, Role, Side
 from downhole.errors import InputError
-from downhole.output import written_whole
+from downhole.files.output import written_whole
 from downhole_host.formats.headers import Column
 from downhole_host.formats.safe_text import as_text, from_text
 from downhole_host.formats.table import Row, Table, read_table

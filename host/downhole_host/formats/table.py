@@ -8,8 +8,9 @@ from itertools import islice
 from pathlib import Path
 from statistics import multimode
 
-from downhole import text, units
+from downhole import units
 from downhole.errors import InputError
+from downhole.files import text
 from downhole.sounding import Source
 from downhole.units import Quantity
 from downhole_host.formats.cells import Notation, is_missing, may_be_thousands, split_number

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from downhole import text
 from downhole.errors import InputError
+from downhole.files import text
 from downhole.sounding import Source
 from downhole_host.formats.recording import (
     MAX_FILE_BYTES,

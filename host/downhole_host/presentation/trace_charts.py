@@ -9,10 +9,10 @@ from scipy import fft
 from downhole.arrays import Floats
 from downhole.blow import Side
 from downhole.pick import Pick, Wave
-from downhole.picking.measurement import Measurement
+from downhole.picking.stack_time import Measurement
 from downhole.picking.whole import Section
+from downhole.signal.attributes import loudest_s, taper
 from downhole.signal.filters import automatic_gain, running_mean
-from downhole.signal.measures import loudest_s, taper
 from downhole_host.presentation.chart import BLACK, BLUE, GREEN, GREY, VERMILION, Chart, Mark
 from downhole_host.presentation.depth_charts import depth_chart
 from downhole_host.presentation.units import Units

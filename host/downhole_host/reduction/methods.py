@@ -7,9 +7,9 @@ import numpy as np
 
 from downhole.errors import InputError
 from downhole.geometry import Geometry
-from downhole.interval import FASTEST_MPS
 from downhole.pick import Pick
 from downhole.profile import Profile
+from downhole.velocity.interval import FASTEST_MPS
 from downhole_host.reduction.bayesian.method import bayesian
 from downhole_host.reduction.direct import direct
 from downhole_host.reduction.integrated import integrated

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from downhole.geometry import Geometry
-from downhole.interval import FASTEST_MPS
 from downhole.pick import Pick, Wave
 from downhole.profile import Profile
+from downhole.velocity.interval import FASTEST_MPS
 from downhole_host.reduction.layers import MERGED
 from downhole_host.reduction.methods import is_below_source, position_m, run_method, travel_times
 from downhole_host.reduction.times import Options, TravelTimes

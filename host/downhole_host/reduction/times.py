@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from downhole.arrays import Floats, Indices, Mask
-from downhole.interval import FASTEST_MPS
 from downhole.pick import Wave
-from downhole.triggers import solve_triggers
+from downhole.velocity.interval import FASTEST_MPS
+from downhole.velocity.triggers import solve_triggers
 
 # Overlapping array positions fix their own trigger errors. This says how weakly those are drawn
 # toward zero, in pick errors, where nothing was measured.

@@ -10,7 +10,7 @@ from scipy import fft
 from downhole.arrays import Floats, Mask
 from downhole.blow import Blow
 from downhole.picking.verdict import judge_tap
-from downhole.signal.measures import taper
+from downhole.signal.attributes import taper
 from downhole.signal.series import MAD_TO_SIGMA, Series
 
 LEAST_COHERENCE = 0.9

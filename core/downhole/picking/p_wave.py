@@ -13,11 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.interval import FASTEST_MPS
 from downhole.picking.features import tangent_onset
-from downhole.picking.measurement import Measurement
+from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import Stack
-from downhole.signal.measures import matched, maxima, taper, vertex
+from downhole.signal.attributes import matched, maxima, taper, vertex
+from downhole.velocity.interval import FASTEST_MPS
 
 CANDIDATES = 6
 LEAST_CONTRAST = 0.7

@@ -10,11 +10,11 @@ from downhole.blow import Blow
 from downhole.pick import Wave
 from downhole.picking import doubts
 from downhole.picking.alignment import Alignment, align
-from downhole.picking.compression import measure_compression
 from downhole.picking.conditioning import POLARITY, Band, Motion, choose_band, condition
-from downhole.picking.measurement import Measurement
+from downhole.picking.p_wave import measure_compression
+from downhole.picking.s_wave import measure_shear
 from downhole.picking.settings import PickSettings
-from downhole.picking.shear import measure_shear
+from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import stack
 from downhole.picking.verdict import MISTIMED_S, Verdict, judge
 

@@ -8,8 +8,8 @@ import numpy as np
 from downhole.arrays import Floats
 from downhole.picking import features, tracking
 from downhole.picking.correlation import correlate
-from downhole.picking.measurement import Measurement
 from downhole.picking.settings import Feature
+from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import Stack
 from downhole.picking.tracking import Arrival
 
