@@ -18,20 +18,20 @@ from downhole.errors import DownholeError
 from downhole.wire import actions, messages, topics
 from downhole.wire.link import Link
 from downhole.wire.messages import HEARTBEAT_S, Ack, Command, Message, MessageError, Status
-from downhole_edge import calibration
 from downhole_edge.acquisition.capture import Record
 from downhole_edge.acquisition.reader import News, Reader, Triggered
-from downhole_edge.announcements import announcements
-from downhole_edge.autopilot import Autopilot
+from downhole_edge.bringup import calibration
 from downhole_edge.config import RigConfig
-from downhole_edge.courier import Courier
-from downhole_edge.encoder import DepthEncoder
-from downhole_edge.gate import Gate
-from downhole_edge.hammers import Hammers
-from downhole_edge.hardware import Hardware
-from downhole_edge.logbook import Label, Logbook
-from downhole_edge.outbox import Outbox
-from downhole_edge.pins import COARSE
+from downhole_edge.delivery.courier import Courier
+from downhole_edge.delivery.outbox import Outbox
+from downhole_edge.devices.encoder import DepthEncoder
+from downhole_edge.devices.hammers import Hammers
+from downhole_edge.devices.hardware import Hardware
+from downhole_edge.devices.pins import COARSE
+from downhole_edge.operation.announcements import announcements
+from downhole_edge.operation.autopilot import Autopilot
+from downhole_edge.operation.gate import Gate
+from downhole_edge.operation.logbook import Label, Logbook
 from downhole_edge.state import State
 
 TICK_S = 0.05

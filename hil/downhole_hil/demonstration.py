@@ -10,7 +10,7 @@ from msgspec.structs import replace
 
 from downhole.profile import Layer, Profile
 from downhole.wire.messages import Message, Velocity
-from downhole_edge import terminal
+from downhole_edge.commands import terminal
 from downhole_edge.config import Hammers
 from downhole_edge.rig import Rig
 from downhole_hil import crew, scripts

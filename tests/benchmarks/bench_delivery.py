@@ -17,10 +17,10 @@ from downhole.wire.messages import Ack, Event, LivePick, decode
 from downhole_edge.acquisition.ads131 import volts_per_count
 from downhole_edge.acquisition.capture import Record
 from downhole_edge.acquisition.reader import Triggered
-from downhole_edge.announcements import announcements
-from downhole_edge.courier import Courier
-from downhole_edge.logbook import Label, Logbook
-from downhole_edge.outbox import Outbox
+from downhole_edge.delivery.courier import Courier
+from downhole_edge.delivery.outbox import Outbox
+from downhole_edge.operation.announcements import announcements
+from downhole_edge.operation.logbook import Label, Logbook
 from downhole_hil import scripts
 from downhole_host.project import Project
 from tests.benchmarks.figure import Figure

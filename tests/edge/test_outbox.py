@@ -6,7 +6,7 @@ import pytest
 
 from downhole.errors import DownholeError, InputError
 from downhole.wire.outbox_file import Entry
-from downhole_edge.outbox import Outbox
+from downhole_edge.delivery.outbox import Outbox
 from downhole_edge.state import State
 
 

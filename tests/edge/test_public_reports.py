@@ -12,8 +12,8 @@ from downhole.wire.messages import Judgement, LivePick, Status
 from downhole_edge.acquisition import blocks
 from downhole_edge.acquisition.reader import open_stream
 from downhole_edge.config import Adc, Gpio
-from downhole_edge.courier import WINDOW
-from downhole_edge.hardware import RaspberryPi
+from downhole_edge.delivery.courier import WINDOW
+from downhole_edge.devices.hardware import RaspberryPi
 from downhole_hil import scripts
 from downhole_hil.pi import Defects, SimulatedPi
 from tests import rigs

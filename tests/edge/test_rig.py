@@ -11,9 +11,9 @@ from msgspec.structs import replace
 from downhole.errors import DownholeError
 from downhole.wire import actions
 from downhole.wire.messages import Command, Judgement, Velocity
-from downhole_edge import terminal
+from downhole_edge.commands import terminal
 from downhole_edge.config import Adc, Encoder, Hammers, Outbox, Plan
-from downhole_edge.gate import FRESH_S, Gate
+from downhole_edge.operation.gate import FRESH_S, Gate
 from downhole_hil import crew as crews
 from downhole_hil import scripts
 from downhole_hil.ground import Ground, Stratum
@@ -196,7 +196,7 @@ def test_a_plan_is_not_put_off_by_a_false_trigger_or_a_mistyped_depth(tmp_path):
 
 
 def test_hammers_that_gave_no_trigger_stay_stopped_after_a_restart(tmp_path, monkeypatch):
-    monkeypatch.setattr("downhole_edge.autopilot.TRIGGER_WITHIN_S", 0)
+    monkeypatch.setattr("downhole_edge.operation.autopilot.TRIGGER_WITHIN_S", 0)
     config = replace(CONFIG, hammers=HAMMERS, plan=Plan("schedule", settle_s=0))
     for shots in (3, 0):
         with rigs.running(config, tmp_path) as crew:

@@ -17,13 +17,13 @@ from msgspec.structs import replace
 
 from downhole.signal.series import Series
 from downhole.wire.broker import Broker
-from downhole_edge import calibration, checks
 from downhole_edge.acquisition import ads131
 from downhole_edge.acquisition.reader import open_stream
 from downhole_edge.acquisition.stream import samples
+from downhole_edge.bringup import calibration, checks
 from downhole_edge.config import Adc, Gpio
 from downhole_edge.config_file import read_config
-from downhole_edge.hardware import RaspberryPi
+from downhole_edge.devices.hardware import RaspberryPi
 from downhole_hil import crew
 from downhole_hil.pi import Defects, SimulatedPi
 from downhole_hil.timeline import Strike

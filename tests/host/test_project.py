@@ -9,7 +9,7 @@ from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole.sounding import Sounding
 from downhole.wire.messages import Event
-from downhole_edge.outbox import Outbox
+from downhole_edge.delivery.outbox import Outbox
 from downhole_hil.ground import DEMO_GROUND
 from downhole_hil.survey import Survey
 from downhole_hil.waves import Site

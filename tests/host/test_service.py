@@ -11,7 +11,7 @@ from downhole.wire import actions, messages
 from downhole.wire.blows import encode_blow
 from downhole.wire.broker import Broker
 from downhole.wire.messages import Ack, Status
-from downhole_edge import courier
+from downhole_edge.delivery import courier
 from downhole_hil import scripts
 from downhole_host.service import Host
 from tests import rigs

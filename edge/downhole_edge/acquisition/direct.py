@@ -4,8 +4,8 @@ from downhole.errors import DownholeError, InputError
 from downhole_edge.acquisition import ads131
 from downhole_edge.acquisition.stream import BROWN_OUT, Chunk
 from downhole_edge.config import RigConfig
-from downhole_edge.hardware import Hardware, open_spi
-from downhole_edge.pins import Wiring, open_pins
+from downhole_edge.devices.hardware import Hardware, open_spi
+from downhole_edge.devices.pins import Wiring, open_pins
 
 CHUNK_FRAMES = 16
 DRDY_TIMEOUT_S = 0.5

@@ -13,7 +13,7 @@ from downhole_edge.acquisition.blocks import LAP, Ask, Block, Outcome
 from downhole_edge.acquisition.stream import BROWN_OUT, Chunk
 from downhole_edge.acquisition.transports import open_transport
 from downhole_edge.config import RigConfig
-from downhole_edge.hardware import Hardware
+from downhole_edge.devices.hardware import Hardware
 
 BLOCK_S = 0.002  # longer would wake us less often, and hold the pick up more
 ANSWER_WITHIN_S = 4.0  # long enough for its watchdog to restart it

@@ -19,7 +19,7 @@ from downhole_edge.acquisition.direct import DirectStream
 from downhole_edge.acquisition.front_end import FrontEndStream
 from downhole_edge.acquisition.stream import Stream
 from downhole_edge.config import RigConfig
-from downhole_edge.hardware import Hardware
+from downhole_edge.devices.hardware import Hardware
 
 START_TIMEOUT_S = 60.0
 

@@ -8,7 +8,7 @@ from downhole.errors import DownholeError, InputError
 from downhole_edge.acquisition import blocks
 from downhole_edge.acquisition.blocks import Ask, Block
 from downhole_edge.config import Adc
-from downhole_edge.hardware import Hardware, no_permission, open_spi
+from downhole_edge.devices.hardware import Hardware, no_permission, open_spi
 
 SPI_MODE = 0
 MOST_SPI_HZ = 16_000_000  # the front end's PIO takes about eight cycles over a bit

@@ -26,10 +26,10 @@ def calibrate(path: Path, number: int, closures: int) -> None:
     from itertools import islice
 
     from downhole.errors import InputError
-    from downhole_edge import calibration, checks
     from downhole_edge.acquisition.ads131 import filter_delay_s
+    from downhole_edge.bringup import calibration, checks
     from downhole_edge.config_file import read_config
-    from downhole_edge.hardware import RaspberryPi
+    from downhole_edge.devices.hardware import RaspberryPi
 
     config = read_config(path)
     if number >= config.adc.inputs:

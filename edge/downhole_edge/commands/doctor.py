@@ -18,9 +18,9 @@ def doctor(path: Path) -> None:
     Example:
       downhole doctor --config rig.toml
     """
-    from downhole_edge.checks import examine
+    from downhole_edge.bringup.checks import examine
     from downhole_edge.config_file import read_config
-    from downhole_edge.hardware import RaspberryPi
+    from downhole_edge.devices.hardware import RaspberryPi
 
     faults = 0
     for finding in examine(read_config(path), RaspberryPi()):

@@ -21,9 +21,9 @@ def edge(path: Path) -> None:
       downhole edge --config rig.toml
     """
     from downhole.threads import start_watched
-    from downhole_edge import terminal
+    from downhole_edge.commands import terminal
     from downhole_edge.config_file import read_config
-    from downhole_edge.hardware import RaspberryPi
+    from downhole_edge.devices.hardware import RaspberryPi
     from downhole_edge.rig import Rig
 
     config = read_config(path)

@@ -37,7 +37,7 @@ def simulate(
     """
     from downhole.wire.broker import Broker
     from downhole.wire.topics import check_rig
-    from downhole_edge.terminal import show
+    from downhole_edge.commands.terminal import show
     from downhole_hil import crew, scripts
 
     check_rig(rig)

@@ -10,9 +10,9 @@ from downhole.wire.actions import Tap
 from downhole_edge.acquisition.ads131 import volts_per_count
 from downhole_edge.acquisition.capture import Record
 from downhole_edge.config import Gauge, RigConfig, Solenoid
-from downhole_edge.encoder import DepthEncoder
-from downhole_edge.hammers import Hammers
-from downhole_edge.logbook import Label, Logbook
+from downhole_edge.devices.encoder import DepthEncoder
+from downhole_edge.devices.hammers import Hammers
+from downhole_edge.operation.logbook import Label, Logbook
 from downhole_edge.state import State
 
 TRIGGER_WITHIN_S = 3.0  # of firing, beyond the record's own length

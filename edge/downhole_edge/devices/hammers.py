@@ -4,8 +4,8 @@ import time
 
 from downhole.errors import DownholeError
 from downhole_edge.config import RigConfig
-from downhole_edge.hardware import Hardware
-from downhole_edge.pins import Wiring, open_pins
+from downhole_edge.devices.hardware import Hardware
+from downhole_edge.devices.pins import Wiring, open_pins
 
 
 class Hammers:

@@ -20,7 +20,7 @@ from downhole.wire.outbox_file import Entry
 from downhole_edge.acquisition.ads131 import volts_per_count
 from downhole_edge.acquisition.capture import Record
 from downhole_edge.config import RigConfig
-from downhole_edge.outbox import Outbox
+from downhole_edge.delivery.outbox import Outbox
 from downhole_edge.state import State
 
 FIRST_REMEMBERED = 16

@@ -5,8 +5,8 @@ import time
 
 from downhole.threads import Report, start_watched
 from downhole_edge.config import RigConfig
-from downhole_edge.hardware import Hardware
-from downhole_edge.pins import Edge, Wiring, open_pins
+from downhole_edge.devices.hardware import Hardware
+from downhole_edge.devices.pins import Edge, Wiring, open_pins
 
 POLL_S = 0.1
 DITHER_M = 0.003  # an idling engine shakes the wheel this much

@@ -13,7 +13,7 @@ from typing import NamedTuple, Protocol
 from downhole.blow import Timing
 from downhole.errors import DownholeError
 from downhole_edge.config import Gpio
-from downhole_edge.hardware import Hardware, no_permission
+from downhole_edge.devices.hardware import Hardware, no_permission
 
 COARSE = "RPi.GPIO times the trigger coarsely, to about a millisecond. Use gpiod."
 KERNEL_EVENTS = 1024  # the most that the kernel will hold for us

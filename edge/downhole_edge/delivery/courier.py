@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from downhole.wire.link import Link
 from downhole.wire.outbox_file import Entry
-from downhole_edge.outbox import Outbox
+from downhole_edge.delivery.outbox import Outbox
 
 WINDOW = 4  # of the backlog unacknowledged at once: all that a live result can be queued behind
 PATIENCE_S = (2.0, 30.0)  # before sending again: at first, and at most

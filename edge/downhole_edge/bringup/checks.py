@@ -12,16 +12,16 @@ from downhole.arrays import Floats
 from downhole.errors import DownholeError
 from downhole.wire import topics
 from downhole.wire.link import Link
-from downhole_edge import calibration
 from downhole_edge.acquisition import ads131
 from downhole_edge.acquisition.ads131 import Input
 from downhole_edge.acquisition.capture import Capture, Cut, Record
 from downhole_edge.acquisition.reader import open_stream
 from downhole_edge.acquisition.stream import Chunk, samples
+from downhole_edge.bringup import calibration
 from downhole_edge.config import Channel, RigConfig, Trigger
-from downhole_edge.hardware import Hardware
-from downhole_edge.outbox import Outbox
-from downhole_edge.pins import COARSE
+from downhole_edge.delivery.outbox import Outbox
+from downhole_edge.devices.hardware import Hardware
+from downhole_edge.devices.pins import COARSE
 
 LISTEN_S = 0.6
 BROKER_WITHIN_S = 3.0

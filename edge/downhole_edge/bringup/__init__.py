@@ -1,0 +1,1 @@
+"""Checking a new rig, and measuring its delay."""

@@ -1,0 +1,1 @@
+"""Keeping each blow on disk until a host has it."""

@@ -1,0 +1,1 @@
+"""The Pi and what hangs on its pins: hammers and the depth encoder."""
