@@ -14,7 +14,7 @@ import pytest
 from downhole.wire import topics
 from downhole.wire.broker import Broker
 from downhole.wire.link import Link
-from downhole_host.embedded_broker import free_port
+from downhole_host.live.embedded_broker import free_port
 
 
 def wait_for(condition, within_s=20):

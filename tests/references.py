@@ -6,11 +6,11 @@ from functools import cache
 
 import numpy as np
 
-from downhole_host.analysis import analyse
-from downhole_host.formats.folder import FolderOptions, read_folder
-from downhole_host.formats.result_json import results_json
-from downhole_host.formats.times_table import read_times
-from downhole_host.settings import Settings
+from downhole_host.analysis.pipeline import analyse
+from downhole_host.exports.result_json import results_json
+from downhole_host.readers.surveys.folder import FolderOptions, read_folder
+from downhole_host.readers.tables.travel_times import read_times
+from downhole_host.store.settings import Settings
 from tests.shared_data import shared, slice_error, vertical_time
 
 HOLE_293_BOTTOMS_M = (6.2, 9.5, 14.5, 29.5, 47, 54.5, 74.5, 89.5)

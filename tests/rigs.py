@@ -16,7 +16,7 @@ from downhole_edge.rig import Rig
 from downhole_hil import crew, scripts
 from downhole_hil.pi import SimulatedPi
 from downhole_hil.timeline import Strike
-from downhole_host.embedded_broker import free_port
+from downhole_host.live.embedded_broker import free_port
 
 PULSE_AT_S = 0.03
 

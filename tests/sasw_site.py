@@ -4,9 +4,9 @@ import msgspec
 
 from downhole.wire import actions
 from downhole_hil import sasw_tool
-from downhole_host.edits import ChangeSettings
+from downhole_host.live.service import Host
 from downhole_host.sasw.settings import ReferencePoint, SaswSettings
-from downhole_host.service import Host
+from downhole_host.store.edits import ChangeSettings
 from tests import rigs
 
 PRESSURES_KPA = (27.6, 41.4, 62.1, 82.7, 103.4, 124.1)

@@ -16,14 +16,14 @@ from downhole_edge.rig import Rig
 from downhole_hil import crew, scripts
 from downhole_hil.ground import DEMO_GROUND
 from downhole_hil.pi import SimulatedPi
+from downhole_host.analysis.result import Result
 from downhole_host.dashboard.server import serving
 from downhole_host.engineering.averages import between
-from downhole_host.exports.formats import export
-from downhole_host.formats.result_json import dumps, results_document
+from downhole_host.exports.catalogue import export
+from downhole_host.exports.result_json import dumps, results_document
+from downhole_host.live.service import Host
+from downhole_host.presentation.display_table import Tabular
 from downhole_host.presentation.printing import print_tables, say
-from downhole_host.presentation.tabular import Tabular
-from downhole_host.result import Result
-from downhole_host.service import Host
 
 RIG = "demo-rig"
 WATCHING_PAUSE_S = 0.15  # between blows, so that the page can be followed

@@ -16,13 +16,13 @@ from downhole.errors import DownholeError, InputError
 from downhole.geometry import Geometry
 from downhole.pick import Pick, Wave
 from downhole.profile import Fit, Layer, Profile
+from downhole.velocity.rays import ray_lengths_m
 from downhole_host.engineering import averages, site_class
 from downhole_host.engineering.averages import Average, Extrapolation
 from downhole_host.engineering.moduli import Moduli, layer_moduli
 from downhole_host.engineering.site_class import SiteClass
-from downhole_host.formats.sasw_files import read_taps
+from downhole_host.readers.sasw_files import read_taps
 from downhole_host.reduction import methods
-from downhole_host.reduction.rays import ray_lengths_m
 from downhole_host.reduction.solution import solve
 from downhole_host.reduction.times import Options
 from downhole_host.sasw import inversion, model, stress, study

@@ -10,7 +10,7 @@ from downhole.wire.broker import Broker
 from downhole_hil.ground import Ground, Stratum
 from downhole_hil.survey import Survey
 from downhole_hil.waves import Site
-from downhole_host.project import LIVE_SETTINGS, Project
+from downhole_host.store.project import LIVE_SETTINGS, Project
 from tests import rigs
 from tests.benchmarks.figure import Figure
 from tests.benchmarks.paced import PacedPi, fast_config, follow

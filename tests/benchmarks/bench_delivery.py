@@ -22,7 +22,7 @@ from downhole_edge.delivery.outbox import Outbox
 from downhole_edge.operation.announcements import announcements
 from downhole_edge.operation.logbook import Label, Logbook
 from downhole_hil import scripts
-from downhole_host.project import Project
+from downhole_host.store.project import Project
 from tests.benchmarks.figure import Figure
 from tests.brokers import Mosquitto, listening, wait_for
 from tests.command import host

@@ -5,8 +5,8 @@ import numpy as np
 
 from downhole_hil.ground import DEMO_GROUND
 from downhole_host import api
-from downhole_host.analysis import analyse
-from downhole_host.settings import Settings
+from downhole_host.analysis.pipeline import analyse
+from downhole_host.store.settings import Settings
 from tests import references
 from tests.benchmarks.figure import Figure, on_all_cores, seconds
 from tests.shared_data import shared, slice_error, vertical_time

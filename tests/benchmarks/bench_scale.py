@@ -16,12 +16,12 @@ from downhole.sounding import Sounding
 from downhole_hil.ground import Ground, Stratum
 from downhole_hil.survey import Survey
 from downhole_hil.waves import Site
-from downhole_host.analysis import analyse
-from downhole_host.analyst import Analyst
-from downhole_host.exports.formats import export
-from downhole_host.formats.seg2 import write_seg2
-from downhole_host.project import Project
-from downhole_host.settings import Settings
+from downhole_host.analysis.cache import Analyst
+from downhole_host.analysis.pipeline import analyse
+from downhole_host.exports.catalogue import export
+from downhole_host.readers.waveforms.seg2 import write_seg2
+from downhole_host.store.project import Project
+from downhole_host.store.settings import Settings
 from tests.benchmarks.figure import Figure, seconds
 from tests.command import DOWNHOLE, run, run_json
 

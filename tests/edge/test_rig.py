@@ -17,10 +17,10 @@ from downhole_edge.operation.gate import FRESH_S, Gate
 from downhole_hil import crew as crews
 from downhole_hil import scripts
 from downhole_hil.ground import Ground, Stratum
-from downhole_host.analyst import Analyst
-from downhole_host.edits import RelabelBlow
-from downhole_host.intake import carry_in
-from downhole_host.project import Project
+from downhole_host.analysis.cache import Analyst
+from downhole_host.live.intake import carry_in
+from downhole_host.store.edits import RelabelBlow
+from downhole_host.store.project import Project
 from tests import rigs
 
 CONFIG = scripts.demo_config("rig")

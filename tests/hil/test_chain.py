@@ -10,7 +10,7 @@ import pytest
 from downhole.wire.messages import MESSAGES
 from downhole_hil import scripts
 from downhole_hil.ground import DEMO_GROUND
-from downhole_host.project import Project
+from downhole_host.store.project import Project
 from tests import references, soak
 from tests.brokers import Mosquitto, listening, wait_for
 from tests.command import DOWNHOLE, host, run, run_json

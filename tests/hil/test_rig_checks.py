@@ -27,7 +27,7 @@ from downhole_edge.devices.hardware import RaspberryPi
 from downhole_hil import crew
 from downhole_hil.pi import Defects, SimulatedPi
 from downhole_hil.timeline import Strike
-from downhole_host.embedded_broker import free_port
+from downhole_host.live.embedded_broker import free_port
 from tests import rigs
 
 SIMULATED = {"direct": Adc(rate_hz=4000.0), "front-end": Adc("ADS131M08", "front-end", 8000.0)}

@@ -10,7 +10,7 @@ import pytest
 from downhole.cli import downhole
 from downhole_host import api
 from downhole_host.commands.export import FORMATS
-from downhole_host.exports import formats
+from downhole_host.exports import catalogue
 from tests.command import DOWNHOLE, run, run_json
 from tests.shared_data import ROOT, shared
 
@@ -124,4 +124,4 @@ def test_long_work_shows_progress_and_ctrl_c_stops_it_cleanly(tmp_path):
 
 
 def test_the_command_lists_every_export_format():
-    assert sorted(FORMATS) == sorted(formats.FORMATS)
+    assert sorted(FORMATS) == sorted(catalogue.FORMATS)

@@ -14,14 +14,14 @@ from downhole.sounding import Sounding
 from downhole_hil.ground import DEMO_GROUND
 from downhole_hil.survey import Survey
 from downhole_hil.waves import Site
-from downhole_host.analysis import analyse
+from downhole_host.analysis.pipeline import analyse
 from downhole_host.dashboard.access import page_token
 from downhole_host.dashboard.server import serving
-from downhole_host.embedded_broker import free_port
-from downhole_host.exports.formats import export
-from downhole_host.project import Project
-from downhole_host.service import Host
-from downhole_host.settings import Settings
+from downhole_host.exports.catalogue import export
+from downhole_host.live.embedded_broker import free_port
+from downhole_host.live.service import Host
+from downhole_host.store.project import Project
+from downhole_host.store.settings import Settings
 from tests.brokers import wait_for
 from tests.browser import DESK, PHONE, chromium, drag, opened, settled, standing_by
 from tests.shared_data import ROOT

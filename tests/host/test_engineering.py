@@ -9,9 +9,9 @@ from downhole_hil.ground import Ground, Stratum
 from downhole_hil.survey import Survey
 from downhole_hil.waves import Site
 from downhole_host import api
-from downhole_host.analysis import analyse
+from downhole_host.analysis.pipeline import analyse
 from downhole_host.engineering.site_class import CODES
-from downhole_host.settings import Settings
+from downhole_host.store.settings import Settings
 from tests.command import run_json
 
 

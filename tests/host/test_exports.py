@@ -16,10 +16,10 @@ from downhole.sounding import Sounding
 from downhole_hil.ground import DEMO_GROUND
 from downhole_hil.survey import Survey
 from downhole_hil.waves import Site
-from downhole_host.analysis import analyse
-from downhole_host.exports.formats import export, write_figures
-from downhole_host.formats.folder import FolderOptions, read_folder
-from downhole_host.settings import Details, Settings
+from downhole_host.analysis.pipeline import analyse
+from downhole_host.exports.catalogue import export, write_figures
+from downhole_host.readers.surveys.folder import FolderOptions, read_folder
+from downhole_host.store.settings import Details, Settings
 from tests.brokers import program
 
 NAME = '<b>=1+1</b> "é"/#'

@@ -7,12 +7,12 @@ from downhole.geometry import Geometry
 from downhole.pick import Pick
 from downhole.sounding import Sounding, Source
 from downhole_host import api
-from downhole_host.analysis import analyse
+from downhole_host.analysis.pipeline import analyse
 from downhole_host.api import InputError
-from downhole_host.formats.proposal import Pattern, propose
-from downhole_host.formats.recording import Channel, Recording, time_zero_warnings
-from downhole_host.project import Project
-from downhole_host.settings import Settings
+from downhole_host.readers.surveys.proposal import Pattern, propose
+from downhole_host.readers.waveforms.recording import Channel, Recording, time_zero_warnings
+from downhole_host.store.project import Project
+from downhole_host.store.settings import Settings
 from tests.command import run_json
 
 DEPTHS_M = np.arange(1.0, 21)

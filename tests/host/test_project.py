@@ -13,10 +13,10 @@ from downhole_edge.delivery.outbox import Outbox
 from downhole_hil.ground import DEMO_GROUND
 from downhole_hil.survey import Survey
 from downhole_hil.waves import Site
-from downhole_host.analyst import Analyst
-from downhole_host.edits import ChangeSettings, ExcludeBlow, MovePick
-from downhole_host.project import Project
-from downhole_host.settings import Settings
+from downhole_host.analysis.cache import Analyst
+from downhole_host.store.edits import ChangeSettings, ExcludeBlow, MovePick
+from downhole_host.store.project import Project
+from downhole_host.store.settings import Settings
 from tests.command import run
 from tests.core.test_wire import SOUNDING, a_blow
 from tests.shared_data import ROOT

@@ -6,10 +6,10 @@ import openpyxl
 import pytest
 
 from downhole.errors import InputError
-from downhole_host.formats.attachments import attach
-from downhole_host.formats.grids import MAX_ROWS, MAX_TABLE_BYTES
-from downhole_host.formats.times_table import read_times
-from downhole_host.settings import Settings
+from downhole_host.readers.attachments import attach
+from downhole_host.readers.tables.grids import MAX_ROWS, MAX_TABLE_BYTES
+from downhole_host.readers.tables.travel_times import read_times
+from downhole_host.store.settings import Settings
 
 CLEAN = "depth_m,s_ms\n1.5,10.25\n3,20.5\n"
 

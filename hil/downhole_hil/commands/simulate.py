@@ -44,7 +44,7 @@ def simulate(
     broker = Broker(**login)
     broker.host_and_port()
     if replay:
-        from downhole_host.formats.folder import FolderOptions, read_folder
+        from downhole_host.readers.surveys.folder import FolderOptions, read_folder
 
         sounding = read_folder(replay, FolderOptions(offset_m=offset))
         for warning in sounding.warnings:

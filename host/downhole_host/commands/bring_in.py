@@ -22,9 +22,9 @@ def bring_in(outbox: Path, project: Path) -> None:
     """
     from downhole.files.output import refuse_overwrite
     from downhole.wire.outbox_file import FILE_NAME
-    from downhole_host.intake import carry_in
+    from downhole_host.live.intake import carry_in
     from downhole_host.presentation.printing import say
-    from downhole_host.project import Project
+    from downhole_host.store.project import Project
 
     path = outbox / FILE_NAME if outbox.is_dir() else outbox
     refuse_overwrite(project, [path])

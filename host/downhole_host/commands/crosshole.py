@@ -23,10 +23,10 @@ def crosshole(table: Path, survey: Path | None, **options: Any) -> None:
     Example:
       downhole crosshole crosshole.csv --survey deviation.csv
     """
-    from downhole_host.analysis import with_crossings, with_engineering_values
+    from downhole_host.analysis.pipeline import with_crossings, with_engineering_values
+    from downhole_host.analysis.result import Result
     from downhole_host.commands.job import Job
-    from downhole_host.formats.crosshole_table import read_crosshole
-    from downhole_host.result import Result
+    from downhole_host.readers.tables.crosshole import read_crosshole
 
     job = Job(options, filter(None, (table, survey)))
     sounding, crossings = read_crosshole(table, survey)

@@ -30,11 +30,11 @@ def export(
 
     from downhole.errors import InputError
     from downhole.files.output import refuse_overwrite
-    from downhole_host.analyst import Analyst
-    from downhole_host.exports import formats
+    from downhole_host.analysis.cache import Analyst
+    from downhole_host.analysis.result import Result
+    from downhole_host.exports import catalogue
     from downhole_host.presentation.printing import say, with_progress
-    from downhole_host.project import Project
-    from downhole_host.result import Result
+    from downhole_host.store.project import Project
 
     refuse_overwrite(out, [project])
     with Project(project, writable=False) as opened:
@@ -53,7 +53,7 @@ def export(
                 found, settings=replace(found.settings, units=units or found.settings.units)
             )
 
-        for path in formats.export(
+        for path in catalogue.export(
             with_progress(map(result, numbers), len(numbers), "Exporting"), form, out
         ):
             say(f"Wrote {path}")

@@ -51,8 +51,8 @@ def host(
     from downhole.wire.broker import Broker
     from downhole_host.dashboard.access import page_token
     from downhole_host.dashboard.server import serving
+    from downhole_host.live.service import Host
     from downhole_host.presentation.printing import say
-    from downhole_host.service import Host
 
     if address is None and any(login.values()):
         raise click.UsageError("A login or TLS needs --broker.")

@@ -24,10 +24,10 @@ def inspect(file: Path, pre_trigger: float | None, rate: float | None, as_json: 
     """
     import json
 
-    from downhole_host.formats.recording import time_zero_warnings
-    from downhole_host.formats.waveforms import read_waveforms
+    from downhole_host.presentation.display_table import facts, tabular
     from downhole_host.presentation.printing import print_tables, say
-    from downhole_host.presentation.tabular import facts, tabular
+    from downhole_host.readers.waveforms.recognise import read_waveforms
+    from downhole_host.readers.waveforms.recording import time_zero_warnings
 
     recording, _ = read_waveforms(file, rate)
     before_s = None if pre_trigger is None else pre_trigger / 1e3

@@ -10,16 +10,16 @@ import click
 from downhole.errors import InputError
 from downhole.files.output import refuse_overwrite
 from downhole.sounding import Sounding
-from downhole_host.exports.formats import export, write_figures
-from downhole_host.formats.attachments import ATTACHMENTS, attach
-from downhole_host.formats.result_json import results_json
+from downhole_host.analysis.result import Result
+from downhole_host.exports.catalogue import export, write_figures
+from downhole_host.exports.result_json import results_json
 from downhole_host.presentation import terminal
 from downhole_host.presentation.printing import say, with_progress
-from downhole_host.project import Project
+from downhole_host.readers.attachments import ATTACHMENTS, attach
 from downhole_host.reduction.methods import method_names
 from downhole_host.reduction.times import Options
-from downhole_host.result import Result
-from downhole_host.settings import Details, Settings, changed
+from downhole_host.store.project import Project
+from downhole_host.store.settings import Details, Settings, changed
 
 GEOMETRY = {
     "p_offset": "p_offset_m",

@@ -69,11 +69,11 @@ def process(folder: Path, **options: Any) -> None:
     from dataclasses import replace
 
     from downhole.picking.settings import PickSettings
-    from downhole_host.analysis import analyse
+    from downhole_host.analysis.pipeline import analyse
     from downhole_host.commands.job import Job
-    from downhole_host.formats.folder import FolderOptions, read_folder
-    from downhole_host.formats.proposal import Pattern, words
-    from downhole_host.formats.sheet import COMPONENTS, SIDES
+    from downhole_host.readers.surveys.folder import FolderOptions, read_folder
+    from downhole_host.readers.surveys.proposal import Pattern, words
+    from downhole_host.readers.surveys.sheet import COMPONENTS, SIDES
 
     job = Job(options, filter(None, [options["sheet"]]))
     picking = PickSettings(

@@ -29,10 +29,10 @@ def reduce(table: Path, depth_unit: str | None, time_unit: str | None, **options
       downhole reduce times.xlsx --offset 2 --report report.pdf
     """
     from downhole.errors import InputError
-    from downhole_host.batch import analyse_all
+    from downhole_host.analysis.batch import analyse_all
     from downhole_host.commands.job import Job
-    from downhole_host.formats.times_table import read_times
     from downhole_host.presentation.printing import with_progress
+    from downhole_host.readers.tables.travel_times import read_times
 
     job = Job(options, [table])
     settings = job.settings()

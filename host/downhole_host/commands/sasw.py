@@ -63,10 +63,10 @@ def measure(folder: Path, as_json: bool) -> None:
       downhole sasw measure taps --json
     """
     from downhole.errors import InputError
-    from downhole_host.formats.result_json import dumps, study_document
-    from downhole_host.formats.sasw_files import read_taps
+    from downhole_host.exports.result_json import dumps, study_document
     from downhole_host.presentation.printing import print_tables, say
     from downhole_host.presentation.sasw_views import curve_table
+    from downhole_host.readers.sasw_files import read_taps
     from downhole_host.sasw import study as studies
 
     sounding = read_taps(folder)
@@ -95,11 +95,11 @@ def invert(curve: Path, as_json: bool, **hole: Any) -> None:
       downhole sasw invert curve.csv --radius 0.081 --annuli 7 --thickness 0.0152
     """
     from downhole.errors import InputError
-    from downhole_host.formats.result_json import dumps, wall_document
-    from downhole_host.formats.sasw_files import read_curve
+    from downhole_host.exports.result_json import dumps, wall_document
     from downhole_host.presentation.printing import print_tables, say
     from downhole_host.presentation.sasw_views import sasw_tables
     from downhole_host.presentation.units import Units
+    from downhole_host.readers.sasw_files import read_curve
     from downhole_host.sasw.settings import SaswSettings
     from downhole_host.sasw.study import Stage, Study, interpret
 
@@ -143,9 +143,9 @@ def analyse(folder: Path, **options: Any) -> None:
     """
     from dataclasses import replace
 
-    from downhole_host import analysis
+    from downhole_host.analysis import pipeline
     from downhole_host.commands.job import Job
-    from downhole_host.formats import sasw_files
+    from downhole_host.readers import sasw_files
     from downhole_host.sasw.settings import SaswSettings
 
     job = Job(options, [])
@@ -163,4 +163,4 @@ def analyse(folder: Path, **options: Any) -> None:
         membrane=settings.sasw.membrane,
         references=settings.sasw.references,
     )
-    job.deliver([analysis.analyse(sasw_files.read_taps(folder), replace(settings, sasw=sasw))])
+    job.deliver([pipeline.analyse(sasw_files.read_taps(folder), replace(settings, sasw=sasw))])

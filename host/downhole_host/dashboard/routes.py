@@ -23,18 +23,18 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from downhole.errors import DownholeError, InputError
+from downhole.files.safe_text import file_name
 from downhole.pick import Wave
 from downhole.wire.actions import Action, Metres
+from downhole_host.analysis.result import Result
 from downhole_host.dashboard import access, uploads, views
-from downhole_host.edits import ChangeSettings, Edit
-from downhole_host.exports.formats import FORMATS, export
-from downhole_host.formats import attachments
-from downhole_host.formats.folder import MAX_FILES, MAX_FOLDER_BYTES
-from downhole_host.formats.safe_text import file_name
+from downhole_host.exports.catalogue import FORMATS, export
+from downhole_host.live.service import Host
 from downhole_host.presentation.units import Units
-from downhole_host.result import Result
-from downhole_host.service import Host
-from downhole_host.settings import changed
+from downhole_host.readers import attachments
+from downhole_host.readers.surveys.folder import MAX_FILES, MAX_FOLDER_BYTES
+from downhole_host.store.edits import ChangeSettings, Edit
+from downhole_host.store.settings import changed
 
 STATIC = Path(__file__).with_name("static")
 BEAT_S = 1.0  # the page takes silence for a lost connection

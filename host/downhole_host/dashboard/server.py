@@ -11,8 +11,8 @@ import uvicorn
 from downhole.errors import DownholeError
 from downhole.threads import start_watched
 from downhole_host.dashboard.routes import Routes
-from downhole_host.embedded_broker import free_port
-from downhole_host.service import Host
+from downhole_host.live.embedded_broker import free_port
+from downhole_host.live.service import Host
 
 USUAL_PORT = 8050
 

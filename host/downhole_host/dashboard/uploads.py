@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from downhole_host import intake
-from downhole_host.formats.folder import FolderOptions, read_folder
-from downhole_host.formats.sheet import find_sheet
-from downhole_host.formats.times_table import read_times
-from downhole_host.formats.waveforms import OBSPY_SUFFIXES, SEG2_SUFFIXES
-from downhole_host.project import LIVE_SETTINGS, Project
+from downhole_host.live import intake
+from downhole_host.readers.surveys.folder import FolderOptions, read_folder
+from downhole_host.readers.surveys.sheet import find_sheet
+from downhole_host.readers.tables.travel_times import read_times
+from downhole_host.readers.waveforms.recognise import OBSPY_SUFFIXES, SEG2_SUFFIXES
+from downhole_host.store.project import LIVE_SETTINGS, Project
 
 
 def import_files(

@@ -7,15 +7,15 @@ import msgspec
 import numpy as np
 
 from downhole.pick import Wave
-from downhole_host.edits import excluded_blows
+from downhole_host.analysis.result import Result
 from downhole_host.engineering.damping import main_bottoms_m
-from downhole_host.presentation import record, tables, trace_charts
+from downhole_host.live.service import Host
+from downhole_host.presentation import record, result_tables, trace_charts
+from downhole_host.presentation.display_table import Tabular
 from downhole_host.presentation.figures import figures
-from downhole_host.presentation.tabular import Tabular
 from downhole_host.presentation.units import Units
 from downhole_host.reduction.methods import METHODS
-from downhole_host.result import Result
-from downhole_host.service import Host
+from downhole_host.store.edits import excluded_blows
 
 Plain = dict[str, object]
 
@@ -65,7 +65,7 @@ def sounding_view(result: Result, units: Units, gain: bool) -> Plain:
         for pick in result.picks
     ]
     shown = [
-        *tables.all_tables(result, units),
+        *result_tables.all_tables(result, units),
         record.method_facts(result, units),
         record.edits_table(result, units),
     ]

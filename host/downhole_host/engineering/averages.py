@@ -7,7 +7,7 @@ import numpy as np
 
 from downhole.arrays import Floats
 from downhole.profile import Profile
-from downhole_host.reduction.rays import crossed_m
+from downhole.velocity.rays import crossed_m
 
 Extrapolation = Literal["constant", "boore"]
 

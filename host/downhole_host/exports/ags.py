@@ -9,11 +9,11 @@ from functools import cache
 from importlib.resources import files
 
 from downhole.blow import Side
-from downhole_host.edits import excluded_blows
-from downhole_host.formats.safe_text import as_ascii
+from downhole.files.safe_text import as_ascii
+from downhole_host.analysis.result import Result
+from downhole_host.presentation.display_table import Cell
 from downhole_host.presentation.record import software
-from downhole_host.presentation.tabular import Cell
-from downhole_host.result import Result
+from downhole_host.store.edits import excluded_blows
 
 Row = dict[str, Cell]
 Groups = dict[str, list[Row]]

@@ -8,10 +8,10 @@ import lasio
 import numpy as np
 
 from downhole.errors import InputError
-from downhole_host.formats.safe_text import as_ascii
+from downhole.files.safe_text import as_ascii
+from downhole_host.analysis.result import Result
 from downhole_host.presentation.record import software
 from downhole_host.presentation.units import Units
-from downhole_host.result import Result
 
 STEPS = {"m": 0.1, "ft": 0.5}
 

@@ -6,12 +6,12 @@ import re
 from collections.abc import Iterable, Sequence
 
 from downhole.errors import InputError
+from downhole.files.safe_text import as_text
+from downhole_host.analysis.result import Result
 from downhole_host.engineering.moduli import GRAVITY
-from downhole_host.formats.safe_text import as_text
-from downhole_host.presentation import record, tables
-from downhole_host.presentation.tabular import Cell, Tabular
+from downhole_host.presentation import record, result_tables
+from downhole_host.presentation.display_table import Cell, Tabular
 from downhole_host.presentation.units import Units
-from downhole_host.result import Result
 
 ASSUMED_DAMPING = 0.02
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")  # XML cannot hold these
@@ -127,8 +127,8 @@ def _sheets(results: Iterable[Result]) -> dict[str, list[dict[str, Cell]]]:
     sheets: dict[str, list[dict[str, Cell]]] = {}
     for result in results:
         units = Units(result.settings.units)
-        shown = tables.all_tables(result, units) + [
-            tables.profile_table(p, units) for p in result.profiles
+        shown = result_tables.all_tables(result, units) + [
+            result_tables.profile_table(p, units) for p in result.profiles
         ]
         about = (
             record.site_facts(result),

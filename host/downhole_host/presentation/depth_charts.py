@@ -7,6 +7,7 @@ import numpy as np
 
 from downhole.pick import Wave
 from downhole.profile import Layer
+from downhole_host.analysis.result import Result
 from downhole_host.engineering.logs import Log
 from downhole_host.presentation.chart import (
     BLACK,
@@ -21,7 +22,6 @@ from downhole_host.presentation.chart import (
 )
 from downhole_host.presentation.units import Units
 from downhole_host.reduction.methods import position_m
-from downhole_host.result import Result
 
 WAVE_COLOURS: dict[Wave, str] = {"s": BLUE, "p": VERMILION}
 WAVE_STYLES: dict[Wave, Style] = {"s": "dots", "p": "rings"}

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
+from downhole_host.analysis.result import Result
 from downhole_host.presentation import depth_charts
 from downhole_host.presentation.chart import Chart
 from downhole_host.presentation.sasw_views import sasw_charts
 from downhole_host.presentation.trace_charts import waterfall
 from downhole_host.presentation.units import Units
-from downhole_host.result import Result
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,9 +2,9 @@
 
 from importlib.metadata import version
 
-from downhole_host.presentation.tabular import Tabular, facts, tabular
+from downhole_host.analysis.result import Result
+from downhole_host.presentation.display_table import Tabular, facts, tabular
 from downhole_host.presentation.units import Units
-from downhole_host.result import Result
 
 TIMINGS = {
     "front-end": "the front end, against the sample clock",

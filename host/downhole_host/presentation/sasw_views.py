@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from downhole_host.presentation.chart import BLACK, GREY, Chart, Mark, colour
-from downhole_host.presentation.tabular import Cell, Headings, Tabular, tabular
+from downhole_host.presentation.display_table import Cell, Headings, Tabular, tabular
 from downhole_host.presentation.units import Units
 from downhole_host.sasw.stress import Law
 from downhole_host.sasw.study import Stage, Study

@@ -1,22 +1,24 @@
 """A result at the terminal."""
 
-from downhole_host.presentation import tables
+from downhole_host.analysis.result import Result
+from downhole_host.presentation import result_tables
 from downhole_host.presentation.printing import print_tables, say
 from downhole_host.presentation.units import Units
-from downhole_host.result import Result
 
 
 def print_result(result: Result) -> None:
     units = Units(result.settings.units)
-    shown = [tables.picks_table(result, units)] if result.sections else []
+    shown = [result_tables.picks_table(result, units)] if result.sections else []
     # Side by side, several methods' Vs is easier to compare than one under another.
     profiles = (
         [result.profile(wave) for wave in ("s", "p")] if result.disagreement else result.profiles
     )
-    shown += [tables.profile_table(each, units) for each in profiles if each]
+    shown += [result_tables.profile_table(each, units) for each in profiles if each]
     if result.settings.density_kgm3 or result.settings.borelog:
-        shown.append(tables.moduli_table(result, units))
-    shown += tables.further_tables(result, units) + tables.headline_tables(result, units)
+        shown.append(result_tables.moduli_table(result, units))
+    shown += result_tables.further_tables(result, units) + result_tables.headline_tables(
+        result, units
+    )
     print_tables([each for each in shown if each.rows], result.sounding.name)
 
 

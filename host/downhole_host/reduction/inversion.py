@@ -9,9 +9,9 @@ from scipy.special import stdtrit
 
 from downhole.arrays import Floats
 from downhole.profile import Profile
+from downhole.velocity.rays import ray_lengths_m, straight_lengths_m
 from downhole_host.reduction.layers import given_bottoms_m, layered_profile, merge_unsound
 from downhole_host.reduction.mrm import mean_layers
-from downhole_host.reduction.rays import ray_lengths_m, straight_lengths_m
 from downhole_host.reduction.times import Options, TravelTimes
 
 TOLERANCE = 1e-7

@@ -4,7 +4,7 @@ import numpy as np
 
 from downhole.arrays import Floats
 from downhole.signal.series import MAD_TO_SIGMA
-from downhole_host.reduction.rays import crossed_m
+from downhole.velocity.rays import crossed_m
 
 # No pick is better than this, and a limit set from exact times would split on rounding.
 LEAST_PICK_ERROR_S = 2e-5

@@ -6,9 +6,9 @@ slope of its line. The authors' own grouping rule was not available; ours is in 
 
 from downhole.arrays import Floats
 from downhole.profile import Profile
+from downhole.velocity.rays import ray_lengths_m
 from downhole_host.reduction.layers import layered_profile, merge_unsound
 from downhole_host.reduction.lines import fit_slopes, group_by_r2
-from downhole_host.reduction.rays import ray_lengths_m
 from downhole_host.reduction.snell import vertical_times_s
 from downhole_host.reduction.times import Options, TravelTimes
 

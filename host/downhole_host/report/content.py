@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from downhole_host.presentation import record, tables
+from downhole_host.analysis.result import Result
+from downhole_host.presentation import record, result_tables
+from downhole_host.presentation.display_table import Tabular
 from downhole_host.presentation.figures import Figure, figures
-from downhole_host.presentation.tabular import Tabular
 from downhole_host.presentation.units import Units
-from downhole_host.result import Result
 
 SIGNATURES = ("Prepared by", "Checked by")
 
@@ -26,13 +26,16 @@ class Chapter:
 
 def chapter(result: Result) -> Chapter:
     units = Units(result.settings.units)
-    headline = tables.headline_tables(result, units)
+    headline = result_tables.headline_tables(result, units)
     described = [
         record.site_facts(result),
         record.equipment_facts(result, units),
         record.method_facts(result, units),
     ]
-    detail = [*tables.all_tables(result, units)[len(headline) :], record.edits_table(result, units)]
+    detail = [
+        *result_tables.all_tables(result, units)[len(headline) :],
+        record.edits_table(result, units),
+    ]
     warnings = list(result.warnings)
     if flagged := [
         z for z, picks in result.picks_by_depth().items() if any(p.flags for p in picks.values())

@@ -6,11 +6,11 @@ from importlib.resources import files
 
 import jinja2
 
+from downhole_host.analysis.result import Result
 from downhole_host.presentation.drawing import draw
 from downhole_host.presentation.figures import Figure
 from downhole_host.presentation.record import software
 from downhole_host.report.content import SIGNATURES, chapter
-from downhole_host.result import Result
 
 
 def html_report(results: Iterable[Result]) -> bytes:

@@ -26,11 +26,11 @@ from reportlab.platypus import (
     Table,
 )
 
+from downhole_host.analysis.result import Result
+from downhole_host.presentation.display_table import Tabular
 from downhole_host.presentation.drawing import WIDTH_IN, draw, height_in
 from downhole_host.presentation.record import software
-from downhole_host.presentation.tabular import Tabular
 from downhole_host.report.content import SIGNATURES, Chapter, chapter
-from downhole_host.result import Result
 
 # PDF's own fonts lack σ and most accents. These come with matplotlib.
 PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"

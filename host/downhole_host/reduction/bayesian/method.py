@@ -6,10 +6,10 @@ import numpy as np
 
 from downhole.arrays import Floats
 from downhole.profile import Profile
+from downhole.velocity.rays import crossed_m, ray_lengths_m
 from downhole_host.reduction.bayesian.posterior import sample_posterior
 from downhole_host.reduction.bayesian.screening import wild_errors_s
 from downhole_host.reduction.layers import layered_profile
-from downhole_host.reduction.rays import crossed_m, ray_lengths_m
 from downhole_host.reduction.times import Options, TravelTimes
 
 OUTLIER_ODDS = 0.7

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from downhole.arrays import Floats
+from downhole.velocity.rays import ray_lengths_m
 from downhole_host.reduction.bayesian import prior
 from downhole_host.reduction.bayesian.sampler import Chains, Linear, Pool
 from downhole_host.reduction.lines import pick_error_s
-from downhole_host.reduction.rays import ray_lengths_m
 from downhole_host.reduction.times import TravelTimes
 
 SEED = 1  # fixed, so that the same picks give the same report

@@ -8,10 +8,16 @@ from downhole.blow import Blow, Tool, Trace
 from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole.sounding import Kind, Sounding, Source
-from downhole_host.formats.proposal import Pattern, natural_order, propose
-from downhole_host.formats.recording import Recording, time_zero_warnings
-from downhole_host.formats.sheet import GUESSED, Placement, find_sheet, read_sheet, write_sheet
-from downhole_host.formats.waveforms import SEG2_SUFFIXES, SUFFIXES, read_waveforms
+from downhole_host.readers.surveys.proposal import Pattern, natural_order, propose
+from downhole_host.readers.surveys.sheet import (
+    GUESSED,
+    Placement,
+    find_sheet,
+    read_sheet,
+    write_sheet,
+)
+from downhole_host.readers.waveforms.recognise import SEG2_SUFFIXES, SUFFIXES, read_waveforms
+from downhole_host.readers.waveforms.recording import Recording, time_zero_warnings
 
 MAX_FILES = 20_000
 MAX_FOLDER_BYTES = 2_000_000_000

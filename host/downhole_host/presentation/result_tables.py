@@ -1,12 +1,12 @@
 """A result's numbers, table by table."""
 
 from downhole.profile import Profile
+from downhole_host.analysis.result import Result, flags_at
 from downhole_host.engineering.averages import Average
 from downhole_host.engineering.site_class import CAVEAT
+from downhole_host.presentation.display_table import Cell, Headings, Tabular, tabular
 from downhole_host.presentation.sasw_views import sasw_tables
-from downhole_host.presentation.tabular import Cell, Headings, Tabular, tabular
 from downhole_host.presentation.units import Units
-from downhole_host.result import Result, flags_at
 
 
 def _span(units: Units) -> Headings:

@@ -21,9 +21,9 @@ from downhole.geometry import Geometry
 from downhole.sounding import Sounding, Source
 from downhole.wire.blows import BlowMessage
 from downhole.wire.messages import Event, SoundingInfo
-from downhole_host.blow_storage import pack_blow, unpack_blow
-from downhole_host.edits import Edit, Recorded
-from downhole_host.settings import Settings
+from downhole_host.store.blow_storage import pack_blow, unpack_blow
+from downhole_host.store.edits import Edit, Recorded
+from downhole_host.store.settings import Settings
 
 PROJECT = database.Format(
     "project",

@@ -8,13 +8,18 @@ from downhole.blow import Blow, Trace
 from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole.sounding import Sounding
-from downhole_host.formats.folder import FolderOptions, read_each, read_folder, waveform_files
-from downhole_host.formats.headers import Column
-from downhole_host.formats.log_tables import VS_RANGE_MPS
-from downhole_host.formats.recording import Recording
-from downhole_host.formats.sheet import find_sheet
-from downhole_host.formats.table import Table, read_table
-from downhole_host.formats.waveforms import SEG2_SUFFIXES
+from downhole_host.readers.surveys.folder import (
+    FolderOptions,
+    read_each,
+    read_folder,
+    waveform_files,
+)
+from downhole_host.readers.surveys.sheet import find_sheet
+from downhole_host.readers.tables.headers import Column
+from downhole_host.readers.tables.logs import VS_RANGE_MPS
+from downhole_host.readers.tables.reader import Table, read_table
+from downhole_host.readers.waveforms.recognise import SEG2_SUFFIXES
+from downhole_host.readers.waveforms.recording import Recording
 from downhole_host.sasw.dispersion import Curve
 from downhole_host.sasw.settings import ReferencePoint
 

@@ -13,7 +13,7 @@ from pathlib import Path
 from downhole import units
 from downhole.errors import InputError
 from downhole.files import text
-from downhole_host.formats.cells import tidy
+from downhole_host.readers.tables.cells import tidy
 
 MAX_TABLE_BYTES = 20_000_000
 MAX_ROWS = 50_000

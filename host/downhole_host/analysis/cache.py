@@ -8,9 +8,9 @@ from downhole.blow import Blow
 from downhole.geometry import Geometry
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section, pick_sounding
-from downhole_host.analysis import analyse
-from downhole_host.project import Project
-from downhole_host.result import Result
+from downhole_host.analysis.pipeline import analyse
+from downhole_host.analysis.result import Result
+from downhole_host.store.project import Project
 
 KEPT_RESULTS = 4
 

@@ -15,10 +15,10 @@ from downhole.wire import topics
 from downhole.wire.broker import Broker
 from downhole.wire.link import Link
 from downhole.wire.messages import LiveProfile, MessageError, ProfileLayer
-from downhole_host import fleet, intake
-from downhole_host.analyst import Analyst
-from downhole_host.embedded_broker import embedded_broker, free_port
-from downhole_host.project import Listing, Project
+from downhole_host.analysis.cache import Analyst
+from downhole_host.live import fleet, intake
+from downhole_host.live.embedded_broker import embedded_broker, free_port
+from downhole_host.store.project import Listing, Project
 
 USUAL_PORT = 1883
 KEPT_NOTICES = 20

@@ -8,8 +8,8 @@ from downhole.geometry import MOST_INCLINATION_DEG, Geometry
 from downhole.pick import Pick, Wave
 from downhole.sounding import Sounding
 from downhole.units import Quantity
-from downhole_host.formats.headers import Column
-from downhole_host.formats.table import Row, Table, read_table
+from downhole_host.readers.tables.headers import Column
+from downhole_host.readers.tables.reader import Row, Table, read_table
 from downhole_host.reduction.methods import MAX_PICKS
 
 DEEPEST_M = 5000.0

@@ -13,9 +13,9 @@ from downhole.errors import InputError
 from downhole.files import text
 from downhole.sounding import Source
 from downhole.units import Quantity
-from downhole_host.formats.cells import Notation, is_missing, may_be_thousands, split_number
-from downhole_host.formats.grids import MAX_TABLE_BYTES, Grid, Line, grids, join_units
-from downhole_host.formats.headers import Column, recognise
+from downhole_host.readers.tables.cells import Notation, is_missing, may_be_thousands, split_number
+from downhole_host.readers.tables.grids import MAX_TABLE_BYTES, Grid, Line, grids, join_units
+from downhole_host.readers.tables.headers import Column, recognise
 
 HEADER_WITHIN_LINES = 60
 MAX_COLUMNS = 256

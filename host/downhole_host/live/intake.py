@@ -11,7 +11,7 @@ from downhole.wire import messages, topics
 from downhole.wire.blows import BlowMessage, decode_blow
 from downhole.wire.messages import Ack, Event, MessageError
 from downhole.wire.outbox_file import OUTBOX, read_fact, sound_entries
-from downhole_host.project import Project
+from downhole_host.store.project import Project
 
 KINDS = ("blow", Event.kind)
 MOST_WAITING = 100  # past this, messages are let go; their rigs still hold them, and send again

@@ -4,14 +4,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from downhole.errors import InputError
-from downhole_host.formats import log_tables, sasw_files
-from downhole_host.formats.headers import Column
-from downhole_host.formats.table import read_table
-from downhole_host.settings import Settings
+from downhole_host.readers import sasw_files
+from downhole_host.readers.tables import logs
+from downhole_host.readers.tables.headers import Column
+from downhole_host.readers.tables.reader import read_table
+from downhole_host.store.settings import Settings
 
 ATTACHMENTS: dict[str, tuple[Column, ...]] = {
-    "borelog": log_tables.BORELOG,
-    **{str(kind): columns for kind, columns in log_tables.LOGS.items()},
+    "borelog": logs.BORELOG,
+    **{str(kind): columns for kind, columns in logs.LOGS.items()},
     "membrane": sasw_files.MEMBRANE,
     "references": sasw_files.REFERENCES,
 }
@@ -23,7 +24,7 @@ def attach(settings: Settings, kind: str, path: Path) -> Settings:
         raise InputError(f"{kind} is not a kind of table.")
     table = read_table(path, ATTACHMENTS[kind])
     if kind == "borelog":
-        settings = replace(settings, borelog=log_tables.strata(table))
+        settings = replace(settings, borelog=logs.strata(table))
     elif kind == "membrane":
         settings = replace(
             settings, sasw=replace(settings.sasw, membrane=sasw_files.membrane(table))
@@ -32,7 +33,7 @@ def attach(settings: Settings, kind: str, path: Path) -> Settings:
         points = sasw_files.references(table)
         settings = replace(settings, sasw=replace(settings.sasw, references=points))
     else:
-        new = [log_tables.log(table, each) for each in log_tables.LOGS if each == kind]
+        new = [logs.log(table, each) for each in logs.LOGS if each == kind]
         settings = replace(settings, logs=(*(e for e in settings.logs if e.kind != kind), *new))
     warnings = [each for each in settings.table_warnings if each[0] != kind]
     warnings += [(kind, each.replace(str(path), path.name)) for each in table.warnings]

@@ -11,7 +11,7 @@ from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section, pick_sounding
 from downhole.profile import Profile
 from downhole.sounding import Sounding
-from downhole_host import edits as editing
+from downhole_host.analysis.result import Result
 from downhole_host.engineering import crosshole, monitoring
 from downhole_host.engineering.averages import average_to, between
 from downhole_host.engineering.comparison import anisotropy, disagreement
@@ -21,9 +21,9 @@ from downhole_host.engineering.site_class import site_classes
 from downhole_host.reduction.methods import position_m, run_method
 from downhole_host.reduction.solution import Solution, solve
 from downhole_host.reduction.three_point import estimates
-from downhole_host.result import Result
 from downhole_host.sasw.study import interpret, measure
-from downhole_host.settings import Settings
+from downhole_host.store import edits as editing
+from downhole_host.store.settings import Settings
 
 LEAST_VP_OVER_VS = 1.3  # √2 for a Poisson's ratio of zero, less the picks' error
 

@@ -9,10 +9,10 @@ import numpy as np
 from downhole import units
 from downhole.arrays import Floats
 from downhole.errors import InputError
-from downhole_host.formats.cells import Notation, split_number
-from downhole_host.formats.grids import MAX_TABLE_BYTES, Grid, Line, grids, join_units
-from downhole_host.formats.headers import Column, recognise
-from downhole_host.formats.recording import MAX_TRACES, Channel, Recording
+from downhole_host.readers.tables.cells import Notation, split_number
+from downhole_host.readers.tables.grids import MAX_TABLE_BYTES, Grid, Line, grids, join_units
+from downhole_host.readers.tables.headers import Column, recognise
+from downhole_host.readers.waveforms.recording import MAX_TRACES, Channel, Recording
 
 LEAST_ROWS, MOST_LINES = 16, 250_000
 LOOKED_AT_LINES = 200

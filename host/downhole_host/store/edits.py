@@ -8,7 +8,7 @@ from msgspec import Meta, Struct
 
 from downhole.blow import Blow, Side
 from downhole.pick import Pick, Wave
-from downhole_host.settings import Settings, changed
+from downhole_host.store.settings import Settings, changed
 
 BY_HAND_SIGMA_S = 0.0002  # about what a hand on a trace can do
 

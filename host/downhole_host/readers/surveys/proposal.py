@@ -9,8 +9,8 @@ from pathlib import PurePath
 from downhole import units
 from downhole.blow import Component, Side
 from downhole.errors import InputError
-from downhole_host.formats.recording import Channel, Recording
-from downhole_host.formats.sheet import GUESSED, SIDES, Placement, T
+from downhole_host.readers.surveys.sheet import GUESSED, SIDES, Placement, T
+from downhole_host.readers.waveforms.recording import Channel, Recording
 
 # A number is a depth only with its unit: 001.DAT is a count, and "12m ps.sg2" is twelve metres.
 _DEPTH_IN_NAME = re.compile(

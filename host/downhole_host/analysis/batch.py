@@ -8,9 +8,9 @@ from concurrent.futures import ProcessPoolExecutor
 from itertools import repeat
 
 from downhole.sounding import Sounding
-from downhole_host.analysis import analyse
-from downhole_host.result import Result
-from downhole_host.settings import Settings
+from downhole_host.analysis.pipeline import analyse
+from downhole_host.analysis.result import Result
+from downhole_host.store.settings import Settings
 
 WORTH_PROCESSES = 12  # soundings; with fewer, starting the workers takes longer than the work
 

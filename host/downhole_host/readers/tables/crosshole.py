@@ -12,9 +12,9 @@ from downhole.geometry import Geometry
 from downhole.pick import Pick
 from downhole.sounding import Sounding
 from downhole_host.engineering.crosshole import Crossing, CrossWave
-from downhole_host.formats.headers import Column
-from downhole_host.formats.table import Row, Table, read_table
-from downhole_host.formats.times_table import (
+from downhole_host.readers.tables.headers import Column
+from downhole_host.readers.tables.reader import Row, Table, read_table
+from downhole_host.readers.tables.travel_times import (
     DEEPEST_M,
     DEPTH,
     SOUNDING,

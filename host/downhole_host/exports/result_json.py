@@ -9,10 +9,10 @@ import numpy as np
 
 from downhole.pick import Pick, Wave
 from downhole.profile import Profile
+from downhole_host.analysis.result import Result, flags_at
 from downhole_host.engineering.averages import Average
 from downhole_host.engineering.moduli import Moduli
 from downhole_host.engineering.site_class import CAVEAT
-from downhole_host.result import Result, flags_at
 from downhole_host.sasw.inversion import Wall
 from downhole_host.sasw.study import Stage, Study
 

@@ -1,9 +1,9 @@
 """Tables of what else is known: a borelog, SPT blow counts, CPT tip resistance, a MASW profile."""
 
 from downhole_host.engineering.logs import Log, LogKind, Stratum
-from downhole_host.formats.headers import Column
-from downhole_host.formats.table import Table
-from downhole_host.formats.times_table import DEEPEST_M, DEPTH
+from downhole_host.readers.tables.headers import Column
+from downhole_host.readers.tables.reader import Table
+from downhole_host.readers.tables.travel_times import DEEPEST_M, DEPTH
 
 TOP = Column("top", "from, depth from, top depth, depth top", "length")
 BOTTOM = Column(

@@ -10,15 +10,15 @@ import numpy as np
 from downhole.errors import InputError
 from downhole.files import text
 from downhole.sounding import Source
-from downhole_host.formats.recording import (
+from downhole_host.readers.waveforms.recording import (
     MAX_FILE_BYTES,
     MAX_SAMPLES,
     MAX_TRACES,
     Channel,
     Recording,
 )
-from downhole_host.formats.seg2 import is_seg2, read_seg2
-from downhole_host.formats.text_traces import read_text_traces
+from downhole_host.readers.waveforms.seg2 import is_seg2, read_seg2
+from downhole_host.readers.waveforms.text_traces import read_text_traces
 
 SEG2_SUFFIXES = (".dat", ".sg2", ".seg2", ".seg")
 OBSPY_SUFFIXES = {

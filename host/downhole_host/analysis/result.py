@@ -7,7 +7,6 @@ from downhole.pick import Pick, Wave
 from downhole.picking.whole import Section
 from downhole.profile import Profile
 from downhole.sounding import Sounding
-from downhole_host.edits import Recorded
 from downhole_host.engineering.averages import Average
 from downhole_host.engineering.comparison import Anisotropy, Disagreement
 from downhole_host.engineering.damping import Damping
@@ -16,7 +15,8 @@ from downhole_host.engineering.monitoring import Reading
 from downhole_host.engineering.site_class import SiteClass
 from downhole_host.reduction.three_point import Estimate
 from downhole_host.sasw.study import Study
-from downhole_host.settings import Settings
+from downhole_host.store.edits import Recorded
+from downhole_host.store.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,9 +10,9 @@ from typing import Literal
 
 from downhole.errors import InputError
 from downhole.files.output import written_whole
-from downhole_host.formats.safe_text import file_name
+from downhole.files.safe_text import file_name
+from downhole_host.analysis.result import Result
 from downhole_host.presentation.units import Units
-from downhole_host.result import Result
 
 
 @dataclass(frozen=True)

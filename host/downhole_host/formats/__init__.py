@@ -1,1 +1,0 @@
-"""The files that we read and write. No geophysics happens here."""

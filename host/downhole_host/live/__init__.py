@@ -1,0 +1,1 @@
+"""The running host: what rigs send over MQTT, and what is sent back."""

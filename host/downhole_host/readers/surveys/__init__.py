@@ -1,0 +1,1 @@
+"""A folder of records, and where each of its channels was."""

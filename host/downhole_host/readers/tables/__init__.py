@@ -1,0 +1,1 @@
+"""Tables: `reader` takes any layout, and a file for each kind gives it meaning."""

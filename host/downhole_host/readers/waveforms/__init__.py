@@ -1,0 +1,1 @@
+"""Waveform files: a file a format, and `recognise` to tell them apart."""

@@ -1,0 +1,1 @@
+"""The project file, and what it holds beside the blows: settings and edits."""
