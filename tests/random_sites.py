@@ -6,9 +6,9 @@ import numpy as np
 
 from downhole.geometry import Geometry
 from downhole.picking.whole import pick_sounding
-from downhole_hil.ground import Ground, Stratum
-from downhole_hil.survey import Survey
-from downhole_hil.waves import Site
+from downhole_hil.site.ground import Ground, Stratum
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.waves import Site
 
 
 def random_survey(seed):

@@ -13,9 +13,9 @@ from downhole_edge.acquisition.ads131 import filter_delay_s
 from downhole_edge.acquisition.capture import Capture
 from downhole_edge.config import Adc, Channel, Layout, RigConfig, Trigger
 from downhole_edge.rig import Rig
-from downhole_hil import crew, scripts
-from downhole_hil.pi import SimulatedPi
-from downhole_hil.timeline import Strike
+from downhole_hil.board.pi import SimulatedPi
+from downhole_hil.board.timeline import Strike
+from downhole_hil.rehearsal import crew, scripts
 from downhole_host.live.embedded_broker import free_port
 
 PULSE_AT_S = 0.03

@@ -12,8 +12,8 @@ from downhole.wire.broker import Broker
 from downhole.wire.messages import LivePick, decode
 from downhole_edge.acquisition.capture import Capture
 from downhole_edge.acquisition.reader import open_stream
-from downhole_hil import scripts
-from downhole_hil.survey import Survey
+from downhole_hil.rehearsal import scripts
+from downhole_hil.site.survey import Survey
 from tests import rigs
 from tests.benchmarks.figure import Figure
 from tests.benchmarks.paced import PacedPi, fast_config, follow

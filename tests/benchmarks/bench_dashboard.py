@@ -7,9 +7,9 @@ import numpy as np
 from downhole.geometry import Geometry
 from downhole.sounding import Sounding
 from downhole.wire.broker import Broker
-from downhole_hil.ground import Ground, Stratum
-from downhole_hil.survey import Survey
-from downhole_hil.waves import Site
+from downhole_hil.site.ground import Ground, Stratum
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.waves import Site
 from downhole_host.store.project import LIVE_SETTINGS, Project
 from tests import rigs
 from tests.benchmarks.figure import Figure

@@ -3,7 +3,7 @@ from functools import partial
 
 import numpy as np
 
-from downhole_hil.ground import DEMO_GROUND
+from downhole_hil.site.ground import DEMO_GROUND
 from downhole_host import api
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.store.settings import Settings

@@ -13,9 +13,9 @@ import numpy as np
 
 from downhole.geometry import Geometry
 from downhole.sounding import Sounding
-from downhole_hil.ground import Ground, Stratum
-from downhole_hil.survey import Survey
-from downhole_hil.waves import Site
+from downhole_hil.site.ground import Ground, Stratum
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.waves import Site
 from downhole_host.analysis.cache import Analyst
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.exports.catalogue import export

@@ -10,11 +10,11 @@ from downhole.wire import actions
 from downhole_edge.acquisition import blocks
 from downhole_edge.acquisition.ads131 import Converter
 from downhole_edge.config import Adc, Channel, Trigger
-from downhole_hil import scripts
-from downhole_hil.chip import Chip
-from downhole_hil.front_end import RING_FRAMES, Sampling
-from downhole_hil.pi import SimulatedPi
-from downhole_hil.timeline import MARGIN_SAMPLES, strike_ticks
+from downhole_hil.board.chip import Chip
+from downhole_hil.board.front_end import RING_FRAMES, Sampling
+from downhole_hil.board.pi import SimulatedPi
+from downhole_hil.board.timeline import MARGIN_SAMPLES, strike_ticks
+from downhole_hil.rehearsal import scripts
 
 BETWEEN_S = 0.5  # for the operator to set the side or the depth in
 LEAD_S = 4.0  # for the reader's process to start in

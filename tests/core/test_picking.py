@@ -13,9 +13,9 @@ from downhole.geometry import Geometry
 from downhole.picking.live import LivePicker
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import pick_sounding
-from downhole_hil.ground import DEMO_GROUND, Ground, Stratum
-from downhole_hil.survey import Survey
-from downhole_hil.waves import Site
+from downhole_hil.site.ground import DEMO_GROUND, Ground, Stratum
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.waves import Site
 from tests import random_sites
 
 SITE = Site(DEMO_GROUND, noise_v=2e-4)

@@ -16,8 +16,8 @@ from downhole_edge.acquisition.capture import Capture
 from downhole_edge.acquisition.reader import open_stream
 from downhole_edge.config import Adc, Gpio
 from downhole_edge.devices.hardware import RaspberryPi
-from downhole_hil.chip import Chip
-from downhole_hil.pi import SimulatedPi
+from downhole_hil.board.chip import Chip
+from downhole_hil.board.pi import SimulatedPi
 from tests import rigs
 from tests.shared_data import shared
 

@@ -18,7 +18,7 @@ from downhole_edge.acquisition.reader import open_stream
 from downhole_edge.config import Adc, Gpio
 from downhole_edge.devices.hardware import RaspberryPi
 from downhole_edge.devices.pins import Edge, GpiodPins, Wiring, open_pins
-from downhole_hil.pi import SimulatedPi
+from downhole_hil.board.pi import SimulatedPi
 from tests import rigs
 from tests.brokers import program
 from tests.shared_data import ROOT

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 
 import serial
 
-from downhole_hil.pi import SimulatedPi
+from downhole_hil.board.pi import SimulatedPi
 from tests.shared_data import ROOT
 
 BIN = Path(sys.executable).parent

@@ -8,8 +8,8 @@ import jsonschema
 import pytest
 
 from downhole.wire.messages import MESSAGES
-from downhole_hil import scripts
-from downhole_hil.ground import DEMO_GROUND
+from downhole_hil.rehearsal import scripts
+from downhole_hil.site.ground import DEMO_GROUND
 from downhole_host.store.project import Project
 from tests import references, soak
 from tests.brokers import Mosquitto, listening, wait_for

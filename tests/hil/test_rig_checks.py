@@ -24,9 +24,9 @@ from downhole_edge.bringup import calibration, checks
 from downhole_edge.config import Adc, Gpio
 from downhole_edge.config_file import read_config
 from downhole_edge.devices.hardware import RaspberryPi
-from downhole_hil import crew
-from downhole_hil.pi import Defects, SimulatedPi
-from downhole_hil.timeline import Strike
+from downhole_hil.board.pi import Defects, SimulatedPi
+from downhole_hil.board.timeline import Strike
+from downhole_hil.rehearsal import crew
 from downhole_host.live.embedded_broker import free_port
 from tests import rigs
 

@@ -11,9 +11,9 @@ from playwright.sync_api import expect
 
 from downhole.geometry import Geometry
 from downhole.sounding import Sounding
-from downhole_hil.ground import DEMO_GROUND
-from downhole_hil.survey import Survey
-from downhole_hil.waves import Site
+from downhole_hil.site.ground import DEMO_GROUND
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.waves import Site
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.dashboard.access import page_token
 from downhole_host.dashboard.server import serving

@@ -5,9 +5,9 @@ from downhole.blow import Blow, Trace
 from downhole.geometry import Geometry
 from downhole.profile import Layer, Profile
 from downhole.sounding import Sounding
-from downhole_hil.ground import Ground, Stratum
-from downhole_hil.survey import Survey
-from downhole_hil.waves import Site
+from downhole_hil.site.ground import Ground, Stratum
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.waves import Site
 from downhole_host import api
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.engineering.site_class import CODES

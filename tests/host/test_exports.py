@@ -13,9 +13,9 @@ from python_ags4 import AGS4
 
 from downhole.geometry import Geometry
 from downhole.sounding import Sounding
-from downhole_hil.ground import DEMO_GROUND
-from downhole_hil.survey import Survey
-from downhole_hil.waves import Site
+from downhole_hil.site.ground import DEMO_GROUND
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.waves import Site
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.exports.catalogue import export, write_figures
 from downhole_host.readers.surveys.folder import FolderOptions, read_folder

@@ -10,9 +10,9 @@ from downhole.geometry import Geometry
 from downhole.sounding import Sounding
 from downhole.wire.messages import Event
 from downhole_edge.delivery.outbox import Outbox
-from downhole_hil.ground import DEMO_GROUND
-from downhole_hil.survey import Survey
-from downhole_hil.waves import Site
+from downhole_hil.site.ground import DEMO_GROUND
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.waves import Site
 from downhole_host.analysis.cache import Analyst
 from downhole_host.store.edits import ChangeSettings, ExcludeBlow, MovePick
 from downhole_host.store.project import Project

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from downhole_hil.ground import Ground, Stratum
+from downhole_hil.site.ground import Ground, Stratum
 from downhole_host import api
 from downhole_host.api import Geometry, InputError, reduce_times
 from downhole_host.engineering.averages import between

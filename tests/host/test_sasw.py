@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from downhole.blow import Tool
-from downhole_hil import sasw_tool
-from downhole_hil.sasw_tool import Sand
+from downhole_hil.rehearsal import sasw_tool
+from downhole_hil.rehearsal.sasw_tool import Sand
 from downhole_host import api
 from downhole_host.sasw import stress
 from downhole_host.sasw.settings import SaswSettings

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from downhole.blow import Blow, Trace
 from downhole.errors import InputError
-from downhole_hil.ground import DEMO_GROUND
-from downhole_hil.survey import Survey
-from downhole_hil.waves import Site
+from downhole_hil.site.ground import DEMO_GROUND
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.waves import Site
 from downhole_host.readers.surveys.folder import FolderOptions, read_folder
 from downhole_host.readers.surveys.proposal import Pattern
 from downhole_host.readers.waveforms.recognise import read_waveforms

@@ -18,6 +18,6 @@ def demo(headless: bool, out: Path | None, as_json: bool) -> None:
     Example:
       downhole demo --headless --out demo-output
     """
-    from downhole_hil.demonstration import demonstrate
+    from downhole_hil.rehearsal.demonstration import demonstrate
 
     demonstrate(headless, out, as_json)

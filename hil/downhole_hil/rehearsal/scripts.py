@@ -12,9 +12,9 @@ from downhole.signal.series import Series
 from downhole.sounding import Sounding
 from downhole_edge.acquisition.ads131 import FULL_SCALE_V, OVERSAMPLING
 from downhole_edge.config import Adc, Channel, Layout, RigConfig, Trigger
-from downhole_hil.ground import DEMO_GROUND
-from downhole_hil.timeline import Strike
-from downhole_hil.waves import Site
+from downhole_hil.board.timeline import Strike
+from downhole_hil.site.ground import DEMO_GROUND
+from downhole_hil.site.waves import Site
 
 DEMO_DEPTHS = 24
 DEMO_NOISE = 0.05  # rms, as a share of the deepest S peak

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from downhole_edge.config import Encoder
-from downhole_hil.gpio_libraries import Event
+from downhole_hil.board.gpio_libraries import Event
 
 
 class Panel:

@@ -9,7 +9,7 @@ import numpy as np
 
 from downhole.signal.series import Series
 from downhole_edge.config import Trigger
-from downhole_hil.chip import Chip
+from downhole_hil.board.chip import Chip
 
 Fault = Literal["flipped bit", "missed DRDY", "overrun", "brown-out", "front-end reset"]
 

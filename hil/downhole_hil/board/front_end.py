@@ -6,8 +6,8 @@ import struct
 from collections import deque
 from collections.abc import Callable, Iterator
 
-from downhole_hil.chip import Chip
-from downhole_hil.timeline import Tick
+from downhole_hil.board.chip import Chip
+from downhole_hil.board.timeline import Tick
 
 RING_FRAMES = 1024
 LAP = 1 << 24

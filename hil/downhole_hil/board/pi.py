@@ -8,12 +8,12 @@ from types import SimpleNamespace
 from typing import Any, TypeVar
 
 from downhole_edge.config import RigConfig
-from downhole_hil import gpio_libraries
-from downhole_hil.chip import Chip
-from downhole_hil.direct_bus import DirectBus
-from downhole_hil.front_end import FrontEnd, Sampling
-from downhole_hil.panel import Panel
-from downhole_hil.timeline import Strike, Tick, ticks
+from downhole_hil.board import gpio_libraries
+from downhole_hil.board.chip import Chip
+from downhole_hil.board.direct_bus import DirectBus
+from downhole_hil.board.front_end import FrontEnd, Sampling
+from downhole_hil.board.panel import Panel
+from downhole_hil.board.timeline import Strike, Tick, ticks
 
 SPIDEV_LIMIT = 4096  # compiled into the real module
 

@@ -7,7 +7,7 @@ from scipy import fft
 
 from downhole.arrays import Complexes, Floats
 from downhole.blow import Side
-from downhole_hil.ground import Ground, Ray
+from downhole_hil.site.ground import Ground, Ray
 
 REFERENCE_HZ = 60.0  # the strata's velocities hold here; damping speeds up higher frequencies
 CASING_MPS = 1650.0

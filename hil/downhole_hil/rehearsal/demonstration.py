@@ -13,9 +13,9 @@ from downhole.wire.messages import Message, Velocity
 from downhole_edge.commands import terminal
 from downhole_edge.config import Hammers
 from downhole_edge.rig import Rig
-from downhole_hil import crew, scripts
-from downhole_hil.ground import DEMO_GROUND
-from downhole_hil.pi import SimulatedPi
+from downhole_hil.board.pi import SimulatedPi
+from downhole_hil.rehearsal import crew, scripts
+from downhole_hil.site.ground import DEMO_GROUND
 from downhole_host.analysis.result import Result
 from downhole_host.dashboard.server import serving
 from downhole_host.engineering.averages import between

@@ -24,8 +24,8 @@ from downhole_edge.config import (
     Trigger,
 )
 from downhole_edge.rig import Rig
-from downhole_hil.pi import SimulatedPi
-from downhole_hil.timeline import Strike
+from downhole_hil.board.pi import SimulatedPi
+from downhole_hil.board.timeline import Strike
 
 RATE_HZ = 128_000.0
 NODES = 400

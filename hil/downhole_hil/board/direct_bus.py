@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Iterator
 
 from downhole_edge.config import RigConfig
-from downhole_hil.chip import Chip
-from downhole_hil.gpio_libraries import Event
-from downhole_hil.timeline import Tick
+from downhole_hil.board.chip import Chip
+from downhole_hil.board.gpio_libraries import Event
+from downhole_hil.board.timeline import Tick
 
 STALL_PERIODS = 40  # how long an "overrun" keeps the reader from running
 

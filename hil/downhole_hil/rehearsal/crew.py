@@ -12,10 +12,10 @@ from downhole.wire.actions import BeamSide, Finish, SetDepth, SetSide, Start
 from downhole.wire.broker import Broker
 from downhole_edge.config import RigConfig
 from downhole_edge.rig import Rig, Show
-from downhole_hil.pi import SimulatedPi
-from downhole_hil.scripts import Script, ground_strike
-from downhole_hil.timeline import Strike
-from downhole_hil.waves import Site
+from downhole_hil.board.pi import SimulatedPi
+from downhole_hil.board.timeline import Strike
+from downhole_hil.rehearsal.scripts import Script, ground_strike
+from downhole_hil.site.waves import Site
 
 RECORD_WITHIN_S = 60.0
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from downhole.blow import Blow, Component, Side, Trace
-from downhole_hil.waves import Site
+from downhole_hil.site.waves import Site
 
 COMPONENTS: tuple[Component, ...] = ("x", "y", "z")
 

@@ -1,0 +1,1 @@
+"""The simulated Pi, converter and front end, on a virtual clock."""

@@ -1,0 +1,1 @@
+"""Simulated crews and tools, working the real rig."""

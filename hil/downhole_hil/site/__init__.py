@@ -1,0 +1,1 @@
+"""Simulated ground, and the waves that a blow sends through it."""
