@@ -18,7 +18,7 @@ from downhole_hil.board.pi import Defects, SimulatedPi
 from downhole_hil.rehearsal import scripts
 from tests import rigs
 from tests.brokers import Mosquitto, listening, wait_for
-from tests.edge.test_acquisition import streaming
+from tests.edge.acquisition.test_acquisition import streaming
 
 
 def opened(defects, adc=None, **tables):

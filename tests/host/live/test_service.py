@@ -17,7 +17,7 @@ from downhole_host.live.service import Host
 from tests import rigs
 from tests.brokers import Mosquitto, listening, program, wait_for
 from tests.command import run
-from tests.core.test_wire import a_blow
+from tests.core.wire.test_wire import a_blow
 from tests.shared_data import ROOT
 
 USERS = ("host", "viewer", "rig-a", "rig-b")

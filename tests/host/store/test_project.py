@@ -18,7 +18,7 @@ from downhole_host.store.edits import ChangeSettings, ExcludeBlow, MovePick
 from downhole_host.store.project import Project
 from downhole_host.store.settings import Settings
 from tests.command import run
-from tests.core.test_wire import SOUNDING, a_blow
+from tests.core.wire.test_wire import SOUNDING, a_blow
 from tests.shared_data import ROOT
 
 SAMPLES = ROOT / "tests/samples"
