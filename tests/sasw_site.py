@@ -32,4 +32,4 @@ def record_test(folder):
             references=(ReferencePoint("crosshole", 38.1e3, 19e3, 77e6),),
         )
         host.project.add_edit(1, ChangeSettings({"sasw": msgspec.to_builtins(settings)}))
-        return host.analyst.result(1)
+        return host.results.result(1)

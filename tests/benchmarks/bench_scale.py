@@ -16,7 +16,7 @@ from downhole.sounding import Sounding
 from downhole_hil.site.ground import Ground, Stratum
 from downhole_hil.site.survey import Survey
 from downhole_hil.site.waves import Site
-from downhole_host.analysis.cache import Analyst
+from downhole_host.analysis.cache import ResultCache
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.exports.catalogue import export
 from downhole_host.readers.waveforms.seg2 import write_seg2
@@ -55,7 +55,9 @@ def exporting(folder, count):
 
     def work():
         with Project(folder / str(count), writable=False) as project:
-            export(map(Analyst(project).result, range(1, count + 1)), "json", folder / "out.json")
+            export(
+                map(ResultCache(project).result, range(1, count + 1)), "json", folder / "out.json"
+            )
 
     return work
 

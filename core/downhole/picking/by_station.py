@@ -11,8 +11,8 @@ from downhole.pick import Wave
 from downhole.picking import doubts
 from downhole.picking.alignment import Alignment, align
 from downhole.picking.conditioning import POLARITY, Band, Motion, choose_band, condition
-from downhole.picking.p_wave import measure_compression
-from downhole.picking.s_wave import measure_shear
+from downhole.picking.p_wave import measure_p_wave
+from downhole.picking.s_wave import measure_s_wave
 from downhole.picking.settings import PickSettings
 from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import stack
@@ -57,11 +57,11 @@ def measure(
     stacks = sorted((s for pair in judged for s in stack(*pair)), key=lambda each: each.receiver)
     if survey.wave == "s" or survey.swept:
         crosshole, swept = survey.crosshole, survey.swept
-        found = measure_shear(stacks, settings.feature, crosshole=crosshole, swept=swept)
+        found = measure_s_wave(stacks, settings.feature, crosshole=crosshole, swept=swept)
     elif survey.crosshole:  # no depth's time says anything of the next one's
-        found = [measure_compression([each])[0] for each in stacks]
+        found = [measure_p_wave([each])[0] for each in stacks]
     else:
-        found = measure_compression(stacks)
+        found = measure_p_wave(stacks)
     return Measured(band, inverted, judged, [doubts.flag_overlap(each) for each in found])
 
 

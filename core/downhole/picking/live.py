@@ -12,7 +12,7 @@ from downhole.pick import Wave
 from downhole.picking import features, s_wave, tracking
 from downhole.picking.alignment import CLEAR, Alignment, align
 from downhole.picking.conditioning import Band, Motion, choose_band, condition
-from downhole.picking.p_wave import measure_compression
+from downhole.picking.p_wave import measure_p_wave
 from downhole.picking.settings import PickSettings
 from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import Stack, stack
@@ -75,7 +75,7 @@ class LivePicker:
             self._bands[wave], self._motions[wave] = band, motions
         stacks = stack(alignment, verdicts)
         if wave == "p":
-            return Progress(wave, verdicts[-1], tuple(measure_compression(stacks)))
+            return Progress(wave, verdicts[-1], tuple(measure_p_wave(stacks)))
         return self._shear(verdicts[-1], stacks, _doubts(alignment, verdicts))
 
     def _move_to(self, depth_m: float) -> None:

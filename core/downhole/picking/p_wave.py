@@ -54,7 +54,7 @@ class _Step(NamedTuple):
     source: tuple[int, int] | None
 
 
-def measure_compression(stacks: Sequence[Stack]) -> list[Measurement]:
+def measure_p_wave(stacks: Sequence[Stack]) -> list[Measurement]:
     """A measurement for each of a hole's stacks, which are in order of depth."""
     upward, downward = ([_swings(each, sign) for each in stacks] for sign in (1.0, -1.0))
     _, run = max((_best_run(stacks, each) for each in (upward, downward)), key=lambda r: r[0])

@@ -23,7 +23,7 @@ LAG_REACH = 1.6  # times the earliest arrival's time
 SHAPE_ERROR_PERIODS = 0.004  # what echoes and the near field do to a noiseless pick
 
 
-def measure_shear(
+def measure_s_wave(
     stacks: Sequence[Stack], feature: Feature, *, crosshole: bool = False, swept: bool = False
 ) -> list[Measurement]:
     """A measurement for each of a hole's stacks, which are in order of depth."""

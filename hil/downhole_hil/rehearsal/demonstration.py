@@ -22,7 +22,7 @@ from downhole_host.engineering.averages import between
 from downhole_host.exports.catalogue import export
 from downhole_host.exports.result_json import dumps, results_document
 from downhole_host.live.service import Host
-from downhole_host.presentation.display_table import Tabular
+from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.printing import print_tables, say
 
 RIG = "demo-rig"
@@ -42,7 +42,7 @@ def demonstrate(headless: bool, out: Path | None, as_json: bool) -> None:
         crew.run_script(
             script, host.broker, scratch / "spool", _show, pause_s, lambda: host.watch(0)
         )
-        result = host.analyst.result(host.project.listings()[-1].number)
+        result = host.results.result(host.project.listings()[-1].number)
         if as_json:
             truth = {"truth": DEMO_GROUND.strata}
             click.echo(dumps(results_document([result]) | truth))
@@ -69,7 +69,7 @@ def _stand_by(host: Host, script: scripts.Script, spool: Path) -> None:
         rig.run_until(lambda: host.watch(0))
 
 
-def _beside_truth(result: Result) -> Tabular:
+def _beside_truth(result: Result) -> DisplayTable:
     bottom_m = result.picks[-1].depth_m
     edges_m = pairwise([*(each.top_m for each in DEMO_GROUND.strata), bottom_m])
     strata = [
@@ -84,6 +84,6 @@ def _beside_truth(result: Result) -> Tabular:
         for top_m in range(int(bottom_m))
     ]
     headings = {"Top (m)": 0, "Bottom (m)": 0} | {profile.method: 0 for profile in profiles}
-    return Tabular(
+    return DisplayTable(
         f"{result.sounding.name}: Vs (m/s) beside the simulated truth", dict(headings), rows
     )

@@ -33,7 +33,7 @@ class _Kept:
         return self.sections
 
 
-class Analyst:
+class ResultCache:
     def __init__(self, project: Project) -> None:
         self._project = project
         self._kept: OrderedDict[int, _Kept] = OrderedDict()

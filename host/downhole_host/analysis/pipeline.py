@@ -65,13 +65,13 @@ def _groups(result: Result) -> list[tuple[list[Pick], Section | None]]:
     """The picks of each wave and beam azimuth, S first, with the section that they came from."""
     if result.sections:
         return [(_section_picks(each), each) for each in result.sections if each.picks]
-    shear, compression = ([p for p in result.sounding.picks if p.wave == w] for w in "sp")
+    shear, p_wave = ([p for p in result.sounding.picks if p.wave == w] for w in "sp")
     beam = beams(pick.azimuth_deg for pick in shear)
     groups = [[p for p in shear if beam[p.azimuth_deg] == b] for b in dict.fromkeys(beam.values())]
     # Beams that share no depth are one that was moved, or the column is the hole's own bearing.
     if len({(p.depth_m, beam[p.azimuth_deg]) for p in shear}) == len({p.depth_m for p in shear}):
         groups = [shear]
-    return [(picks, None) for picks in (*groups, compression) if picks]
+    return [(picks, None) for picks in (*groups, p_wave) if picks]
 
 
 def _section_picks(section: Section) -> list[Pick]:
@@ -114,11 +114,11 @@ def _downhole(result: Result) -> Result:
     return _warn(result, *_compare_waves(result.profile("s"), result.profile("p")))
 
 
-def _compare_waves(shear: Profile | None, compression: Profile | None) -> list[str]:
-    if not (shear and compression):
+def _compare_waves(shear: Profile | None, p_wave: Profile | None) -> list[str]:
+    if not (shear and p_wave):
         return []
-    depth_m = min(each.layers[-1].bottom_m for each in (shear, compression))
-    vs, vp = (between(each, 0.0, depth_m) for each in (shear, compression))
+    depth_m = min(each.layers[-1].bottom_m for each in (shear, p_wave))
+    vs, vp = (between(each, 0.0, depth_m) for each in (shear, p_wave))
     if not (vs and vp) or vp >= LEAST_VP_OVER_VS * vs:
         return []
     return [

@@ -30,7 +30,7 @@ def export(
 
     from downhole.errors import InputError
     from downhole.files.output import refuse_overwrite
-    from downhole_host.analysis.cache import Analyst
+    from downhole_host.analysis.cache import ResultCache
     from downhole_host.analysis.result import Result
     from downhole_host.exports import catalogue
     from downhole_host.presentation.printing import say, with_progress
@@ -45,10 +45,10 @@ def export(
         if not listings and form != "json":
             raise InputError(f"{project} holds no sounding yet. Record or import one first.")
         numbers = [each.number for each in listings if not names or each.name in names]
-        analyst = Analyst(opened)
+        cache = ResultCache(opened)
 
         def result(number: int) -> Result:
-            found = analyst.result(number)
+            found = cache.result(number)
             return replace(
                 found, settings=replace(found.settings, units=units or found.settings.units)
             )

@@ -24,7 +24,7 @@ def inspect(file: Path, pre_trigger: float | None, rate: float | None, as_json: 
     """
     import json
 
-    from downhole_host.presentation.display_table import facts, tabular
+    from downhole_host.presentation.display_table import display_table, facts
     from downhole_host.presentation.printing import print_tables, say
     from downhole_host.readers.waveforms.recognise import read_waveforms
     from downhole_host.readers.waveforms.recording import time_zero_warnings
@@ -69,5 +69,5 @@ def inspect(file: Path, pre_trigger: float | None, rate: float | None, as_json: 
         file.name, dict(zip(("Format", "Instrument", "Recorded"), about.values(), strict=True))
     )
     print_tables(
-        [described, tabular("Traces", {**headings, "Axis": None, "Position (m)": None}, rows)]
+        [described, display_table("Traces", {**headings, "Axis": None, "Position (m)": None}, rows)]
     )

@@ -222,7 +222,7 @@ class Routes:
             )
 
     def _result(self, request: Request) -> Result:
-        return self._host.analyst.result(request.path_params["number"])
+        return self._host.results.result(request.path_params["number"])
 
     def _store_edit(self, request: Request, edit: Edit) -> Response:
         settings = self._result(request).settings

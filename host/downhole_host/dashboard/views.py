@@ -11,7 +11,7 @@ from downhole_host.analysis.result import Result
 from downhole_host.engineering.damping import main_bottoms_m
 from downhole_host.live.service import Host
 from downhole_host.presentation import record, result_tables, trace_charts
-from downhole_host.presentation.display_table import Tabular
+from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.figures import figures
 from downhole_host.presentation.units import Units
 from downhole_host.reduction.methods import METHODS
@@ -98,7 +98,7 @@ def _boundaries_m(result: Result) -> list[float]:
     return bottoms_m[:-1]
 
 
-def _table(table: Tabular) -> Plain:
+def _table(table: DisplayTable) -> Plain:
     return {
         "title": table.title,
         "headings": list(table.headings),

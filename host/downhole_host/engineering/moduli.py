@@ -31,12 +31,12 @@ class Moduli:
 
 def layer_moduli(
     shear: Profile,
-    compression: Profile | None = None,
+    p_wave: Profile | None = None,
     density_kgm3: float | None = None,
     borelog: Sequence[Stratum] = (),
 ) -> tuple[Moduli, ...]:
     """For each layer of the S profile. A borelog's density comes before the one given for all."""
-    return tuple(_moduli(layer, compression, density_kgm3, borelog) for layer in shear.layers)
+    return tuple(_moduli(layer, p_wave, density_kgm3, borelog) for layer in shear.layers)
 
 
 def estimated_density_kgm3(vs_mps: float, depth_m: float) -> float:
@@ -46,7 +46,7 @@ def estimated_density_kgm3(vs_mps: float, depth_m: float) -> float:
 
 
 def _moduli(
-    layer: Layer, compression: Profile | None, given: float | None, borelog: Sequence[Stratum]
+    layer: Layer, p_wave: Profile | None, given: float | None, borelog: Sequence[Stratum]
 ) -> Moduli:
     if (vs := layer.velocity_mps) is None:
         return Moduli(layer, reason="no Vs")
@@ -55,7 +55,7 @@ def _moduli(
     density = logged or given or estimated_density_kgm3(vs, middle_m)
     source = "borelog" if logged else "given" if given else ESTIMATE
     shear_pa = density * vs**2
-    vp = between(compression, layer.top_m, layer.bottom_m) if compression else None
+    vp = between(p_wave, layer.top_m, layer.bottom_m) if p_wave else None
     if vp is None or vp**2 < 2 * vs**2:
         reason = "no Vp" if vp is None else "Vp is under √2 Vs, which no soil or rock shows"
         return Moduli(layer, vp, density, source, shear_pa, reason=reason)

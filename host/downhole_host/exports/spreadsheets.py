@@ -10,7 +10,7 @@ from downhole.files.safe_text import as_text
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.moduli import GRAVITY
 from downhole_host.presentation import record, result_tables
-from downhole_host.presentation.display_table import Cell, Tabular
+from downhole_host.presentation.display_table import Cell, DisplayTable
 from downhole_host.presentation.units import Units
 
 ASSUMED_DAMPING = 0.02
@@ -138,7 +138,7 @@ def _sheets(results: Iterable[Result]) -> dict[str, list[dict[str, Cell]]]:
         notes = [[each.title, each.note] for each in shown if each.note]
         notes += [["Warning", units.text(warning)] for warning in result.warnings]
         shown.append(
-            Tabular(
+            DisplayTable(
                 "About",
                 {"Item": None, "Value": None},
                 [row for t in about for row in t.rows] + list(notes),

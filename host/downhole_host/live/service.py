@@ -15,7 +15,7 @@ from downhole.wire import topics
 from downhole.wire.broker import Broker
 from downhole.wire.link import Link
 from downhole.wire.messages import LiveProfile, MessageError, ProfileLayer
-from downhole_host.analysis.cache import Analyst
+from downhole_host.analysis.cache import ResultCache
 from downhole_host.live import fleet, intake
 from downhole_host.live.embedded_broker import embedded_broker, free_port
 from downhole_host.store.project import Listing, Project
@@ -45,7 +45,7 @@ class Host:
         self._has_joined = False
         with ExitStack() as stack:
             self.project = stack.enter_context(Project(project_path))
-            self.analyst = Analyst(self.project)
+            self.results = ResultCache(self.project)
             self.broker = broker or Broker(
                 stack.enter_context(embedded_broker(free_port(own_port), self.fail))
             )
@@ -137,7 +137,7 @@ class Host:
 
     def _publish_profile(self, listing: Listing) -> None:
         try:
-            result = self.analyst.result(listing.number)
+            result = self.results.result(listing.number)
         except Exception as error:  # noqa: BLE001 - one odd sounding must not stop the rest being stored
             self.warn(f"{listing.name} is stored, but could not be reduced: {error!r}")
             return

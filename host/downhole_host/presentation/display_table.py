@@ -8,7 +8,7 @@ Headings = dict[str, int | None]  # each with its decimals, or None for text
 
 
 @dataclass(frozen=True)
-class Tabular:
+class DisplayTable:
     title: str
     headings: Headings
     rows: Sequence[Sequence[Cell]]
@@ -29,18 +29,18 @@ def _text(cell: Cell, decimals: int | None) -> str:
     return f"{cell:.{decimals or 0}f}"
 
 
-def tabular(
+def display_table(
     title: str, headings: Headings, rows: Iterable[Sequence[Cell]], note: str = ""
-) -> Tabular:
+) -> DisplayTable:
     """A table without the columns that are empty throughout."""
     listed = list(rows)
     used = [i for i in range(len(headings)) if any(row[i] not in (None, "") for row in listed)]
     kept = {
         heading: decimals for i, (heading, decimals) in enumerate(headings.items()) if i in used
     }
-    return Tabular(title, kept, [[row[i] for i in used] for row in listed], note)
+    return DisplayTable(title, kept, [[row[i] for i in used] for row in listed], note)
 
 
-def facts(title: str, pairs: dict[str, str | None]) -> Tabular:
+def facts(title: str, pairs: dict[str, str | None]) -> DisplayTable:
     """Names and values, which need no headings."""
-    return Tabular(title, {"": None, " ": None}, [pair for pair in pairs.items() if pair[1]])
+    return DisplayTable(title, {"": None, " ": None}, [pair for pair in pairs.items() if pair[1]])

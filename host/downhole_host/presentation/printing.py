@@ -10,7 +10,7 @@ from rich.progress import track
 from rich.table import Table
 from rich.text import Text
 
-from downhole_host.presentation.display_table import Tabular
+from downhole_host.presentation.display_table import DisplayTable
 
 PIPED_WIDTH = 160  # so that no number is cut short in a file
 PROGRESS_FROM = 12  # items
@@ -33,7 +33,7 @@ def with_progress(items: Iterable[T], total: int, doing: str) -> Iterator[T]:
             say(f"{doing}: {done} of {total}")
 
 
-def print_tables(shown: Sequence[Tabular], heading: str = "") -> None:
+def print_tables(shown: Sequence[DisplayTable], heading: str = "") -> None:
     console = Console(width=None if sys.stdout.isatty() else PIPED_WIDTH, highlight=False)
     if heading:
         console.print(Text(f"\n{heading}", "bold underline"))

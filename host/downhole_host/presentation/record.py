@@ -3,7 +3,7 @@
 from importlib.metadata import version
 
 from downhole_host.analysis.result import Result
-from downhole_host.presentation.display_table import Tabular, facts, tabular
+from downhole_host.presentation.display_table import DisplayTable, display_table, facts
 from downhole_host.presentation.units import Units
 
 TIMINGS = {
@@ -38,7 +38,7 @@ def headline(result: Result, units: Units) -> str:
     )
 
 
-def site_facts(result: Result) -> Tabular:
+def site_facts(result: Result) -> DisplayTable:
     details, sounding = result.settings.details, result.sounding
     days = sorted({blow.recorded_at[:10] for blow in sounding.blows if blow.recorded_at})
     return facts(
@@ -57,7 +57,7 @@ def site_facts(result: Result) -> Tabular:
     )
 
 
-def equipment_facts(result: Result, units: Units) -> Tabular:
+def equipment_facts(result: Result, units: Units) -> DisplayTable:
     blows, geometry = result.sounding.blows, result.geometry
     rates = sorted({trace.rate_hz for blow in blows for trace in blow.traces})
     depths_m = list(result.picks_by_depth())
@@ -87,7 +87,7 @@ def equipment_facts(result: Result, units: Units) -> Tabular:
     )
 
 
-def method_facts(result: Result, units: Units) -> Tabular:
+def method_facts(result: Result, units: Units) -> DisplayTable:
     settings = result.settings
     methods = list(dict.fromkeys(profile.method for profile in result.profiles))
     filters = [
@@ -138,11 +138,11 @@ def _sasw_facts(result: Result) -> dict[str, str | None]:
     }
 
 
-def edits_table(result: Result, units: Units) -> Tabular:
+def edits_table(result: Result, units: Units) -> DisplayTable:
     rows = [[each.at, units.text(str(each))] for each in result.edits]
-    return tabular("The engineer's edits", {"When (UTC)": None, "Edit": None}, rows)
+    return display_table("The engineer's edits", {"When (UTC)": None, "Edit": None}, rows)
 
 
-def inputs_table(result: Result) -> Tabular:
+def inputs_table(result: Result) -> DisplayTable:
     rows = [[each.name, each.sha256] for each in result.sounding.sources]
-    return tabular("Inputs", {"File": None, "SHA-256": None}, rows)
+    return display_table("Inputs", {"File": None, "SHA-256": None}, rows)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from downhole_host.presentation.chart import BLACK, GREY, Chart, Mark, colour
-from downhole_host.presentation.display_table import Cell, Headings, Tabular, tabular
+from downhole_host.presentation.display_table import Cell, DisplayTable, Headings, display_table
 from downhole_host.presentation.units import Units
 from downhole_host.sasw.stress import Law
 from downhole_host.sasw.study import Stage, Study
@@ -20,7 +20,7 @@ def _small(units: Units) -> tuple[float, str]:
     return (100.0, "cm") if units.name == "m" else (1 / 0.0254, "in")
 
 
-def curve_table(stage: Stage) -> Tabular:
+def curve_table(stage: Stage) -> DisplayTable:
     curve = stage.curve
     columns = [
         curve.frequency_hz,
@@ -37,10 +37,10 @@ def curve_table(stage: Stage) -> Tabular:
         "Scatter (m/s)": 1,
         "Pairs": 0,
     }
-    return Tabular(f"Composite dispersion curve: {stage.name}", dict(headings), rows)
+    return DisplayTable(f"Composite dispersion curve: {stage.name}", dict(headings), rows)
 
 
-def sasw_tables(study: Study | None, units: Units) -> list[Tabular]:
+def sasw_tables(study: Study | None, units: Units) -> list[DisplayTable]:
     if study is None:
         return []
     factor, unit = _small(units)
@@ -82,9 +82,11 @@ def sasw_tables(study: Study | None, units: Units) -> list[Tabular]:
     headings |= {f"Vs ({units.speed})": 1, "95% low": 1, "95% high": 1, "Gmax (MPa)": 1}
     headings |= {"σ′r, eq. 2 (kPa)": 1, "σ′r, layered (kPa)": 1, "Note": None}
     tables = [
-        tabular("Gmax against stress", law_headings, laws, "Vs = C (σ′v σ′r)ⁿ, in m/s and kPa."),
-        tabular("Each pressure", stage_headings, stages),
-        tabular(
+        display_table(
+            "Gmax against stress", law_headings, laws, "Vs = C (σ′v σ′r)ⁿ, in m/s and kPa."
+        ),
+        display_table("Each pressure", stage_headings, stages),
+        display_table(
             "Annuli",
             headings,
             annuli,

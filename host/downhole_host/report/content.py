@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from downhole_host.analysis.result import Result
 from downhole_host.presentation import record, result_tables
-from downhole_host.presentation.display_table import Tabular
+from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.figures import Figure, figures
 from downhole_host.presentation.units import Units
 
@@ -17,11 +17,11 @@ class Chapter:
 
     title: str
     subtitle: str
-    summary: list[Tabular]
+    summary: list[DisplayTable]
     warnings: list[str]
     figures: list[Figure]
-    tables: list[Tabular]
-    inputs: Tabular
+    tables: list[DisplayTable]
+    inputs: DisplayTable
 
 
 def chapter(result: Result) -> Chapter:

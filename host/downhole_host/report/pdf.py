@@ -27,7 +27,7 @@ from reportlab.platypus import (
 )
 
 from downhole_host.analysis.result import Result
-from downhole_host.presentation.display_table import Tabular
+from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.drawing import WIDTH_IN, draw, height_in
 from downhole_host.presentation.record import software
 from downhole_host.report.content import SIGNATURES, Chapter, chapter
@@ -116,7 +116,7 @@ def _chapter(content: Chapter) -> Iterator[Flowable]:
         yield from _table(content.inputs, size=6)
 
 
-def _table(table: Tabular, size: float = 7.5) -> Iterator[Flowable]:
+def _table(table: DisplayTable, size: float = 7.5) -> Iterator[Flowable]:
     left = ParagraphStyle("cell", BODY, fontSize=size, leading=size + 2)
     right = ParagraphStyle("number", left, alignment=2)
     rows: list[list[Any]] = [
@@ -150,7 +150,7 @@ def _table(table: Tabular, size: float = 7.5) -> Iterator[Flowable]:
         yield _text(table.note, NOTE)
 
 
-def _widths(table: Tabular, size: float) -> list[float]:
+def _widths(table: DisplayTable, size: float) -> list[float]:
     """Each column as wide as it needs. Spare room is shared; if there is none, text wraps."""
     needs = [
         max(pdfmetrics.stringWidth(text, PLAIN, size) for text in (*name.split(), *cells))

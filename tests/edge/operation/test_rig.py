@@ -17,7 +17,7 @@ from downhole_edge.operation.gate import FRESH_S, Gate
 from downhole_hil.rehearsal import crew as crews
 from downhole_hil.rehearsal import scripts
 from downhole_hil.site.ground import Ground, Stratum
-from downhole_host.analysis.cache import Analyst
+from downhole_host.analysis.cache import ResultCache
 from downhole_host.live.intake import carry_in
 from downhole_host.store.edits import RelabelBlow
 from downhole_host.store.project import Project
@@ -31,7 +31,7 @@ ENCODER = Encoder(23, 24, 100.0, clamp_pin=22)
 def carried(folder):
     with Project(folder / "job") as project:
         carry_in(project, folder / "outbox.sqlite")
-        return Analyst(project).result(1)
+        return ResultCache(project).result(1)
 
 
 def test_after_a_restart_it_carries_on_in_the_same_sounding_at_the_same_depth(tmp_path):
@@ -226,11 +226,11 @@ def test_undoing_a_relabel_gives_back_the_blow_as_recorded(tmp_path):
         crew.sound([1])
     blow = carried(tmp_path).sounding.blows[0]
     with Project(tmp_path / "job") as project:
-        analyst = Analyst(project)
+        cache = ResultCache(project)
         project.add_edit(1, RelabelBlow(blow.id, 4, "right"))
-        assert analyst.result(1).sounding.blows[0].depth_m == 4
+        assert cache.result(1).sounding.blows[0].depth_m == 4
         project.undo(1)
-        restored = analyst.result(1).sounding.blows[0]
+        restored = cache.result(1).sounding.blows[0]
     assert (restored.depth_m, restored.side) == (1, "left")
 
 

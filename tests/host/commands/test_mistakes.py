@@ -141,6 +141,6 @@ def test_a_pre_trigger_with_the_wrong_sign_or_unit_is_warned_of(given_s, words):
     ],
 )
 def test_the_api_refuses_what_would_give_a_wrong_number(call):
-    shear, compression = (api.reduce_times([2], [0.01], 0, "snell", wave=each) for each in "sp")
+    shear, p_wave = (api.reduce_times([2], [0.01], 0, "snell", wave=each) for each in "sp")
     with pytest.raises(InputError):
-        call(shear, compression)
+        call(shear, p_wave)

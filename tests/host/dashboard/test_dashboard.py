@@ -82,17 +82,17 @@ def test_a_sounding_is_run_reviewed_and_reported_from_the_page(browser, size, tm
         page.click("nav >> text=Review")
         settled(page)
         assert (page.inner_text("#name"), page.locator(".handle.pick").count()) == (NAME, 8)
-        before = host.analyst.result(1)
+        before = host.results.result(1)
         drag(page, page.get_by_label("S pick at 3 m"), right=8)
         expect(page.locator(".handle.by-hand")).to_have_count(1)
         settled(page)
-        assert 0 < host.analyst.result(1).picks[2].time_s - before.picks[2].time_s < 0.005
+        assert 0 < host.results.result(1).picks[2].time_s - before.picks[2].time_s < 0.005
         drag(page, page.get_by_label("Boundary 1"), down=50)
         expect(page.locator("#tables")).to_contain_text("Changed layer boundaries")
         inversion = next(
-            each for each in host.analyst.result(1).profiles if each.method == "inversion"
+            each for each in host.results.result(1).profiles if each.method == "inversion"
         )
-        assert inversion.layers[0].bottom_m in host.analyst.result(1).settings.options.bottoms_m
+        assert inversion.layers[0].bottom_m in host.results.result(1).settings.options.bottoms_m
         page.click("#undo")
         expect(page.locator("#tables")).not_to_contain_text("Changed layer boundaries")
         page.reload()
@@ -145,7 +145,7 @@ def test_dropped_records_are_reviewed_by_keyboard_with_logs_and_in_feet(browser,
         page.click("summary:text('Geometry')")
         page.locator("#settings").get_by_label("Source offset (ft)", exact=True).fill("10")
         page.keyboard.press("Enter")
-        wait_for(lambda: host.analyst.result(1).geometry.offset_m == pytest.approx(3.048))
+        wait_for(lambda: host.results.result(1).geometry.offset_m == pytest.approx(3.048))
 
 
 def test_edits_reach_the_sounding_that_they_were_made_on(browser, tmp_path):

@@ -163,8 +163,8 @@ def test_crosshole_claims_nothing_of_the_ground_above_its_first_shot(tmp_path):
     rows = "".join(f"{depth_m},3,10,5\n" for depth_m in (20, 25, 30))
     header = "Depth (m),Distance (m),S time (ms),P time (ms)\n"
     found = reduced(tmp_path, header + rows, command="crosshole")
-    shear, compression = ([e["velocity_mps"] for e in p["layers"]] for p in found["profiles"])
-    assert (shear, compression) == ([None, 300, 300, 300], [None, 600, 600, 600])
+    shear, p_wave = ([e["velocity_mps"] for e in p["layers"]] for p in found["profiles"])
+    assert (shear, p_wave) == ([None, 300, 300, 300], [None, 600, 600, 600])
     assert found["vs30_mps"] is None
 
 

@@ -13,7 +13,7 @@ from downhole_edge.delivery.outbox import Outbox
 from downhole_hil.site.ground import DEMO_GROUND
 from downhole_hil.site.survey import Survey
 from downhole_hil.site.waves import Site
-from downhole_host.analysis.cache import Analyst
+from downhole_host.analysis.cache import ResultCache
 from downhole_host.store.edits import ChangeSettings, ExcludeBlow, MovePick
 from downhole_host.store.project import Project
 from downhole_host.store.settings import Settings
@@ -53,8 +53,8 @@ def test_edits_survive_a_restart_and_new_data_can_be_undone_and_leave_the_blows_
             project.add_edit(number, edit)
     with Project(tmp_path / "job") as project:
         project.add(Sounding("A", Geometry(1.5), blows), Settings(("snell",)))
-        analyst = Analyst(project)
-        result = analyst.result(number)
+        cache = ResultCache(project)
+        result = cache.result(number)
         assert (len(result.picks), result.picks[1].time_s, result.profiles[0].method) == (
             4,
             pytest.approx(0.0222),
@@ -67,7 +67,7 @@ def test_edits_survive_a_restart_and_new_data_can_be_undone_and_leave_the_blows_
         )
         for _ in range(3):
             project.undo(number)
-        assert analyst.result(number).picks[1].time_s == pytest.approx(
+        assert cache.result(number).picks[1].time_s == pytest.approx(
             np.hypot(3, 1.5) / 160, abs=5e-4
         )
 
@@ -90,7 +90,7 @@ def test_a_project_of_format_1_opens_whole(tmp_path):
     """It holds two depths of simulated ground at 160 m/s with three edits, and a table."""
     shutil.copy(SAMPLES / "project-1.downhole", tmp_path / "job")
     with Project(tmp_path / "job") as project:
-        live, table = (Analyst(project).result(each.number) for each in project.listings())
+        live, table = (ResultCache(project).result(each.number) for each in project.listings())
     assert (live.sounding.name, len(live.sounding.blows), len(live.edits)) == ("Sample é", 4, 3)
     assert live.settings.borelog[0].description == "Clay"
     assert live.profile("s").layers[0].velocity_mps == pytest.approx(160, rel=0.04)
