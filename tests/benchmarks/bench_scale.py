@@ -19,7 +19,7 @@ from downhole_hil.site.waves import Site
 from downhole_host.analysis.cache import ResultCache
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.exports.catalogue import export
-from downhole_host.readers.waveforms.seg2 import write_seg2
+from downhole_host.exports.seg2 import write_seg2
 from downhole_host.store.project import Project
 from downhole_host.store.settings import Settings
 from tests.benchmarks.figure import Figure, seconds

@@ -1,102 +1,53 @@
 """The routes behind the page."""
 
 import asyncio
-import os
 import shutil
 import tempfile
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from importlib.resources import files
-from pathlib import Path, PurePosixPath
-from typing import Annotated, Any
+from pathlib import Path
 from urllib.parse import quote
 
+import jinja2
 import msgspec
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import FormData, UploadFile
 from starlette.requests import Request
-from starlette.responses import FileResponse, JSONResponse, Response, StreamingResponse
+from starlette.responses import (
+    FileResponse,
+    HTMLResponse,
+    JSONResponse,
+    Response,
+    StreamingResponse,
+)
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from downhole.errors import DownholeError, InputError
 from downhole.files.safe_text import file_name
-from downhole.pick import Wave
-from downhole.wire.actions import Action, Metres
+from downhole.wire.actions import Action
 from downhole_host.analysis.result import Result
 from downhole_host.dashboard import access, uploads, views
+from downhole_host.dashboard.exchange import (
+    encode,
+    json_response,
+    read_body,
+    read_query,
+)
+from downhole_host.dashboard.live_view import live_view
 from downhole_host.exports.catalogue import FORMATS, export
 from downhole_host.live.service import Host
 from downhole_host.presentation.units import Units
 from downhole_host.readers import attachments
-from downhole_host.readers.surveys.folder import MAX_FILES, MAX_FOLDER_BYTES
 from downhole_host.store.edits import ChangeSettings, Edit
 from downhole_host.store.settings import changed
 
 STATIC = Path(__file__).with_name("static")
 BEAT_S = 1.0  # the page takes silence for a lost connection
 GATHER_S = 0.02  # a blow's messages come together, and are drawn together
-MAX_BODY_BYTES = 1_000_000
-
-
-class Query(msgspec.Struct):
-    units: Annotated[str, msgspec.Meta(pattern="^(m|ft)$")] = "m"
-    gain: bool = False
-    wave: Wave = "s"
-    depth_m: float = 0.0
-
-
-class Upload(msgspec.Struct):
-    name: Annotated[str, msgspec.Meta(max_length=200)] = ""
-    offset_m: Metres | None = None
-
-
-def _json(view: object) -> Response:
-    return Response(views.encode(view), media_type="application/json")
-
-
-def _query(request: Request) -> Query:
-    return msgspec.convert(dict(request.query_params), Query, strict=False)
-
-
-def _refuse_over(request: Request, limit_bytes: int) -> None:
-    length = request.headers.get("content-length", "")
-    if not length.isdigit() or int(length) > limit_bytes:
-        raise InputError(f"That is more than the limit of {limit_bytes / 1e6:g} MB.")
-
-
-async def _body(request: Request, form: Any) -> Any:
-    _refuse_over(request, MAX_BODY_BYTES)
-    return msgspec.json.decode(await request.body(), type=form)
-
-
-@asynccontextmanager
-async def _received(request: Request) -> AsyncIterator[tuple[Path, list[Path], FormData]]:
-    """The request's files in a scratch folder, whose name is kept out of any message."""
-    _refuse_over(request, MAX_FOLDER_BYTES)
-    async with request.form(max_files=MAX_FILES) as form:
-        with tempfile.TemporaryDirectory() as scratch:
-            paths = []
-            for upload in form.getlist("files"):
-                if isinstance(upload, UploadFile):
-                    name = PurePosixPath(
-                        (upload.filename or "").replace("\\", "/").replace(":", "/")
-                    ).name
-                    paths.append(Path(scratch, name if name.strip(".") else "file"))
-                    with paths[-1].open("wb") as file:
-                        await run_in_threadpool(shutil.copyfileobj, upload.file, file)
-            if not paths:
-                raise InputError("Choose a file first.")
-            try:
-                yield Path(scratch), paths, form
-            except InputError as error:
-                message = (
-                    str(error).replace(scratch + os.sep, "").replace(scratch, "What was dropped")
-                )
-                raise InputError(message.replace("--offset", "the offset")) from error
 
 
 class Routes:
@@ -106,10 +57,15 @@ class Routes:
     def application(self) -> access.Guard:
         sounding = "/api/soundings/{number:int}"
         plotly = str(files("plotly") / "package_data" / "plotly.min.js")
+        templates = jinja2.Environment(
+            loader=jinja2.PackageLoader(__name__, "pages"), autoescape=True
+        )
+        page = templates.get_template("index.html").render()
         routes = [
+            Route("/", lambda _: HTMLResponse(page)),
             Route("/plotly.js", lambda _: FileResponse(plotly, media_type="text/javascript")),
             Route("/api/login", self.login, methods=["POST"]),
-            Route("/api/live", lambda _: _json(views.live_view(self._host))),
+            Route("/api/live", lambda _: json_response(live_view(self._host))),
             Route("/api/events", self.events),
             Route("/api/rigs/{rig}", self.command, methods=["POST"]),
             Route("/api/import", self.bring_in, methods=["POST"]),
@@ -119,7 +75,7 @@ class Routes:
             Route(f"{sounding}/undo", self.undo, methods=["POST"]),
             Route(f"{sounding}/tables/{{kind}}", self.attach, methods=["POST"]),
             Route(f"{sounding}/export/{{format}}", self.download),
-            Mount("/", StaticFiles(directory=STATIC, html=True)),
+            Mount("/", StaticFiles(directory=STATIC)),
         ]
 
         def refuse(request: Request, error: Exception) -> Response:
@@ -129,10 +85,10 @@ class Routes:
         return access.Guard(Starlette(routes=routes, exception_handlers=handlers), self._token)
 
     async def login(self, request: Request) -> Response:
-        given = (await _body(request, str)).strip()
+        given = (await read_body(request, str)).strip()
         if not self._token or not access.matches(given, self._token):
             raise InputError("That is not the token.")
-        response = _json({})
+        response = json_response({})
         response.set_cookie(access.COOKIE, given, 30 * 86400, httponly=True, samesite="strict")
         return response
 
@@ -144,7 +100,7 @@ class Routes:
             try:
                 while not self._is_closing():
                     news.clear()
-                    yield b"data: " + views.encode(views.live_view(self._host)) + b"\n\n"
+                    yield b"data: " + encode(live_view(self._host)) + b"\n\n"
                     with suppress(TimeoutError):
                         await asyncio.wait_for(news.wait(), BEAT_S)
                     await asyncio.sleep(GATHER_S)
@@ -154,28 +110,30 @@ class Routes:
         return StreamingResponse(stream(), media_type="text/event-stream")
 
     async def command(self, request: Request) -> Response:
-        action = await _body(request, Action)
-        return _json(
+        action = await read_body(request, Action)
+        return json_response(
             await run_in_threadpool(self._host.fleet.command, request.path_params["rig"], action)
         )
 
     def sounding(self, request: Request) -> Response:
-        query = _query(request)
-        return _json(views.sounding_view(self._result(request), Units(query.units), query.gain))
+        query = read_query(request)
+        return json_response(
+            views.sounding_view(self._result(request), Units(query.units), query.gain)
+        )
 
     def depth(self, request: Request) -> Response:
-        query = _query(request)
-        return _json(
+        query = read_query(request)
+        return json_response(
             views.depth_view(self._result(request), Units(query.units), query.wave, query.depth_m)
         )
 
     async def edit(self, request: Request) -> Response:
-        return await run_in_threadpool(self._store_edit, request, await _body(request, Edit))
+        return await run_in_threadpool(self._store_edit, request, await read_body(request, Edit))
 
     def undo(self, request: Request) -> Response:
         self._host.project.undo(request.path_params["number"])
         self._host.data_changed()
-        return _json({})
+        return json_response({})
 
     async def attach(self, request: Request) -> Response:
         def work(path: Path) -> Response:
@@ -185,28 +143,30 @@ class Routes:
                 (settings, attachments.attach(settings, request.path_params["kind"], path)),
             )
             changes = {key: value for key, value in new.items() if value != old[key]}
-            return self._store_edit(request, ChangeSettings(changes)) if changes else _json({})
+            return (
+                self._store_edit(request, ChangeSettings(changes)) if changes else json_response({})
+            )
 
-        async with _received(request) as (_, paths, _):
+        async with uploads.received(request) as (_, paths, _):
             return await run_in_threadpool(work, paths[0])
 
     async def bring_in(self, request: Request) -> Response:
-        async with _received(request) as (folder, paths, form):
+        async with uploads.received(request) as (folder, paths, form):
             fields = {key: value for key, value in form.items() if key != "files" and value}
-            given = msgspec.convert(fields, Upload, strict=False)
+            given = msgspec.convert(fields, uploads.Upload, strict=False)
             work = partial(
                 uploads.import_files, self._host.project, folder, paths, given.name, given.offset_m
             )
             numbers = await run_in_threadpool(work)
         await run_in_threadpool(self._host.data_changed)
-        return _json(numbers)
+        return json_response(numbers)
 
     def download(self, request: Request) -> Response:
         name, result = request.path_params["format"], self._result(request)
         if name not in FORMATS:
             raise InputError(f"{name} is not a format.")
         result = replace(
-            result, settings=changed(result.settings, {"units": _query(request).units})
+            result, settings=changed(result.settings, {"units": read_query(request).units})
         )
         with tempfile.TemporaryDirectory() as scratch:
             (path,) = export(
@@ -230,4 +190,4 @@ class Routes:
             changed(settings, edit.changes)  # what is wrong is refused now, and never stored
         self._host.project.add_edit(request.path_params["number"], edit)
         self._host.data_changed()
-        return _json({})
+        return json_response({})

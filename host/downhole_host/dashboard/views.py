@@ -1,52 +1,19 @@
 """What the page is given to draw."""
 
 from dataclasses import replace
-from typing import Any
-
-import msgspec
-import numpy as np
 
 from downhole.pick import Wave
 from downhole_host.analysis.result import Result
+from downhole_host.dashboard.exchange import (
+    Plain,
+)
 from downhole_host.engineering.damping import main_bottoms_m
-from downhole_host.live.service import Host
 from downhole_host.presentation import record, result_tables, trace_charts
 from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.figures import figures
 from downhole_host.presentation.units import Units
 from downhole_host.reduction.methods import METHODS
 from downhole_host.store.edits import excluded_blows
-
-Plain = dict[str, object]
-
-
-def encode(view: object) -> bytes:
-    def plain(value: Any) -> object:
-        return value.item() if isinstance(value, np.generic) else np.round(value, 4).tolist()
-
-    return msgspec.json.encode(view, enc_hook=plain)
-
-
-def live_view(host: Host) -> Plain:
-    rigs = [
-        {
-            "rig": rig,
-            "presence": view.presence,
-            "status": view.status,
-            "verdict": view.verdict,
-            "preview": view.preview,
-            "velocities": list(view.velocities.values()),
-            "profile": host.profiles.get(rig),
-        }
-        for rig, view in host.fleet.views().items()
-    ]
-    return {
-        "project": host.project.path.name,
-        "broker": host.broker.address,
-        "notices": [*filter(None, [host.link.problem]), *host.notices],
-        "rigs": rigs,
-        "soundings": host.listings,
-    }
 
 
 def sounding_view(result: Result, units: Units, gain: bool) -> Plain:

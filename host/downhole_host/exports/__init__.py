@@ -1,1 +1,1 @@
-"""Results in other programs' formats: a file a format, and `formats` to list them."""
+"""Results in other programs' formats: a file a format, and `catalogue` to list them."""

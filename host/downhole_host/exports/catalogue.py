@@ -23,7 +23,7 @@ class Format:
 
 
 FORMATS = {
-    "json": Format(".json", "formats.result_json:results_json"),
+    "json": Format(".json", "exports.result_json:results_json"),
     "csv": Format(".csv", "exports.spreadsheets:layers_csv"),
     "xlsx": Format(".xlsx", "exports.spreadsheets:workbook"),
     "ags": Format(".ags", "exports.ags:ags_file"),

@@ -5,9 +5,9 @@ from pathlib import Path
 from downhole.errors import InputError
 from downhole.files.output import written_whole
 from downhole_host.analysis.result import Result
+from downhole_host.exports.seg2 import write_seg2
 from downhole_host.presentation.record import software
 from downhole_host.readers.surveys.sheet import Placement, write_sheet
-from downhole_host.readers.waveforms.seg2 import write_seg2
 from downhole_host.store.edits import excluded_blows
 
 

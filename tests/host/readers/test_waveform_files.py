@@ -13,10 +13,11 @@ from downhole.errors import InputError
 from downhole_hil.site.ground import DEMO_GROUND
 from downhole_hil.site.survey import Survey
 from downhole_hil.site.waves import Site
+from downhole_host.exports.seg2 import write_seg2
 from downhole_host.readers.surveys.folder import FolderOptions, read_folder
 from downhole_host.readers.surveys.proposal import Pattern
 from downhole_host.readers.waveforms.recognise import read_waveforms
-from downhole_host.readers.waveforms.seg2 import read_seg2, write_seg2
+from downhole_host.readers.waveforms.seg2 import read_seg2
 from tests.shared_data import shared
 
 with warnings.catch_warnings(action="ignore"):

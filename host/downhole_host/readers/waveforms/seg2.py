@@ -1,21 +1,20 @@
-"""SEG-2 (Pullan 1990), read as instruments write it and written as the standard has it."""
+"""SEG-2 (Pullan 1990), read as instruments write it."""
 
 import math
 import re
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import datetime
 
 import numpy as np
 
 from downhole import units
 from downhole.arrays import Samples
-from downhole.blow import Blow, Component, Trace
+from downhole.blow import Component
 from downhole.errors import InputError
 from downhole.files import text
 from downhole_host.readers.waveforms.recording import MAX_SAMPLES, MAX_TRACES, Channel, Recording
-from downhole_host.readers.waveforms.seg2_dates import MONTHS, timestamp
+from downhole_host.readers.waveforms.seg2_dates import timestamp
 
 FILE_ID = 0x3A55
 TRACE_ID = 0x4422
@@ -165,52 +164,3 @@ def _numbers(value: str) -> list[float]:
             break
         found.append(float(word))
     return found
-
-
-def write_seg2(blow: Blow, instrument: str, note: str) -> bytes:
-    """One blow as a little-endian file, with its samples exactly as they are stored."""
-    header = {"INSTRUMENT": instrument, "UNITS": "METERS", "TRACE_SORT": "AS_ACQUIRED"}
-    if blow.recorded_at:
-        when = datetime.fromisoformat(blow.recorded_at)
-        header["ACQUISITION_DATE"] = f"{when.day:02}/{MONTHS[when.month - 1][0]}/{when.year}"
-        header["ACQUISITION_TIME"] = f"{when:%H:%M:%S}"
-    if blow.lost_samples or blow.faults:
-        header |= {"LOST_SAMPLES": str(blow.lost_samples)}
-        header |= {"RECORDING_FAULTS": "\n".join(blow.faults)}
-    strings = _pack_strings(dict(sorted(header.items())) | {"NOTE": note})
-    traces = [_pack_trace(number, trace) for number, trace in enumerate(blow.traces, 1)]
-    first = BLOCK_BYTES + 4 * len(traces) + len(strings)
-    pointers = np.cumsum([first, *map(len, traces[:-1])]).astype("<u4")
-    fixed = struct.pack(
-        "<HHHHB2sB2s", FILE_ID, 1, pointers.nbytes, len(traces), 1, b"\x00", 1, b"\n"
-    )
-    return b"".join([fixed.ljust(BLOCK_BYTES, b"\x00"), pointers.tobytes(), strings, *traces])
-
-
-def _pack_trace(number: int, trace: Trace) -> bytes:
-    codes = {np.dtype(name): code for code, name in SAMPLE_TYPES.items()}
-    code = codes.get(trace.samples.dtype, 5)
-    data = _padded(trace.samples.astype("<" + SAMPLE_TYPES[code]).tobytes())
-    keywords = {
-        "CHANNEL_NUMBER": number,
-        "DELAY": float(trace.start_s),
-        "DESCALING_FACTOR": float(trace.scale),
-        "FULL_SCALE": trace.full_scale,
-        "RECEIVER_LOCATION": f"0 0 {-trace.depth_m:.3f}",
-        "REGISTRATION_DIRECTION": trace.component.upper(),
-        "SAMPLE_INTERVAL": 1 / float(trace.rate_hz),
-    }
-    strings = _pack_strings({key: str(each) for key, each in keywords.items() if each is not None})
-    fixed = struct.pack(
-        "<HHIIB", TRACE_ID, BLOCK_BYTES + len(strings), len(data), len(trace.samples), code
-    )
-    return fixed.ljust(BLOCK_BYTES, b"\x00") + strings + data
-
-
-def _pack_strings(keywords: Mapping[str, str]) -> bytes:
-    lines = [f"{key} {value}".encode()[:4000] + b"\x00" for key, value in keywords.items()]
-    return _padded(b"".join(struct.pack("<H", len(line) + 2) + line for line in lines) + bytes(2))
-
-
-def _padded(block: bytes) -> bytes:
-    return block + bytes(-len(block) % 4)
