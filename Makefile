@@ -9,12 +9,13 @@ demo: .venv/.run
 test: .venv/.dev
 	$(BIN)/pytest -n 2 --dist loadfile --quiet
 
-lint: .venv/.dev .venv/firmware-stubs
+lint: .venv/.dev .venv/firmware-stubs node_modules
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/mypy --config-file firmware/mypy.ini
 	$(BIN)/lint-imports
+	npx --no-install eslint .
 
 bench: .venv/.dev
 	$(BIN)/python -m tests.benchmarks $(ONLY)
@@ -37,6 +38,10 @@ flash: .venv/.run
 
 .venv/firmware-stubs: | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --target $@ micropython-rp2-stubs==1.29.0.post1
+
+node_modules: package.json
+	npm install --no-package-lock --no-audit --no-fund --silent
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -88,7 +88,5 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_public_api_is_what_the_manual_lists():
-    section = (
-        (ROOT / "docs/formats.md").read_text("utf-8").split("## Python")[1].split("## What")[0]
-    )
+    section = (ROOT / "docs/api.md").read_text("utf-8").split("## Python")[1].split("## What")[0]
     assert set(re.findall(r"`(\w+)`", section)) == set(api.__all__)

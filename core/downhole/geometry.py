@@ -29,6 +29,7 @@ class Geometry:
     lean_azimuth_deg: float = 90.0  # where the hole leans: 0 toward the source, 180 away
     # (recorded depth, inclination of the length above it), where an inclinometer was read.
     inclinations: tuple[tuple[float, float], ...] = ()
+    beam_length_m: Annotated[float, Meta(ge=0, le=20)] | None = None  # None is not stated
 
     def receiver_m(self, depth_m: float, offset_m: float) -> tuple[float, float]:
         """A receiver's depth below the ground, and its horizontal distance from a source."""

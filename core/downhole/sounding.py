@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from typing import Literal
 
 from downhole.blow import Blow
+from downhole.crossing import Crossing
 from downhole.geometry import Geometry
+from downhole.location import Location
 from downhole.pick import Pick
+from downhole.profile import Layer
 
 # "monitor" is a probe left in place and struck on a schedule.
 Kind = Literal["downhole", "crosshole", "monitor", "sasw"]
@@ -32,6 +35,9 @@ class Sounding:
     equipment: str = ""
     sources: tuple[Source, ...] = ()
     warnings: tuple[str, ...] = ()
+    crossings: tuple[Crossing, ...] = ()  # of a crosshole table
+    location: Location = Location()  # as far as the files or the rig tell it
+    maker_layers: tuple[Layer, ...] = ()  # Vs by the instrument's own software, to compare with
 
 
 @dataclass(frozen=True, eq=False)

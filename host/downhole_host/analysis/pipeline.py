@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from downhole.blow import Blow
+from downhole.crossing import Crossing
 from downhole.errors import InputError
 from downhole.geometry import Geometry, beams
 from downhole.pick import Pick
@@ -162,8 +163,9 @@ def _with_shear_extras(result: Result, solution: Solution, section: Section | No
 
 
 def _crosshole(result: Result) -> Result:
-    """Picked crosshole records: up and down blows make SV waves."""
-    crossings = []
+    """A table's crossings, or those of picked records, whose up and down blows make SV waves."""
+    crossings = list(result.sounding.crossings)
+    result = replace(result, picks=result.sounding.picks)
     for section in result.sections:
         grouped: dict[float, list[Pick]] = {}
         for pick in sorted(section.picks, key=lambda pick: (pick.depth_m, pick.offset_m or 0.0)):
@@ -173,17 +175,13 @@ def _crosshole(result: Result) -> Result:
         for far, group in zip(farthest, grouped.values(), strict=True):
             if timed := [pick for pick in (*group[:-1], far) if pick.time_s]:
                 crossings.append(
-                    crosshole.Crossing(
+                    Crossing(
                         "p" if section.wave == "p" else "sv",
                         far.depth_m,
                         tuple(pick.offset_m or result.geometry.offset_m for pick in timed),
                         tuple(pick.time_s or 0.0 for pick in timed),
                     )
                 )
-    return with_crossings(result, crossings)
-
-
-def with_crossings(result: Result, crossings: Sequence[crosshole.Crossing]) -> Result:
     profiles = crosshole.crosshole_profiles(crossings)
     warnings = [
         f"{profile.wave.upper()} by {profile.method}, "

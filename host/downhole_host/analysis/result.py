@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from downhole.geometry import Geometry
+from downhole.location import Location
 from downhole.pick import Pick, Wave
 from downhole.picking.whole import Section
 from downhole.profile import Profile
@@ -16,6 +17,7 @@ from downhole_host.engineering.site_class import SiteClass
 from downhole_host.reduction.three_point import Estimate
 from downhole_host.sasw.study import Study
 from downhole_host.store.edits import Recorded
+from downhole_host.store.job import Job
 from downhole_host.store.settings import Settings
 
 
@@ -31,6 +33,7 @@ class Result:
     averages: tuple[Average, ...] = ()  # to the bottom, and to the depths asked for
     site_classes: tuple[SiteClass, ...] = ()
     moduli: tuple[Moduli, ...] = ()
+    design_layers: tuple[Moduli, ...] = ()  # the first method's profile in a few thick layers
     disagreement: tuple[Disagreement, ...] = ()
     anisotropy: tuple[Anisotropy, ...] = ()
     damping: tuple[Damping, ...] = ()
@@ -38,10 +41,15 @@ class Result:
     readings: tuple[Reading, ...] = ()
     sasw: Study | None = None
     warnings: tuple[str, ...] = ()
+    job: Job = Job()
 
     @property
     def geometry(self) -> Geometry:
         return self.settings.geometry or self.sounding.geometry
+
+    @property
+    def location(self) -> Location:
+        return self.sounding.location.overruled_by(self.settings.location)
 
     def profile(self, wave: Wave) -> Profile | None:
         """By the first method."""

@@ -23,14 +23,9 @@ def crosshole(table: Path, survey: Path | None, **options: Any) -> None:
     Example:
       downhole crosshole crosshole.csv --survey deviation.csv
     """
-    from downhole_host.analysis.pipeline import with_crossings, with_engineering_values
-    from downhole_host.analysis.result import Result
-    from downhole_host.commands.job import Job
+    from downhole_host.analysis.pipeline import analyse
+    from downhole_host.commands.run import Run
     from downhole_host.readers.tables.crosshole import read_crosshole
 
-    job = Job(options, filter(None, (table, survey)))
-    sounding, crossings = read_crosshole(table, survey)
-    settings = job.settings()
-    warnings = (*sounding.warnings, *(warning for _, warning in settings.table_warnings))
-    result = Result(sounding, settings, picks=sounding.picks, warnings=warnings)
-    job.deliver([with_engineering_values(with_crossings(result, crossings))])
+    run = Run(options, filter(None, (table, survey)))
+    run.deliver([analyse(read_crosshole(table, survey), run.settings())])

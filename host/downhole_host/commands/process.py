@@ -70,19 +70,19 @@ def process(folder: Path, **options: Any) -> None:
 
     from downhole.picking.settings import PickSettings
     from downhole_host.analysis.pipeline import analyse
-    from downhole_host.commands.job import Job
+    from downhole_host.commands.run import Run
     from downhole_host.readers.surveys.folder import FolderOptions, read_folder
     from downhole_host.readers.surveys.proposal import Pattern, words
     from downhole_host.readers.surveys.sheet import COMPONENTS, SIDES
 
-    job = Job(options, filter(None, [options["sheet"]]))
+    run = Run(options, filter(None, [options["sheet"]]))
     picking = PickSettings(
         *(
             options[name]
             for name in ("feature", "low_cut", "high_cut", "causal", "notch", "right_inverted")
         )
     )
-    settings = replace(job.settings(), picking=picking)
+    settings = replace(run.settings(), picking=picking)
     pattern = Pattern(
         options["start"],
         options["step"],
@@ -95,4 +95,4 @@ def process(folder: Path, **options: Any) -> None:
         folder,
         FolderOptions(options["offset"], options["sheet"], pattern, before_s, options["rate"]),
     )
-    job.deliver([analyse(job.placed(sounding), settings)])
+    run.deliver([analyse(run.placed(sounding), settings)])

@@ -30,16 +30,16 @@ def reduce(table: Path, depth_unit: str | None, time_unit: str | None, **options
     """
     from downhole.errors import InputError
     from downhole_host.analysis.batch import analyse_all
-    from downhole_host.commands.job import Job
+    from downhole_host.commands.run import Run
     from downhole_host.presentation.printing import with_progress
     from downhole_host.readers.tables.travel_times import read_times
 
-    job = Job(options, [table])
-    settings = job.settings()
+    run = Run(options, [table])
+    settings = run.settings()
     given: dict[Quantity, str | None] = {"length": depth_unit, "time": time_unit}
     assumed = {quantity: unit for quantity, unit in given.items() if unit}
-    soundings = [job.placed(each) for each in read_times(table, options["offset"], assumed)]
+    soundings = [run.placed(each) for each in read_times(table, options["offset"], assumed)]
     results = list(with_progress(analyse_all(soundings, settings), len(soundings), "Reducing"))
     if not any(result.profiles for result in results):
         raise InputError(f"{table}: {results[0].warnings[-1]}")
-    job.deliver(results)
+    run.deliver(results)

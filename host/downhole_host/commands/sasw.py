@@ -144,12 +144,12 @@ def analyse(folder: Path, **options: Any) -> None:
     from dataclasses import replace
 
     from downhole_host.analysis import pipeline
-    from downhole_host.commands.job import Job
+    from downhole_host.commands.run import Run
     from downhole_host.readers import sasw_files
     from downhole_host.sasw.settings import SaswSettings
 
-    job = Job(options, [])
-    settings = job.settings()
+    run = Run(options, [])
+    settings = run.settings()
     vertical_pa, horizontal_pa, weight_nm3 = (
         options[name] and options[name] * 1e3 for name in ("vertical", "horizontal", "unit_weight")
     )
@@ -163,4 +163,4 @@ def analyse(folder: Path, **options: Any) -> None:
         membrane=settings.sasw.membrane,
         references=settings.sasw.references,
     )
-    job.deliver([pipeline.analyse(sasw_files.read_taps(folder), replace(settings, sasw=sasw))])
+    run.deliver([pipeline.analyse(sasw_files.read_taps(folder), replace(settings, sasw=sasw))])

@@ -3,37 +3,15 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import replace
 
+from downhole.crossing import Crossing
 from downhole.profile import Layer, Profile
-from downhole.velocity.interval import FASTEST_MPS
 from downhole_host.engineering.comparison import Anisotropy, anisotropy
-
-CrossWave = Literal["sv", "sh", "p"]
 
 # Ground must be this much faster to count: less is within the scatter of the times.
 CONTRAST = 1.1
 SURFACE_M = 3.0  # a first shot no deeper than this stands for all the ground above it
-
-
-@dataclass(frozen=True)
-class Crossing:
-    """One shot: the distance to each receiver and the time there, the nearer first."""
-
-    wave: CrossWave
-    depth_m: float
-    distances_m: tuple[float, ...]
-    times_s: tuple[float, ...]
-    flags: tuple[str, ...] = ()
-
-    @property
-    def velocity_mps(self) -> float | None:
-        """With three holes it is taken between the receivers, and so free of trigger error."""
-        distances_m, times_s = (0.0, *self.distances_m)[-2:], (0.0, *self.times_s)[-2:]
-        length_m, time_s = distances_m[1] - distances_m[0], times_s[1] - times_s[0]
-        fastest = FASTEST_MPS["p" if self.wave == "p" else "s"]
-        return length_m / time_s if 0 < length_m <= fastest * time_s else None
 
 
 def crosshole_profiles(crossings: Sequence[Crossing]) -> tuple[Profile, ...]:

@@ -27,6 +27,7 @@ class Moduli:
     bulk_pa: float | None = None
     constrained_pa: float | None = None
     reason: str = ""
+    description: str = ""  # of the soil, from the borelog
 
 
 def layer_moduli(

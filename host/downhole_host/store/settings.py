@@ -8,14 +8,13 @@ from msgspec import Meta
 
 from downhole.errors import InputError
 from downhole.geometry import Geometry
+from downhole.location import Location, Text
 from downhole.picking.settings import PickSettings
 from downhole_host.engineering.averages import Extrapolation
 from downhole_host.engineering.logs import Log, Stratum
 from downhole_host.reduction.methods import method_names
 from downhole_host.reduction.times import Options
 from downhole_host.sasw.settings import SaswSettings
-
-Text = Annotated[str, Meta(max_length=2000)]
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,7 @@ class Settings:
     table_warnings: tuple[tuple[str, str], ...] = ()  # the kind of table, and what was left out
     sasw: SaswSettings = SaswSettings()
     details: Details = Details()
+    location: Location = Location()  # what is known here overrules the sounding's own
     units: Literal["m", "ft"] = "m"  # of what people read; JSON is always metric
 
 

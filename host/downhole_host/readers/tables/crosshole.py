@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from downhole.arrays import Floats
+from downhole.crossing import Crossing, CrossWave
 from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole.pick import Pick
 from downhole.sounding import Sounding
-from downhole_host.engineering.crosshole import Crossing, CrossWave
 from downhole_host.readers.tables.headers import Column
 from downhole_host.readers.tables.reader import Row, Table, read_table
 from downhole_host.readers.tables.travel_times import (
@@ -47,8 +47,8 @@ SURVEY = (
 HOLES = ("source", "near", "far")
 
 
-def read_crosshole(path: Path, survey: Path | None) -> tuple[Sounding, list[Crossing]]:
-    """The sounding lists the times at the nearer receiver; the crossings hold them all."""
+def read_crosshole(path: Path, survey: Path | None) -> Sounding:
+    """Its picks are the times at the nearer receiver; its crossings hold them all."""
     table = read_table(path, COLUMNS)
     name, *others = rows_by_sounding(table, path.stem)
     if others:
@@ -83,15 +83,15 @@ def read_crosshole(path: Path, survey: Path | None) -> tuple[Sounding, list[Cros
         for each in crossings
         if not (each.wave == "sh" and has_sv)
     ]
-    sounding = Sounding(
+    return Sounding(
         name,
         Geometry(crossings[0].distances_m[0]),
         picks=tuple(picks),
         kind="crosshole",
         sources=(table.source,),
         warnings=(*table.warnings, *table.unused()),
+        crossings=tuple(crossings),
     )
-    return sounding, crossings
 
 
 def _distance_m(table: Table, row: Row, holes: Mapping[str, Floats], receiver: int) -> float:

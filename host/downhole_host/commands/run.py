@@ -31,7 +31,7 @@ GEOMETRY = {
 REPORTS = {".pdf": "pdf", ".html": "html", ".htm": "html"}
 
 
-class Job:
+class Run:
     """Made from a command's options, of which any may be absent. Outputs are checked at once."""
 
     def __init__(self, options: dict[str, Any], inputs: Iterable[Path]) -> None:

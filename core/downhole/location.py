@@ -1,0 +1,39 @@
+"""Where and when a sounding was made, and with what. None or empty is not known."""
+
+from dataclasses import dataclass, fields, replace
+from datetime import date
+from typing import Annotated, Literal
+
+from msgspec import Meta
+
+Text = Annotated[str, Meta(max_length=2000)]
+Coordinate = Annotated[float, Meta(ge=-1e8, le=1e8)]
+
+# As AGS names them: a probe in a borehole, a seismic cone, a seismic dilatometer.
+Probe = Literal["DST", "SCPT", "SDMT"]
+
+
+@dataclass(frozen=True)
+class Location:
+    # On a grid, in metres; or in degrees, for a system that has none.
+    east_m: Coordinate | None = None
+    north_m: Coordinate | None = None
+    latitude_deg: Annotated[float, Meta(ge=-90, le=90)] | None = None
+    longitude_deg: Annotated[float, Meta(ge=-180, le=180)] | None = None
+    system: Text = ""  # of the coordinates, such as "EPSG:28992" or "WGS 84"
+    ground_level_m: Annotated[float, Meta(ge=-11_000, le=9000)] | None = None
+    water_table_m: Annotated[float, Meta(ge=-1000, le=5000)] | None = None  # below the ground
+    tested_on: date | None = None
+    probe: Probe | None = None
+    source: Text = ""  # what made the wave
+    recorder: Text = ""
+    operator: Text = ""
+
+    def overruled_by(self, other: "Location") -> "Location":
+        """
+        >>> both = Location(1, 2, operator="A").overruled_by(Location(north_m=0))
+        >>> both.east_m, both.north_m, both.operator
+        (1, 0, 'A')
+        """
+        given = {each.name: getattr(other, each.name) for each in fields(other)}
+        return replace(self, **{key: v for key, v in given.items() if v not in (None, "")})
