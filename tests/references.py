@@ -2,6 +2,7 @@
 
 import csv
 import json
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -17,6 +18,14 @@ HOLE_293_BOTTOMS_M = (6.2, 9.5, 14.5, 29.5, 47, 54.5, 74.5, 89.5)
 HOLE_293_VS_MPS = (219.3, 149.5, 225.1, 414.1, 627.5, 550.2, 614.9, 561.8)
 DISTURBED_VS_MPS = (130, 145, 160, 175, 185, 192, 195)
 SASW_HOLE = {"radius_m": 0.081, "poisson": 0.25, "thickness_m": 0.0152}
+GROUNDS = ("clay", "sand", "peat", "rock", "lenses", "deep")
+TROUBLES = (
+    *("plain", "source", "coupling", "rods", "engine"),
+    *("single", "recorder", "faint", "untidy", "mixed"),
+)
+FIELD_SITES = tuple(f"field/{ground}-{trouble}" for ground in GROUNDS for trouble in TROUBLES)
+TOP_EDGES_M = (0.0, 1.0, 2.0, 3.0)
+FAR_OUT = 0.15
 
 
 def numbers(name):
@@ -43,17 +52,90 @@ def as_json(result):
     return json.loads(results_json([result]))["soundings"][0]
 
 
-class Wavefield:
+@dataclass(frozen=True)
+class Score:
+    """One sounding's S profile against its truth, in the terms of the reference data's README."""
+
+    slice_error: float
+    top_error: float
+    layers: int
+    in_range: int
+    quietly_wrong: int
+    flagged_layers: int
+    picks: int
+    flagged_picks: int
+
+
+def s_flags(pick):
+    return [flag for flag in pick["flags"] if not flag.startswith("P: ")]
+
+
+def true_mps(truth, edges_m, wave="s"):
+    """The truth's time average between each edge and the next."""
+    tops, velocities = ([each[k] for each in truth["layers"]] for k in ("top_m", f"v{wave}_mps"))
+    return np.diff(edges_m) / np.diff(vertical_time(tops, velocities, edges_m))
+
+
+def score(found, truth, method="bayesian"):
+    """`found` is a sounding of the JSON. Its layers may be thinner than the steps between picks."""
+    layers, picks = layers_of(found, method), found["picks"]
+    tops, velocities = ([each[key] for each in layers] for key in ("top_m", "velocity_mps"))
+    true_tops, true_velocities = ([e[key] for e in truth["layers"]] for key in ("top_m", "vs_mps"))
+    top_mps = np.diff(TOP_EDGES_M) / np.diff(vertical_time(tops, velocities, TOP_EDGES_M))
+    in_range = quietly_wrong = 0
+    for layer, true in zip(layers, true_mps(truth, [*tops, layers[-1]["bottom_m"]]), strict=True):
+        holds = bool(layer["low_mps"] and layer["low_mps"] <= true <= layer["high_mps"])
+        above = [each for each in picks if each["depth_m"] <= layer["top_m"] + 1e-6][-1:]
+        below = [each for each in picks if each["depth_m"] >= layer["bottom_m"] - 1e-6][:1]
+        is_quiet = not (layer["flags"] or any(map(s_flags, above + below)))
+        in_range += holds
+        quietly_wrong += is_quiet and not holds and abs(layer["velocity_mps"] / true - 1) > FAR_OUT
+    return Score(
+        layers_error(layers, true_tops, true_velocities),
+        float(np.mean(np.abs(top_mps / true_mps(truth, TOP_EDGES_M) - 1))),
+        len(layers),
+        in_range,
+        int(quietly_wrong),
+        sum(bool(layer["flags"]) for layer in layers),
+        len(picks),
+        sum(bool(s_flags(pick)) for pick in picks),
+    )
+
+
+def summary(scores):
+    """Percentages over several soundings: errors by sounding, the rest by layer or by pick."""
+
+    def share(part, whole):
+        return 100 * sum(getattr(e, part) for e in scores) / sum(getattr(e, whole) for e in scores)
+
+    return {
+        "slice error": 100 * float(np.mean([each.slice_error for each in scores])),
+        "top error": 100 * float(np.mean([each.top_error for each in scores])),
+        "layers in range": share("in_range", "layers"),
+        "layers quietly wrong": share("quietly_wrong", "layers"),
+        "layers flagged": share("flagged_layers", "layers"),
+        "S picks flagged": share("flagged_picks", "picks"),
+    }
+
+
+def load_site(name):
+    """The sounding and the truth of a computed site, such as "field/clay-plain"."""
+    truth = json.loads((shared(name) / "truth.json").read_text())
+    return read_folder(shared(name), FolderOptions(truth["offset_m"])), truth
+
+
+class Site:
     """A computed sounding, processed with nothing given but its offset."""
 
     def __init__(self, name, settings=None):
-        self.folder = shared(f"wavefield/{name}")
-        self.truth = json.loads((self.folder / "truth.json").read_text())
-        sounding = read_folder(self.folder, FolderOptions(self.truth["offset_m"]))
+        sounding, self.truth = load_site(name)
         self.found = as_json(analyse(sounding, settings or Settings(("bayesian", "snell"))))
 
     def column(self, key):
         return [layer[key] for layer in self.truth["layers"]]
+
+    def score(self, method="bayesian"):
+        return score(self.found, self.truth, method)
 
     def slice_error(self, method="bayesian"):
         return layers_error(
@@ -90,6 +172,12 @@ class Wavefield:
             if each["top_m"] <= z < each["bottom_m"]
         ]
         return abs(np.mean([each for each in found if each]) - true.mean())
+
+
+class Wavefield(Site):
+    def __init__(self, name, settings=None):
+        self.folder = shared(f"wavefield/{name}")
+        super().__init__(f"wavefield/{name}", settings)
 
 
 def first_break_errors_ms():

@@ -20,6 +20,9 @@ class PickSettings:
     causal: bool = False
     remove_hum: bool = True
     right_inverted: bool | None = None  # some probes save the right-hand blow upside down
+    # The first depth struck after each time that the beam was set down afresh.
+    beam_moved_at_m: tuple[Annotated[float, Meta(gt=0)], ...] = ()
+    pushed: bool | None = None  # a cone or a dilatometer, which leaves no hole for a tube wave
 
     def __post_init__(self) -> None:
         if self.low_cut_hz and self.high_cut_hz and self.low_cut_hz >= self.high_cut_hz:

@@ -29,6 +29,7 @@ class Section:
     measurements: tuple[Measurement, ...] = ()
     verdicts: tuple[Verdict, ...] = ()
     warnings: tuple[str, ...] = ()
+    beam_moves_m: tuple[float, ...] = ()  # the probe's first position after each, marked or found
 
 
 def pick_sounding(
@@ -89,6 +90,7 @@ def _section(
         tuple(found),
         tuple(verdict for _, verdicts in judged for verdict in verdicts),
         tuple(warnings),
+        settings.beam_moved_at_m if wave == "s" else (),
     )
 
 
