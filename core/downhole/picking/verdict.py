@@ -11,7 +11,15 @@ from downhole.picking.alignment import CLEAR, Alignment, Member
 from downhole.picking.conditioning import is_clipped, is_dead
 
 Grade = Literal[
-    "good", "clipped", "weak", "noisy", "not reversed", "mistimed", "dead channel", "damaged"
+    "good",
+    "clipped",
+    "weak",
+    "noisy",
+    "not reversed",
+    "mistimed",
+    "dead channel",
+    "damaged",
+    "next depth",
 ]
 
 NOISY_RATIO = 3.0  # to the quietest blow at the same depth
@@ -28,6 +36,7 @@ ADVICE: dict[Grade, str] = {
     "mistimed": "Check the depth and the hammer switch, and strike again.",
     "dead channel": "Check the cable, and strike again.",
     "damaged": "Strike again.",
+    "next depth": "If the probe was pushed on, move these blows there. If not, discard them.",
 }
 
 

@@ -12,6 +12,7 @@ from downhole.pick import Wave
 from downhole.picking import features, s_wave, tracking
 from downhole.picking.alignment import CLEAR, Alignment, align
 from downhole.picking.conditioning import Band, Motion, choose_band, condition
+from downhole.picking.live.progress import Interval, Progress
 from downhole.picking.p_wave import measure_p_wave
 from downhole.picking.settings import PickSettings
 from downhole.picking.stack_time import Measurement
@@ -24,32 +25,14 @@ REMEMBERED = 24  # arrivals; memory and time must not grow with depth
 MOST_BLOWS = 32  # stacked on the rig at one depth; the host stacks them all
 
 
-@dataclass(frozen=True)
-class Interval:
-    top_m: float
-    bottom_m: float
-    velocity_mps: float | None
-    is_true: bool  # between two receivers on the same blows, and so free of trigger error
-    flags: tuple[str, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class Progress:
-    """Where a depth stands after a blow."""
-
-    wave: Wave
-    verdict: Verdict
-    measurements: tuple[Measurement, ...] = ()
-    intervals: tuple[Interval, ...] = ()  # once the depth is complete
-    complete: bool = False  # both sides are in, and every receiver has a pick without doubts
-    signal_to_noise: float = 0.0  # of the weakest receiver's stack
-
-
 @dataclass
 class LivePicker:
     """One sounding's picker. Give it the blows in the order struck."""
 
     offset_m: float
+    one_sided: bool = False
+    step_m: float | None = None
+    least_blows: int | None = None
     _bands: dict[Wave, Band] = field(default_factory=dict)
     _depth_m: float | None = None
     _motions: dict[Wave, list[Motion]] = field(default_factory=dict)  # at this depth
@@ -105,7 +88,7 @@ class LivePicker:
             for each in map(measured, self._here)
         }
         measurements = [found.get(each) or Measurement(each) for each in stacks]
-        both_sides = len(stacks[0].sides) == 2
+        both_sides = len(stacks[0].sides) == 2 or self.one_sided
         ends = list(found.values())
         if len(stacks) == 1:
             other = [a for a in self._above if a.stack.receiver != stacks[0].receiver]
@@ -117,6 +100,7 @@ class LivePicker:
             self._intervals(ends, is_true=len(stacks) > 1) if both_sides else (),
             both_sides and not any(each.flags for each in measurements),
             min(each.signal_to_noise for each in self._here) if len(found) == len(stacks) else 0.0,
+            tuple(dict.fromkeys(flag for each in measurements for flag in each.flags)),
         )
 
     def _intervals(self, ends: Sequence[Measurement], is_true: bool) -> tuple[Interval, ...]:
