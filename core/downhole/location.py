@@ -28,6 +28,7 @@ class Location:
     source: Text = ""  # what made the wave
     recorder: Text = ""
     operator: Text = ""
+    notes: Text = ""
 
     def overruled_by(self, other: "Location") -> "Location":
         """

@@ -19,6 +19,7 @@ from downhole.profile import Fit, Layer, Profile
 from downhole.velocity.rays import ray_lengths_m
 from downhole_host.engineering import averages, site_class
 from downhole_host.engineering.averages import Average, Extrapolation
+from downhole_host.engineering.ensemble import Ensemble
 from downhole_host.engineering.moduli import Moduli, layer_moduli
 from downhole_host.engineering.site_class import SiteClass
 from downhole_host.readers.sasw_files import read_taps
@@ -132,7 +133,7 @@ def average_to(
 ) -> Average | None:
     """The time-averaged velocity from the surface; None for a short hole, unless extrapolated."""
     _positive(depth_m=_one(depth_m=depth_m))
-    return averages.average_to(profile, depth_m, _extrapolation(extrapolation))
+    return averages.average_to(Ensemble(profile), depth_m, _extrapolation(extrapolation))
 
 
 def site_classes(
@@ -140,7 +141,7 @@ def site_classes(
 ) -> tuple[SiteClass, ...]:
     """The class under each code."""
     _check_wave(profile, "s")
-    return site_class.site_classes(profile, _extrapolation(extrapolation))
+    return site_class.site_classes(Ensemble(profile), _extrapolation(extrapolation))
 
 
 def moduli(
@@ -152,7 +153,7 @@ def moduli(
         _check_wave(compression, "p")
     if density_kgm3 is not None and not 900 <= _one(density_kgm3=density_kgm3) <= 4000:
         raise InputError("density_kgm3 must be from 900 to 4000.")
-    return layer_moduli(shear, compression, density_kgm3)
+    return layer_moduli(shear.layers, compression, density_kgm3)
 
 
 def sasw_measure(folder: str | PathLike[str]) -> tuple[Curve, ...]:

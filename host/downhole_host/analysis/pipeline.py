@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from downhole.blow import Blow
-from downhole.crossing import Crossing
 from downhole.errors import InputError
 from downhole.geometry import Geometry, beams
 from downhole.pick import Pick
@@ -12,13 +11,13 @@ from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section, pick_sounding
 from downhole.profile import Profile
 from downhole.sounding import Sounding
+from downhole_host.analysis.crosshole import with_crosshole_profiles
 from downhole_host.analysis.result import Result
-from downhole_host.engineering import crosshole, monitoring
-from downhole_host.engineering.averages import average_to, between
+from downhole_host.analysis.values import with_engineering_values
+from downhole_host.engineering import monitoring
+from downhole_host.engineering.averages import between
 from downhole_host.engineering.comparison import anisotropy, disagreement
 from downhole_host.engineering.damping import layer_damping, main_bottoms_m
-from downhole_host.engineering.moduli import layer_moduli
-from downhole_host.engineering.site_class import site_classes
 from downhole_host.reduction.methods import position_m, run_method
 from downhole_host.reduction.solution import Solution, solve
 from downhole_host.reduction.three_point import estimates
@@ -41,25 +40,21 @@ def analyse(
     settings = editing.edited_settings(settings, edits)
     sounding = replace(sounding, blows=editing.relabelled(sounding.blows, edits))
     result = Result(sounding, settings, tuple(edits), warnings=sounding.warnings)
-    result = _warn(result, *(warning for _, warning in settings.table_warnings))
+    result = result.warned(*(warning for _, warning in settings.table_warnings))
     excluded = editing.excluded_blows(edits)
     blows = tuple(blow for blow in sounding.blows if blow.id not in excluded)
     if sounding.kind == "sasw":
         study = interpret(measure(blows, settings.sasw))
-        return _warn(replace(result, sasw=study), *study.warnings)
+        return replace(result, sasw=study).warned(*study.warnings)
     rounds = monitoring.rounds(blows) if sounding.kind == "monitor" else []
     sections = picker(tuple(rounds[0]) if rounds else blows, result.geometry, settings.picking)
-    result = _warn(replace(result, sections=sections), *(w for s in sections for w in s.warnings))
+    result = replace(result, sections=sections).warned(*(w for s in sections for w in s.warnings))
     if any(blow.timing == "rpi-gpio" for blow in blows):
-        result = _warn(result, "Time zero came from RPi.GPIO, and may be a millisecond out.")
+        result = result.warned("Time zero came from RPi.GPIO, and may be a millisecond out.")
     if rounds and (first := result.section("s")):
         result = replace(result, readings=monitoring.track_velocity(rounds, first, result.geometry))
-    result = _crosshole(result) if sounding.kind == "crosshole" else _downhole(result)
+    result = with_crosshole_profiles(result) if sounding.kind == "crosshole" else _downhole(result)
     return with_engineering_values(result)
-
-
-def _warn(result: Result, *warnings: str) -> Result:
-    return replace(result, warnings=result.warnings + warnings)
 
 
 def _groups(result: Result) -> list[tuple[list[Pick], Section | None]]:
@@ -109,10 +104,10 @@ def _downhole(result: Result) -> Result:
             picks=result.picks + solution.picks,
             profiles=result.profiles + solution.profiles,
         )
-        result = _warn(result, *solution.warnings)
+        result = result.warned(*solution.warnings)
         if wave == "s":
             result = _with_shear_extras(result, solution, section)
-    return _warn(result, *_compare_waves(result.profile("s"), result.profile("p")))
+    return result.warned(*_compare_waves(result.profile("s"), result.profile("p")))
 
 
 def _compare_waves(shear: Profile | None, p_wave: Profile | None) -> list[str]:
@@ -132,8 +127,7 @@ def _with_anisotropy(result: Result, other: Solution) -> Result:
     first, second = (
         f"beam at {each[0].azimuth_deg or 0:g}°" for each in (result.picks, other.picks)
     )
-    result = _warn(
-        result,
+    result = result.warned(
         f"The profile is from the {first}; the {second} gives the anisotropy alone.",
         *(f"{second.capitalize()}: {warning}" for warning in other.warnings),
     )
@@ -160,66 +154,3 @@ def _with_shear_extras(result: Result, solution: Solution, section: Section | No
         damping = layer_damping(section.measurements, bottoms_m, result.geometry)
         result = replace(result, damping=damping)
     return result
-
-
-def _crosshole(result: Result) -> Result:
-    """A table's crossings, or those of picked records, whose up and down blows make SV waves."""
-    crossings = list(result.sounding.crossings)
-    result = replace(result, picks=result.sounding.picks)
-    for section in result.sections:
-        grouped: dict[float, list[Pick]] = {}
-        for pick in sorted(section.picks, key=lambda pick: (pick.depth_m, pick.offset_m or 0.0)):
-            grouped.setdefault(pick.depth_m, []).append(pick)
-        farthest = editing.edited_picks([group[-1] for group in grouped.values()], result.edits)
-        result = replace(result, picks=(*result.picks, *farthest))
-        for far, group in zip(farthest, grouped.values(), strict=True):
-            if timed := [pick for pick in (*group[:-1], far) if pick.time_s]:
-                crossings.append(
-                    Crossing(
-                        "p" if section.wave == "p" else "sv",
-                        far.depth_m,
-                        tuple(pick.offset_m or result.geometry.offset_m for pick in timed),
-                        tuple(pick.time_s or 0.0 for pick in timed),
-                    )
-                )
-    profiles = crosshole.crosshole_profiles(crossings)
-    warnings = [
-        f"{profile.wave.upper()} by {profile.method}, "
-        f"{layer.top_m:g} to {layer.bottom_m:g} m: {flag}."
-        for profile in profiles
-        for layer in profile.layers
-        for flag in layer.flags
-    ]
-    result = replace(result, profiles=profiles, anisotropy=crosshole.crosshole_anisotropy(profiles))
-    return _warn(result, *warnings)
-
-
-def with_engineering_values(result: Result) -> Result:
-    """Vs30, site class and moduli, from the first method."""
-    settings, shear = result.settings, result.profile("s")
-    if shear and shear.layers:
-        bottom_m = shear.layers[-1].bottom_m
-        asked = {z: average_to(shear, z, settings.extrapolation) for z in settings.average_to_m}
-        vs30 = average_to(shear, 30.0, settings.extrapolation)
-        if vs30 is None and (settings.extrapolation or bottom_m >= 30):
-            asked[30.0] = None
-        result = replace(
-            result,
-            vs30=vs30,
-            averages=tuple(filter(None, [average_to(shear, bottom_m), *asked.values()])),
-            site_classes=site_classes(shear, settings.extrapolation),
-            moduli=layer_moduli(
-                shear, result.profile("p"), settings.density_kgm3, settings.borelog
-            ),
-        )
-        result = _warn(
-            result,
-            *(
-                f"No average to {depth_m:g} m: the {shear.method} profile has a gap above that "
-                "depth, or is too short for it."
-                for depth_m, average in asked.items()
-                if average is None
-            ),
-        )
-    # The draws have done their work, and a table of many soundings has no room for them.
-    return replace(result, profiles=tuple(replace(p, slowness_draws=None) for p in result.profiles))

@@ -1,6 +1,6 @@
 """Everything that is derived from one sounding."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from downhole.geometry import Geometry
 from downhole.location import Location
@@ -49,7 +49,11 @@ class Result:
 
     @property
     def location(self) -> Location:
-        return self.sounding.location.overruled_by(self.settings.location)
+        known = self.sounding.location.overruled_by(self.settings.details.as_location())
+        return known.overruled_by(self.settings.location)
+
+    def warned(self, *warnings: str) -> "Result":
+        return replace(self, warnings=self.warnings + warnings)
 
     def profile(self, wave: Wave) -> Profile | None:
         """By the first method."""

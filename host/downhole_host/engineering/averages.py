@@ -7,7 +7,7 @@ import numpy as np
 
 from downhole.arrays import Floats
 from downhole.profile import Profile
-from downhole.velocity.rays import crossed_m
+from downhole_host.engineering.ensemble import Ensemble
 
 Extrapolation = Literal["constant", "boore"]
 
@@ -41,12 +41,13 @@ BOORE_DRAWS = 4000
 
 @dataclass(frozen=True, eq=False)
 class Average:
-    """A depth over the vertical travel time to it."""
+    """A thickness over the vertical travel time through it."""
 
     depth_m: float
     velocity_mps: float
     draws_mps: Floats | None = None  # equally likely values, where the uncertainty is known
     extrapolated: str | None = None  # how, if the hole is shorter than this depth
+    top_m: float = 0.0  # a code may average from the foundation
 
     @property
     def range_mps(self) -> tuple[float, float] | tuple[None, None]:
@@ -72,42 +73,40 @@ def between(profile: Profile, top_m: float, bottom_m: float) -> float | None:
 
 
 def average_to(
-    profile: Profile, depth_m: float, extrapolation: Extrapolation | None = None
+    ground: Ensemble,
+    depth_m: float,
+    extrapolation: Extrapolation | None = None,
+    top_m: float = 0.0,
 ) -> Average | None:
-    """The average from the surface. A short hole gives None, unless asked to extrapolate."""
-    bottom_m = profile.layers[-1].bottom_m if profile.layers else 0.0
-    if between(profile, 0.0, min(depth_m, bottom_m)) is None:
+    """None where the picks do not bound it; and for a short hole, unless asked to extrapolate."""
+    bottom_m = ground.bottom_m
+    if between(ground.profile, 0.0, min(depth_m, bottom_m)) is None:
+        return None
+    if not (ground.is_bounded(depth_m) and ground.is_bounded(top_m)):
         return None
     if bottom_m >= depth_m - REACHED_M:
-        return _measured(profile, depth_m)
+        return sampled(depth_m, ground.velocity_mps(top_m, depth_m), top_m)
     if extrapolation == "boore" and bottom_m < 30 - REACHED_M:
-        return _boore(profile, depth_m, int(bottom_m + REACHED_M))
+        return None if top_m else _boore(ground, depth_m, int(bottom_m + REACHED_M))
     if extrapolation:
         how = f"the last layer's velocity carried down from {bottom_m:g} m"
         # The draws know nothing of the ground below the hole, so no range is claimed.
-        return Average(depth_m, _measured(profile, depth_m).velocity_mps, None, how)
+        return Average(depth_m, float(ground.velocity_mps(top_m, depth_m)[0]), None, how, top_m)
     return None
 
 
-def _measured(profile: Profile, depth_m: float) -> Average:
-    lengths_m = crossed_m(
-        np.array([each.bottom_m for each in profile.layers]), np.array([depth_m])
-    )[0]
-    slowness = [1 / each.velocity_mps if each.velocity_mps else 0.0 for each in profile.layers]
-    draws = profile.slowness_draws
-    return Average(
-        depth_m,
-        float(depth_m / (lengths_m @ slowness)),
-        None if draws is None else depth_m / (draws @ lengths_m),
-    )
+def sampled(depth_m: float, velocities_mps: Floats, top_m: float = 0.0) -> Average:
+    """From an ensemble's values."""
+    draws_mps = velocities_mps[1:] if len(velocities_mps) > 1 else None
+    return Average(depth_m, float(velocities_mps[0]), draws_mps, top_m=top_m)
 
 
-def _boore(profile: Profile, depth_m: float, reached_m: int) -> Average | None:
+def _boore(ground: Ensemble, depth_m: float, reached_m: int) -> Average | None:
     """It estimates Vs30, which also stands in for the average over 100 ft."""
     if reached_m not in BOORE or not 30 <= depth_m <= 30.5:
         return None
     a, b, sigma = BOORE[reached_m]
-    known = _measured(profile, reached_m)
+    known = sampled(reached_m, ground.velocity_mps(0.0, reached_m))
     known_mps = np.resize(
         known.velocity_mps if known.draws_mps is None else known.draws_mps, BOORE_DRAWS
     )

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from downhole.profile import Layer, Profile
-from downhole_host.engineering.averages import between
+from downhole_host.engineering.averages import REACHED_M, between
 from downhole_host.engineering.logs import Stratum
 
 GRAVITY = 9.80665
 ESTIMATE = "estimated from Vs and depth (Mayne 2001)"
 DENSITIES_KGM3 = (1200.0, 2700.0)  # the estimate is held between organic clay and rock
+LEAST_NAMED = 0.1  # of a layer's thickness, for a stratum to be in its description
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,13 @@ class Moduli:
 
 
 def layer_moduli(
-    shear: Profile,
+    layers: Sequence[Layer],
     p_wave: Profile | None = None,
     density_kgm3: float | None = None,
     borelog: Sequence[Stratum] = (),
 ) -> tuple[Moduli, ...]:
-    """For each layer of the S profile. A borelog's density comes before the one given for all."""
-    return tuple(_moduli(layer, p_wave, density_kgm3, borelog) for layer in shear.layers)
+    """For each layer of Vs. A borelog's density comes before the one given for all."""
+    return tuple(_moduli(layer, p_wave, density_kgm3, borelog) for layer in layers)
 
 
 def estimated_density_kgm3(vs_mps: float, depth_m: float) -> float:
@@ -49,18 +50,46 @@ def estimated_density_kgm3(vs_mps: float, depth_m: float) -> float:
 def _moduli(
     layer: Layer, p_wave: Profile | None, given: float | None, borelog: Sequence[Stratum]
 ) -> Moduli:
+    strata = _strata_in(layer, borelog)
+    named = [each for share, each in strata if each.description and share >= LEAST_NAMED]
+    description = "; ".join(dict.fromkeys(each.description for each in named))
     if (vs := layer.velocity_mps) is None:
-        return Moduli(layer, reason="no Vs")
-    middle_m = (layer.top_m + layer.bottom_m) / 2
-    logged = next((s.density_kgm3 for s in borelog if s.top_m <= middle_m < s.bottom_m), None)
-    density = logged or given or estimated_density_kgm3(vs, middle_m)
-    source = "borelog" if logged else "given" if given else ESTIMATE
-    shear_pa = density * vs**2
+        return Moduli(layer, reason="no Vs", description=description)
+    density, source = _density(layer, vs, strata, given)
     vp = between(p_wave, layer.top_m, layer.bottom_m) if p_wave else None
-    if vp is None or vp**2 < 2 * vs**2:
-        reason = "no Vp" if vp is None else "Vp is under √2 Vs, which no soil or rock shows"
-        return Moduli(layer, vp, density, source, shear_pa, reason=reason)
+    shear_pa = density * vs**2
+    found = Moduli(layer, vp, density, source, shear_pa, description=description)
+    if vp is None:
+        return replace(found, reason="no Vp")
+    if vp**2 < 2 * vs**2:
+        return replace(found, reason="Vp is under √2 Vs, which no soil or rock shows")
     poisson = (vp**2 - 2 * vs**2) / (2 * vp**2 - 2 * vs**2)
-    constrained_pa = density * vp**2
-    young_pa, bulk_pa = 2 * shear_pa * (1 + poisson), constrained_pa - 4 / 3 * shear_pa
-    return Moduli(layer, vp, density, source, shear_pa, poisson, young_pa, bulk_pa, constrained_pa)
+    return replace(
+        found,
+        poisson=poisson,
+        young_pa=2 * shear_pa * (1 + poisson),
+        bulk_pa=density * vp**2 - 4 / 3 * shear_pa,
+        constrained_pa=density * vp**2,
+    )
+
+
+def _strata_in(layer: Layer, borelog: Sequence[Stratum]) -> list[tuple[float, Stratum]]:
+    """Each stratum that the layer crosses, with its share of the layer's thickness."""
+    crossed = (
+        (min(each.bottom_m, layer.bottom_m) - max(each.top_m, layer.top_m), each)
+        for each in borelog
+    )
+    return [(m / (layer.bottom_m - layer.top_m), each) for m, each in crossed if m > REACHED_M]
+
+
+def _density(
+    layer: Layer, vs_mps: float, strata: Sequence[tuple[float, Stratum]], given: float | None
+) -> tuple[float, str]:
+    """The mean by thickness, and where it came from."""
+    logged = [(share, each.density_kgm3) for share, each in strata if each.density_kgm3]
+    covered, mass = sum(share for share, _ in logged), sum(s * density for s, density in logged)
+    if covered > 0.99:
+        return mass / covered, "borelog"
+    rest = given or estimated_density_kgm3(vs_mps, (layer.top_m + layer.bottom_m) / 2)
+    source = "given" if given else ESTIMATE
+    return mass + (1 - covered) * rest, f"borelog in part, else {source}" if logged else source

@@ -1,79 +1,98 @@
-"""Site class from the average velocity, under four codes."""
+"""Site class under each code, and its probability over the samples of the profile."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from downhole.profile import Profile
-from downhole.units import FOOT_M
-from downhole_host.engineering.averages import Average, Extrapolation, average_to
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole_host.engineering.averages import Average, Extrapolation, average_to, between, sampled
+from downhole_host.engineering.codes import USUAL_CODES, Code, Cover, codes_named
+from downhole_host.engineering.ensemble import Ensemble
 
 CAVEAT = (
-    "From Vs alone. Class F, class E by soft clay, and Eurocode ground types E, S1 and S2 cannot "
-    "be settled from a velocity profile."
+    "From Vs alone. Classes that rest on liquefaction, peat or soft clay (F, E by soft clay, and "
+    "Eurocode S1 and S2) cannot be settled from a velocity profile."
 )
-
-
-@dataclass(frozen=True)
-class Code:
-    name: str
-    depth_m: float
-    unit_mps: float
-    softest: str
-    # Each stiffer class, its lower limit, and whether a velocity at that limit belongs to it.
-    stiffer: tuple[tuple[str, float, bool], ...]
-
-    def classify(self, velocity_mps: float) -> str:
-        """
-        >>> [CODES[0].classify(velocity) for velocity in (179, 180, 360, 361)]
-        ['E', 'D', 'D', 'C']
-        """
-        velocity, found = round(velocity_mps / self.unit_mps, 6), self.softest
-        for name, limit, inclusive in self.stiffer:
-            if velocity > limit or (inclusive and velocity == limit):
-                found = name
-        return found
-
-
-def _above(**limits: float) -> tuple[tuple[str, float, bool], ...]:
-    return tuple((name, limit, False) for name, limit in limits.items())
-
-
-CODES = (
-    Code("NEHRP", 30.0, 1.0, "E", (("D", 180, True), *_above(C=360, B=760, A=1500))),
-    Code(
-        "ASCE 7-16", 100 * FOOT_M, FOOT_M, "E", (("D", 600, True), *_above(C=1200, B=2500, A=5000))
-    ),
-    Code(
-        "ASCE 7-22",
-        100 * FOOT_M,
-        FOOT_M,
-        "E",
-        _above(DE=500, D=700, CD=1000, C=1450, BC=2100, B=3000, A=5000),
-    ),
-    Code("Eurocode 8", 30.0, 1.0, "D", (("C", 180, True), *_above(B=360, A=800))),
-)
+THINNEST_COVER_M = 0.01
+WORTH_SAYING = 0.025  # of the samples: within the 95% range
 
 
 @dataclass(frozen=True, eq=False)
 class SiteClass:
     code: str
     name: str | None  # None if the profile is too short, or has gaps
-    average: Average | None
+    average: Average | None  # None too where a short hole's own rock settles the class
     probabilities: dict[str, float]  # empty where the method states no uncertainty
+    rule: str = ""  # what beside the average decided it, in words
 
 
 def site_classes(
-    profile: Profile, extrapolation: Extrapolation | None = None
+    ground: Ensemble,
+    extrapolation: Extrapolation | None = None,
+    codes: Sequence[str] = USUAL_CODES,
+    foundation_m: float = 0.0,
 ) -> tuple[SiteClass, ...]:
     return tuple(
-        _classify(code, average_to(profile, code.depth_m, extrapolation)) for code in CODES
+        _classify(code, ground, extrapolation, foundation_m) for code in codes_named(codes)
     )
 
 
-def _classify(code: Code, average: Average | None) -> SiteClass:
-    if average is None:
+def _classify(
+    code: Code, ground: Ensemble, extrapolation: Extrapolation | None, foundation_m: float
+) -> SiteClass:
+    top_m = foundation_m * code.average_from_foundation
+    average = average_to(ground, top_m + code.depth_m, extrapolation, top_m)
+    count = len(ground) if average is None else len(_values_mps(average))
+    covers = _covers(code, ground, foundation_m * code.cover_from_foundation, count)
+    velocities_mps = np.full(count, np.nan) if average is None else _values_mps(average)
+    if code.average_ends_at_rock:
+        for index, cover in enumerate(covers):
+            if cover.thickness_m <= code.depth_m:
+                velocities_mps[index] = cover.velocity_mps
+        if covers[0].thickness_m <= code.depth_m:
+            known_mps = velocities_mps[~np.isnan(velocities_mps)]
+            average = sampled(top_m + covers[0].thickness_m, known_mps, top_m)
+    rulings = []
+    for velocity_mps, cover in zip(velocities_mps.tolist(), covers, strict=True):
+        by_average = None if np.isnan(velocity_mps) else code.classify(velocity_mps)
+        rulings.append(code.rule(by_average, cover) or (by_average, ""))
+    (name, rule), *draws = rulings
+    if name is None:
         return SiteClass(code.name, None, None, {})
-    draws = [] if average.draws_mps is None else average.draws_mps.tolist()
-    counts = Counter(map(code.classify, draws)).most_common()
-    shares = {name: count / len(draws) for name, count in counts}
-    return SiteClass(code.name, code.classify(average.velocity_mps), average, shares)
+    counts = Counter(each or "undecided" for each, _ in draws).most_common()
+    shares = {each: number / len(draws) for each, number in counts}
+    if average and average.depth_m - top_m < THINNEST_COVER_M:
+        average = None  # rock at the foundation leaves nothing to average
+    return SiteClass(code.name, name, average, shares, rule or _likeliest_rule(draws))
+
+
+def _values_mps(average: Average) -> Floats:
+    draws_mps = () if average.draws_mps is None else average.draws_mps
+    return np.array([average.velocity_mps, *draws_mps])
+
+
+def _covers(code: Code, ground: Ensemble, top_m: float, count: int) -> list[Cover]:
+    """The profile's own first. An extrapolated average may have more samples than the profile."""
+    rock_m = ground.rock_depth_m(code.rock_mps, top_m)
+    bottom_m = min(ground.bottom_m, rock_m[0])
+    if bottom_m > 0 and between(ground.profile, 0.0, bottom_m) is None:
+        rock_m[:] = np.inf
+    if not np.isfinite(rock_m).any():
+        return [Cover(np.inf, np.nan)] * count
+    ends_m = np.maximum(np.minimum(rock_m, ground.bottom_m), top_m + THINNEST_COVER_M)
+    own, *others = map(
+        Cover, (rock_m - top_m).tolist(), ground.velocity_mps(top_m, ends_m).tolist()
+    )
+    others = others or [own]
+    return [own, *(others[index % len(others)] for index in range(count - 1))]
+
+
+def _likeliest_rule(draws: Sequence[tuple[str | None, str]]) -> str:
+    """A rule that does not apply to the profile itself may still apply to others as likely."""
+    ruled = [(name, rule) for name, rule in draws if rule]
+    if not draws or len(ruled) < WORTH_SAYING * len(draws):
+        return ""
+    name, rule = ruled[len(ruled) // 2]
+    return f"{name} in some likely profiles, where {rule}"

@@ -57,12 +57,17 @@ def sounding_document(result: Result) -> Plain:
                 "code": each.code,
                 "class": each.name,
                 "probabilities": each.probabilities,
+                "rule": each.rule,
                 "average": each.average and _average(each.average),
                 "note": CAVEAT if each.name else "The profile does not span the code's depth.",
             }
             for each in result.site_classes
         ],
         "moduli": [_moduli(each) for each in result.moduli],
+        "design_layers": [_moduli(each) for each in result.design_layers],
+        "maker_layers": sounding.maker_layers,
+        "location": result.location,
+        "tolerances": result.settings.tolerances,
         "disagreement": result.disagreement,
         "anisotropy": [
             asdict(each) | {"coefficient": each.coefficient} for each in result.anisotropy
@@ -105,6 +110,7 @@ def _profile(profile: Profile) -> Plain:
 def _average(average: Average) -> Plain:
     low, high = average.range_mps
     return {
+        "top_m": average.top_m,
         "depth_m": average.depth_m,
         "velocity_mps": average.velocity_mps,
         "low_mps": low,
@@ -118,6 +124,9 @@ def _moduli(moduli: Moduli) -> Plain:
         "top_m": moduli.layer.top_m,
         "bottom_m": moduli.layer.bottom_m,
         "vs_mps": moduli.layer.velocity_mps,
+        "low_mps": moduli.layer.low_mps,
+        "high_mps": moduli.layer.high_mps,
+        "description": moduli.description,
         "vp_mps": moduli.vp_mps,
         "density_kgm3": moduli.density_kgm3,
         "density_from": moduli.density_from,

@@ -8,9 +8,11 @@ from msgspec import Meta
 
 from downhole.errors import InputError
 from downhole.geometry import Geometry
-from downhole.location import Location, Text
+from downhole.location import Location, Probe, Text
 from downhole.picking.settings import PickSettings
 from downhole_host.engineering.averages import Extrapolation
+from downhole_host.engineering.codes import USUAL_CODES, codes_named
+from downhole_host.engineering.ensemble import Tolerances
 from downhole_host.engineering.logs import Log, Stratum
 from downhole_host.reduction.methods import method_names
 from downhole_host.reduction.times import Options
@@ -19,15 +21,21 @@ from downhole_host.sasw.settings import SaswSettings
 
 @dataclass(frozen=True)
 class Details:
-    """For the report's first page."""
+    """What a project of format 1 holds for each sounding, in place of a Job and a Location."""
 
     project: Text = ""
     client: Text = ""
     location: Text = ""
     operator: Text = ""
     engineer: Text = ""
-    probe: Literal["DST", "SCPT", "SDMT"] = "DST"  # AGS: in a borehole, a cone, a dilatometer
+    probe: Probe | None = None
     notes: Text = ""
+
+    def as_location(self) -> Location:
+        # "DST" was stored whenever nothing was said, so it tells nothing.
+        probe = None if self.probe == "DST" else self.probe
+        notes = "; ".join(filter(None, [self.location, self.notes]))
+        return Location(probe=probe, operator=self.operator, notes=notes)
 
 
 @dataclass(frozen=True)
@@ -39,6 +47,9 @@ class Settings:
     density_kgm3: Annotated[float, Meta(ge=900, le=4000)] | None = None
     extrapolation: Extrapolation | None = None
     average_to_m: tuple[Annotated[float, Meta(gt=0)], ...] = ()
+    tolerances: Tolerances = Tolerances()
+    codes: tuple[str, ...] = USUAL_CODES
+    foundation_m: Annotated[float, Meta(ge=0, le=100)] = 0.0  # below the ground, for site classes
     borelog: tuple[Stratum, ...] = ()
     logs: tuple[Log, ...] = ()
     table_warnings: tuple[tuple[str, str], ...] = ()  # the kind of table, and what was left out
@@ -59,4 +70,5 @@ def changed(settings: Settings, changes: dict[str, object]) -> Settings:
         raise InputError(f"That setting is wrong: {error}.") from error
     if method_names(new.methods) != new.methods:
         raise InputError("Name each method once, as the list of methods has it.")
+    codes_named(new.codes)
     return new

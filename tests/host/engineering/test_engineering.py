@@ -10,7 +10,7 @@ from downhole_hil.site.survey import Survey
 from downhole_hil.site.waves import Site
 from downhole_host import api
 from downhole_host.analysis.pipeline import analyse
-from downhole_host.engineering.site_class import CODES
+from downhole_host.engineering.codes import CODES
 from downhole_host.store.settings import Settings
 from tests.command import run_json
 

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+
+from downhole.geometry import Geometry
+from downhole.pick import Pick
+from downhole.profile import Layer, Profile
+from downhole.sounding import Sounding
+from downhole_hil.site import ground
+from downhole_host import api
+from downhole_host.analysis.pipeline import analyse
+from downhole_host.engineering.design_layers import design_layers
+from downhole_host.engineering.ensemble import Ensemble
+from downhole_host.engineering.logs import Stratum
+from downhole_host.engineering.moduli import layer_moduli
+from downhole_host.reduction.times import Options
+from downhole_host.store.settings import Settings
+
+TOPS_M, TRUE_MPS = (0, 4, 12, 20), (150, 240, 130, 400)
+
+
+def analysed(noise_s=5e-5, **settings):
+    site = ground.Ground(
+        tuple(ground.Stratum(z, v, 2 * v, 0.02) for z, v in zip(TOPS_M, TRUE_MPS, strict=True))
+    )
+    random = np.random.default_rng(1)
+    picks = tuple(
+        Pick("s", z, site.ray("s", z, 0.0).time_s + random.normal(0, noise_s)) for z in range(1, 31)
+    )
+    return analyse(Sounding("A", Geometry(0.0), picks=picks), Settings(**settings)).design_layers
+
+
+@pytest.mark.parametrize("method", api.METHODS)
+def test_every_method_gives_the_true_layers(method):
+    found = [each.layer for each in analysed(methods=(method,))]
+    thick = [each for each in found if each.bottom_m - each.top_m > 2.5]
+    assert len(found) <= 6
+    assert [each.top_m for each in thick[1:]] == pytest.approx(TOPS_M[1:], abs=1.01)
+    assert [each.velocity_mps for each in thick] == pytest.approx(TRUE_MPS, rel=0.06)
+
+
+def test_given_boundaries_are_kept_and_the_velocity_is_a_time_average():
+    upper, lower = (each.layer for each in analysed(options=Options(bottoms_m=(12, 30, 45))))
+    assert (upper.bottom_m, lower.bottom_m) == (12, 30)
+    assert upper.low_mps < 12 / (4 / 150 + 8 / 240) < upper.high_mps < 1.1 * upper.low_mps
+
+
+def test_a_borelog_gives_its_boundaries_and_a_jump_within_a_stratum_adds_one():
+    borelog = Stratum(0, 4, "Fill"), Stratum(4, 8, "Sand"), Stratum(8, 12, "Gravelly sand")
+    found = analysed(borelog=(*borelog, Stratum(12, 40, "Clay")))
+    assert [(each.layer.bottom_m, each.description) for each in found] == [
+        (4, "Fill"),
+        (8, "Sand"),
+        (12, "Gravelly sand"),
+        (20, "Clay"),
+        (30, "Clay"),
+    ]
+
+
+def test_a_crowded_borelog_lends_only_the_boundaries_that_matter():
+    found = analysed(borelog=tuple(Stratum(z, z + 2, f"bed {z}") for z in range(0, 30, 2)))
+    assert [each.layer.top_m for each in found] == list(TOPS_M)
+    assert found[0].description == "bed 0; bed 2"
+
+
+def test_uniform_ground_is_one_layer_and_a_gap_is_named():
+    layers = Layer(0, 2, 200), Layer(2, 3, None), Layer(3, 6, 203)
+    (found,) = design_layers(Ensemble(Profile("s", "interval", layers)))
+    assert found.flags == ("leaves out 1 m where the method gave no velocity",)
+
+
+def test_a_layer_across_two_strata_weighs_their_densities():
+    borelog = Stratum(0, 1, "Peat", 1100), Stratum(1, 6, "Sand", 2000)
+    across, beyond = layer_moduli([Layer(0, 4, 100), Layer(4, 8, 100)], None, 1800, borelog)
+    assert (across.density_kgm3, across.density_from) == (1775, "borelog")
+    assert (beyond.density_kgm3, beyond.density_from) == (1900, "borelog in part, else given")

@@ -1,0 +1,126 @@
+"""The rules that need the profile. Expected classes are read from each code's table."""
+
+import numpy as np
+import pytest
+
+from downhole.errors import InputError
+from downhole.profile import Layer, Profile
+from downhole_host import api
+from downhole_host.engineering.codes import codes_named
+from downhole_host.engineering.ensemble import Ensemble, Tolerances
+from downhole_host.engineering.site_class import site_classes
+
+
+def classed(code, *layers, foundation_m=0.0):
+    tops_m = [0, *(bottom_m for bottom_m, _ in layers)]
+    profile = Profile(
+        "s", "given", tuple(Layer(z, *e) for z, e in zip(tops_m, layers, strict=False))
+    )
+    return site_classes(Ensemble(profile), None, [code], foundation_m)[0]
+
+
+def measured(bottoms_m, velocities_mps, depths_m, noise_s=1e-5):
+    times_s = api.ray_times(bottoms_m, velocities_mps, depths_m, 1.0)
+    times_s += np.random.default_rng(3).normal(0, noise_s, len(times_s))
+    return api.reduce_times(depths_m, times_s, 1.0)
+
+
+@pytest.mark.parametrize(
+    ("code", "layers", "name", "said"),
+    [
+        ("ec8", [(10, 200), (40, 1000)], "E", "10.0 m of soil at 200 m/s"),
+        ("ec8", [(10, 200), (14, 1000)], "E", "lies on ground over 800"),
+        ("ec8", [(25, 200), (40, 1000)], "C", ""),
+        ("ec8", [(4, 200), (40, 1000)], "B", ""),
+        ("ec8", [(10, 400), (40, 1000)], "B", ""),
+        ("ec8", [(6, 600), (40, 2000)], "B", "over 5 m of weaker material"),
+        ("ec8", [(4, 600), (40, 2000)], "A", ""),
+        ("ec8", [(8, 200), (11, 900), (40, 250)], "C", ""),  # a lens is not bedrock
+        ("nehrp", [(4, 400), (40, 2000)], "C", "B by the average, but over 3 m of soil"),
+        ("nehrp", [(2, 400), (40, 2000)], "A", ""),
+        ("asce 7-16", [(4, 400), (40, 2000)], "C", "of soil"),
+        ("asce 7-22", [(4, 400), (40, 2000)], "BC", "of soil"),
+        ("tbdy", [(4, 400), (40, 2000)], "ZC", "of soil"),
+        ("tbdy", [(40, 179)], "ZE", ""),
+        ("nbc", [(40, 140)], "F", ""),
+        ("nbc", [(40, 180)], "E", ""),
+        ("nbc", [(4, 400), (40, 2000)], "C", "of soil"),
+        ("ntc", [(2.5, 200), (40, 900)], "A", "within 3 m"),
+        ("ntc", [(40, 900)], "A", "within 3 m"),
+        ("ntc", [(25, 200), (28, 900)], "E", "over the 25.0 m above bedrock"),
+        ("ntc", [(12, 500), (40, 900)], "B", "over the 12.0 m"),
+        ("ntc", [(35, 200), (40, 900)], "C", ""),
+        ("ntc", [(40, 150)], "D", ""),
+        ("ntc", [(40, 90)], "unclassified", ""),
+        ("ntc", [(20, 150)], None, ""),
+    ],
+)
+def test_the_rules_that_need_the_profile(code, layers, name, said):
+    found = classed(code, *layers)
+    assert found.name == name
+    assert said in found.rule
+    assert bool(found.rule) == bool(said)
+
+
+def test_the_italian_average_ends_at_the_bedrock():
+    average = classed("ntc", (6, 150), (12, 300), (40, 1000)).average
+    assert (average.depth_m, average.velocity_mps) == pytest.approx((12, 200))
+
+
+def test_a_foundation_moves_the_turkish_average_and_lifts_the_bar_on_rock():
+    layers = (5, 150), (40, 1000)
+    assert classed("tbdy", *layers).name == "ZC"
+    deep = classed("tbdy", *layers, foundation_m=5)
+    assert (deep.name, deep.average.depth_m) == ("ZB", 35)
+    assert deep.average.velocity_mps == pytest.approx(1000)
+    assert classed("nehrp", (4, 400), (40, 2000), foundation_m=2).name == "B"
+
+
+def test_the_rules_are_applied_to_each_sample():
+    depths_m = np.arange(1.0, 32)
+    clear = api.site_classes(measured([10, 40], [200, 1200], depths_m))[3]
+    assert clear.probabilities["E"] > 0.99
+    at_the_limit = api.site_classes(measured([20, 40], [200, 1200], depths_m))[3]
+    assert at_the_limit.probabilities == pytest.approx({"E": 0.5, "C": 0.5}, abs=0.2)
+    assert "over 800 m/s" in at_the_limit.rule
+
+
+def test_a_name_that_fits_two_codes_is_refused():
+    with pytest.raises(InputError, match="asce does not name one code"):
+        codes_named(["asce"])
+
+
+class TestAverages:
+    @pytest.mark.parametrize("method", ["bayesian", "snell", "interval", "direct", "inversion"])
+    def test_vs30_is_withheld_when_the_first_pick_is_at_40_m(self, method):
+        depths_m = np.arange(40.0, 61)
+        times_s = api.ray_times([30, 99], [180, 700], depths_m, 1.0)
+        profile = api.reduce_times(depths_m, times_s, 1.0, method)
+        assert api.average_to(profile, 30) is None
+        assert [each.name for each in api.site_classes(profile)] == [None] * 4
+        assert api.average_to(profile, 40).velocity_mps == pytest.approx(221.05, rel=0.005)
+
+    def test_a_depth_in_a_short_gap_carries_what_the_gap_may_hide(self):
+        depths_m = np.array([*range(1, 28), *range(33, 40)], float)
+        low, high = api.average_to(measured([30, 99], [200, 400], depths_m), 30).range_mps
+        assert low < 200 < high < 1.1 * 200
+
+    @pytest.mark.parametrize(
+        ("tolerances", "share"),
+        [
+            (Tolerances(0.003, 0, 0), 0.003 / 0.15),
+            (Tolerances(0, 0.6, 0), 0.6 / 30),
+            (Tolerances(), np.hypot(0.001 / 0.15, 0.2 / 30)),
+        ],
+    )
+    def test_the_range_holds_the_time_zero_and_the_depth(self, tolerances, share):
+        profile = measured([99], [200], np.arange(1.0, 32))
+        draws_mps = Ensemble(profile, tolerances, 1.0).velocity_mps(0, 30)
+        assert 1.96 * draws_mps.std() / 200 == pytest.approx(share, rel=0.1)
+
+    def test_the_offset_matters_when_the_source_is_far(self):
+        draws = np.full((2000, 1), 1 / 200)
+        profile = Profile("s", "given", (Layer(0, 30, 200),), slowness_draws=draws)
+        draws_mps = Ensemble(profile, Tolerances(0, 0, 1), 30.0).velocity_mps(0, 30)
+        slant_share = np.hypot(30, 31) / np.hypot(30, 30) - 1
+        assert 1.96 * draws_mps.std() / 200 == pytest.approx(slant_share, rel=0.1)
