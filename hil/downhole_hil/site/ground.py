@@ -5,9 +5,15 @@ This tracer is the simulator's own, and shares nothing with the one that the red
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from downhole.pick import Wave
+
+DRY_VP_RATIO = 1.9  # Vp over Vs at a Poisson's ratio of 0.31
+SATURATED_MPS = 1520.0
 
 
 @dataclass(frozen=True)
@@ -59,15 +65,42 @@ class Ground:
             cosines[-1],
         )
 
-    def echo(self, wave: Wave, depth_m: float) -> tuple[float, float]:
-        """The delay and the relative size of the reflection from the next boundary below."""
-        for above, below in zip(self.strata, self.strata[1:], strict=False):
-            if below.top_m >= depth_m:
+    def echoes(self, wave: Wave, depth_m: float) -> list[tuple[float, float]]:
+        """The delay and the relative size of the reflection from each boundary below."""
+        echoes, delay_s = [], 0.0
+        for above, below in itertools.pairwise(self.strata):
+            if (gap_m := below.top_m - depth_m) > 0:
+                delay_s += 2 * min(gap_m, below.top_m - above.top_m) / above.velocity(wave)
                 a, b = (each.density_kgm3 * each.velocity(wave) for each in (above, below))
-                gap = below.top_m - depth_m
-                spreading = depth_m / (depth_m + 2 * gap)
-                return 2 * gap / above.velocity(wave), spreading * (a - b) / (a + b) * (gap > 0)
-        return 0.0, 0.0
+                echoes.append((delay_s, depth_m / (depth_m + 2 * gap_m) * (a - b) / (a + b)))
+        return echoes
+
+
+def bedded(
+    trend: Sequence[tuple[float, float]],
+    water_m: float = math.inf,
+    bed_m: float = 0.5,
+    scatter: float = 0.05,
+    seed: int = 0,
+) -> Ground:
+    """Thin beds whose Vs scatters by a share about a trend, given as (depth, Vs) corners.
+
+    Two corners at one depth make a step.
+
+    >>> ground = bedded([(0, 100), (2, 200), (2, 600), (3, 600)], bed_m=1, scatter=0)
+    >>> [each.vs_mps for each in ground.strata]
+    [125.0, 175.0, 600.0]
+    """
+    depths_m, trend_mps = np.transpose(trend)
+    tops_m = np.arange(0, depths_m[-1], bed_m)
+    beds = np.exp(np.random.default_rng(seed).normal(0, scatter, len(tops_m)))
+    speeds_mps = beds * np.interp(tops_m + bed_m / 2, depths_m, trend_mps)
+    return Ground(
+        tuple(
+            Stratum(top_m, vs, max(DRY_VP_RATIO * vs, SATURATED_MPS * (top_m >= water_m)))
+            for top_m, vs in zip(tops_m.tolist(), speeds_mps.tolist(), strict=True)
+        )
+    )
 
 
 # Crust, sand, a soft clay and a gravel.
@@ -79,3 +112,16 @@ DEMO_GROUND = Ground(
         Stratum(18.0, 320.0, 1700.0, 0.015, 2000.0),
     )
 )
+
+# Vs against depth, and the water table, of the kinds of ground that are hard to measure.
+TRENDS: dict[str, tuple[list[tuple[float, float]], float]] = {
+    "clay": ([(0, 180), (2, 160), (2, 100), (18, 170), (18, 260), (30, 300)], 3.0),
+    "sand": ([(0, 120), (3, 170), (12, 250), (30, 330)], 4.0),
+    "peat": ([(0, 230), (1.5, 240), (1.5, 60), (6, 70), (6, 130), (30, 280)], 1.0),
+    "rock": ([(0, 150), (7, 230), (7, 550), (14, 750), (14, 1100), (30, 1300)], 5.0),
+}
+
+
+def typical_ground(name: str, scatter: float = 0.05, seed: int = 0) -> Ground:
+    """One of `TRENDS`, in beds half a metre thick. A scatter of 0.2 makes lenses."""
+    return bedded(*TRENDS[name], scatter=scatter, seed=seed)

@@ -11,8 +11,20 @@ from downhole_hil.site.ground import Ground, Ray
 
 REFERENCE_HZ = 60.0  # the strata's velocities hold here; damping speeds up higher frequencies
 CASING_MPS = 1650.0
-P_ON_BEAM = 0.15  # a blow on the beam also makes a P wave, which does not reverse
+BEAM_POINTS = 3  # along half of a beam; the other half mirrors them
 NEAR_FIELD = 0.3
+ECHO_DAMPING = 0.025
+
+
+@dataclass(frozen=True)
+class Rods:
+    """A ringing wave that crosses to the rods and runs down them. It reverses with the blow."""
+
+    volts: float
+    speed_mps: float = 5100.0  # in a steel bar
+    frequency_hz: float = 110.0
+    decay: float = 0.15  # for each radian of its ringing
+    fade_m: float = 40.0  # over which it falls to 1/e
 
 
 @dataclass(frozen=True)
@@ -31,6 +43,11 @@ class Site:
     tube_v: float = 0.0
     tube_mps: float = 450.0
     casing_v: float = 0.0
+    rods: Rods | None = None
+    p_on_beam: float = 0.15  # a blow on the beam also makes a P wave, which does not reverse
+    reversed_p: float = 0.0  # the P wave that does reverse, as from the base of stiff fill
+    beam_length_m: float = 0.0
+    accelerometer: bool = False  # in place of geophones
 
     def motion(self, side: Side, depth_m: float, turn_rad: float, times_s: Floats) -> Floats:
         """Rows x, y and z of a receiver turned from the beam, at evenly spaced times."""
@@ -41,22 +58,26 @@ class Site:
         hz = np.maximum(fft.rfftfreq(size, step), 1e-6)
         shear, pressure = _pulse(hz, self.frequency_hz), _pulse(hz, 2 * self.frequency_hz)
         s_wave, p_wave = shear * self._along(s, hz), pressure * self._along(p, hz)
-        delay_s, size_of_echo = self.ground.echo("s", depth_m)
-        s_wave *= 1 + size_of_echo * np.exp(-2 * np.pi * hz * delay_s * (1j + 0.025))
-        guided = self._guided(depth_m, hz, shear, pressure)
+        s_wave *= 1 + sum(
+            share * np.exp(-2 * np.pi * hz * delay_s * (1j + ECHO_DAMPING))
+            for delay_s, share in self.ground.echoes("s", depth_m)
+        )
+        guided, rods = self._guided(depth_m, hz, shear, pressure), self._down_rods(depth_m, hz)
         if side == "vertical":
             along = 0 * p_wave
             across = p_wave * np.sqrt(1 - p.cosine**2)
-            down = p_wave * p.cosine + s_wave * (1 - s.cosine**2) + guided
+            down = p_wave * p.cosine + s_wave * (1 - s.cosine**2) + guided + rods
         else:
             # The near field falls off a power of distance faster, and starts with the P wave.
             near = NEAR_FIELD * shear * self._along(p, hz) / (1 + s.time_s * self.frequency_hz) ** 2
-            along = (s_wave - near) * (1 if side == "left" else -1) + 0.4 * guided
-            across = P_ON_BEAM * p_wave + 0.3 * guided
-            down = P_ON_BEAM * p_wave * p.cosine + guided
+            s_wave *= self._beam(depth_m, s, hz)
+            reversing = s_wave - near + rods + self.reversed_p * p_wave
+            along = reversing * (1 if side == "left" else -1) + 0.4 * guided
+            across = self.p_on_beam * p_wave + 0.3 * guided
+            down = self.p_on_beam * p_wave * p.cosine + guided
         cos, sin = np.cos(turn_rad), np.sin(turn_rad)
         spectra = np.array([cos * along + sin * across, cos * across - sin * along, down])
-        spectra *= self._geophone(hz) * np.exp(2j * np.pi * hz * times_s[0]) / step
+        spectra *= self._sensor(hz) * np.exp(2j * np.pi * hz * times_s[0]) / step
         motion: Floats = fft.irfft(spectra, size)[:, : len(times_s)]
         return motion
 
@@ -78,7 +99,7 @@ class Site:
         """The S wave's dominant period at a depth, which damping lengthens."""
         hz = np.linspace(1, 3 * self.frequency_hz, 600)
         ray = self.ground.ray("s", depth_m, self.offset_m)
-        spectrum = _pulse(hz, self.frequency_hz) * self._along(ray, hz) * self._geophone(hz)
+        spectrum = _pulse(hz, self.frequency_hz) * self._along(ray, hz) * self._sensor(hz)
         return float(1 / hz[np.argmax(np.abs(spectrum))])
 
     def _along(self, ray: Ray, hz: Floats) -> Complexes:
@@ -94,14 +115,32 @@ class Site:
         casing = self.casing_v * fast * np.exp(-2j * np.pi * hz * depth_m / CASING_MPS)
         return (tube + casing) * np.exp(-2j * np.pi * hz * to_hole_s)
 
-    def _geophone(self, hz: Floats) -> Complexes:
+    def _down_rods(self, depth_m: float, hz: Floats) -> Complexes:
+        if (rods := self.rods) is None:
+            return np.zeros(len(hz), dtype=np.complex128)
+        time_s = self.offset_m / self.ground.strata[0].vp_mps + depth_m / rods.speed_mps
+        size = rods.volts * np.exp(-depth_m / rods.fade_m - 2j * np.pi * hz * time_s)
+        return np.asarray(size * _pulse(hz, rods.frequency_hz, rods.decay))
+
+    def _beam(self, depth_m: float, middle: Ray, hz: Floats) -> Complexes | float:
+        """A long beam's ends are further from the receiver than its middle, and smear the wave."""
+        if not self.beam_length_m:
+            return 1.0
+        aside_m = (np.arange(BEAM_POINTS) + 0.5) / BEAM_POINTS * self.beam_length_m / 2
+        rays = [self.ground.ray("s", depth_m, each) for each in np.hypot(self.offset_m, aside_m)]
+        delays_s = np.array([[ray.time_s - middle.time_s] for ray in rays])
+        return np.asarray(np.mean(np.exp(-2j * np.pi * hz * delays_s), axis=0))
+
+    def _sensor(self, hz: Floats) -> Complexes:
+        if self.accelerometer:  # as sensitive as the geophone at the source's frequency
+            return np.asarray(1j * hz / self.frequency_hz)
         s = 1j * hz / self.geophone_hz
         return np.asarray(s * s / (s * s + 2 * self.geophone_damping * s + 1))
 
 
-def _pulse(hz: Floats, centre_hz: float) -> Complexes:
+def _pulse(hz: Floats, centre_hz: float, decay_per_radian: float = 0.45) -> Complexes:
     """The spectrum of t·exp(−at)·sin(ωt), which starts at time zero and peaks near one."""
     omega = 2 * np.pi * centre_hz
-    decay = 0.45 * omega
+    decay = decay_per_radian * omega
     s = 2j * np.pi * hz + decay
     return np.asarray(np.e * decay * 2 * omega * s / (s * s + omega**2) ** 2)
