@@ -1,5 +1,6 @@
 """How the blows at one position of the probe compare: in time, in shape and in size."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from downhole.arrays import Floats
 from downhole.blow import Component
 from downhole.picking.conditioning import POLARITY, Motion, Receiver
 from downhole.signal.attributes import dominant_period, loudest_s, matched, maxima, taper, vertex
-from downhole.signal.series import Series
+from downhole.signal.series import Series, background
 
 ALIKE = 0.75  # correlation at which two blows hold the same wave
 CLEAR = 6.0  # peak over noise; noise alone stays below this
@@ -17,6 +18,8 @@ HALF_WINDOW_PERIODS = 1.25
 # A match this near to no shift, with the polarity expected, wins over one only a little better.
 NEAR_S = 0.002
 NEAR_BONUS = 0.08
+REPEATED = 0.9  # correlation; noise seldom reaches it, wherever it is slid to
+COPIED = 1e-5  # of the wave's size: blows that differ by less are one record, listed twice
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,7 @@ class Member:
     lag_s: float  # how much later its wave comes
     likeness: float  # correlation: negative if it did not reverse as it should
     size: float  # of its wave, relative to the clearest
+    unrepeated: float = math.inf  # rms of its difference from a like blow, which ringing is not in
 
     @property
     def is_matched(self) -> bool:
@@ -59,14 +63,21 @@ def align(motions: Sequence[Motion], period_s: float, right_inverted: bool = Fal
     half_s = HALF_WINDOW_PERIODS * period_s
     first, last = clock.index(own_s[best] - half_s), clock.index(own_s[best] + half_s)
     wavelet = signed[best].values[:, first : last + 1]
+    matches = [
+        (0.0, 1.0, 1.0) if each is signed[best] else _match(each, wavelet, first) for each in signed
+    ]
+    unrepeated = [
+        _difference(each, signed[best], *match) for each, match in zip(signed, matches, strict=True)
+    ]
+    unrepeated[best] = min(unrepeated)
     members = []
-    for motion, series, noise in zip(motions, signed, noises, strict=True):
-        lag_s, likeness, size = (
-            (0.0, 1.0, 1.0) if series is signed[best] else _match(series, wavelet, first)
-        )
+    for i, (lag_s, likeness, size) in enumerate(matches):
         at_s = own_s[best] + lag_s * (abs(likeness) >= ALIKE)
-        ratio = _peak(series, at_s, period_s) / noise
-        members.append(Member(motion, series, noise, ratio, lag_s, likeness, size))
+        noise = min(noises[i], unrepeated[i])
+        ratio = _peak(signed[i], at_s, period_s) / noise
+        members.append(
+            Member(motions[i], signed[i], noise, ratio, lag_s, likeness, size, unrepeated[i])
+        )
     return Alignment(channels, tuple(members), period_s)
 
 
@@ -102,6 +113,15 @@ def _nearest_burst_s(series: Series, centre_s: float, period_s: float) -> float:
 def _peak(series: Series, at_s: float, period_s: float) -> float:
     window = series.values[:, series.index(at_s - period_s) : series.index(at_s + period_s) + 1]
     return float(np.abs(window).max())
+
+
+def _difference(one: Series, other: Series, lag_s: float, likeness: float, size: float) -> float:
+    """How much two blows differ, which neither's noise can exceed; infinite if they are unlike."""
+    if one is other or likeness < REPEATED or abs(lag_s) > NEAR_S:
+        return math.inf
+    rest = one.at(one.times_s + lag_s) - size * other.values
+    level = float(np.sqrt(np.mean(background(rest) ** 2))) / min(size, 1.0)
+    return level if level > COPIED * np.abs(one.values).max() else math.inf
 
 
 def _match(series: Series, wavelet: Floats, home: int) -> tuple[float, float, float]:

@@ -1,5 +1,7 @@
 """The usable blows at one position, aligned, added, and turned to the wave's direction."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -59,7 +61,7 @@ def stack(alignment: Alignment, verdicts: Sequence[Verdict]) -> list[Stack]:
                 },
                 components,
                 direction,
-                wave.noise(),
+                min(wave.noise(), _unrepeated(members)),
                 alignment.period_s,
                 tuple(lags_s),
                 flags,
@@ -84,6 +86,13 @@ def _side_stacks(members: Sequence[Member], lags_s: Sequence[float]) -> dict[Sid
         values = member.series.at(member.series.times_s + lag_s) if lag_s else member.series.values
         shifted.setdefault(member.motion.blow.side, []).append(values)
     return {side: np.mean(each, axis=0) for side, each in shifted.items()}
+
+
+def _unrepeated(members: Sequence[Member]) -> float:
+    """What is left in the stack of the differences between its blows."""
+    counts = Counter(each.motion.blow.side for each in members)
+    shares = [each.unrepeated / counts[each.motion.blow.side] / len(counts) for each in members]
+    return math.hypot(*shares)
 
 
 def principal_direction(components: Series, period_s: float, at_s: float | None = None) -> Floats:

@@ -9,6 +9,8 @@ from scipy import ndimage
 from downhole.arrays import Floats
 
 MAD_TO_SIGMA = 1.4826
+SHORTEST_QUIET_S = 0.004
+ARRIVED_SHARE = 0.3  # of the largest swing: by then a wave has come
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,10 +48,19 @@ class Series:
     def noise(self) -> float:
         """The rms of the background on one channel."""
         rows = np.atleast_2d(self.values)
-        level = MAD_TO_SIGMA * np.median(np.abs(rows), axis=-1)
+        level = background(rows)
+        # Ringing can fill most of a record. The short stretches before the trigger and before the
+        # first wave are poor measures too, so they prevail only when they are far quieter.
+        least = max(SHORTEST_QUIET_S * self.rate_hz, 4)
         before = rows[:, self.times_s < 0]
-        # Ringing can fill most of a record. A short pre-trigger is a poor measure too, so it
-        # prevails only when it is far quieter.
-        if before.shape[-1] >= 0.004 * self.rate_hz > 4:
+        if before.shape[-1] >= least:
             level = np.minimum(level, 3 * np.sqrt(np.mean(before**2, axis=-1)))
-        return float(max(np.sqrt(np.mean(level**2)), 1e-6 * np.abs(rows).max(), 1e-100))
+        size = np.abs(rows).max(axis=0)
+        if (arrived := int(np.argmax(size >= ARRIVED_SHARE * size.max()))) >= least:
+            level = np.minimum(level, 2 * background(rows[:, :arrived]))
+        return float(max(np.sqrt(np.mean(level**2)), 1e-6 * size.max(), 1e-100))
+
+
+def background(rows: Floats) -> Floats:
+    """Each row's rms, were it not for the waves that take up a small part of it."""
+    return np.asarray(MAD_TO_SIGMA * np.median(np.abs(rows), axis=-1))

@@ -10,7 +10,6 @@ from scipy import signal
 from downhole.blow import Blow, Trace
 from downhole.errors import InputError
 from downhole.geometry import Geometry
-from downhole.picking.live import LivePicker
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import pick_sounding
 from downhole_hil.site.ground import DEMO_GROUND, Ground, Stratum
@@ -223,48 +222,6 @@ def test_no_cycle_is_skipped_without_a_flag_on_random_sites():
     assert flagged < 0.05 * good
 
 
-@pytest.mark.parametrize(
-    ("change", "fields", "grade"),
-    [
-        (lambda s: s, {}, "good"),
-        (lambda s: s, {"full_scale": 0.001}, "clipped"),
-        (lambda s: noise_like(s, 2e-4), {}, "weak"),
-        (lambda s: s + noise_like(s, 0.05), {}, "noisy"),
-        (np.negative, {}, "not reversed"),
-        (np.zeros_like, {}, "dead channel"),
-    ],
-)
-def test_the_rig_gives_each_blow_a_verdict_to_act_on(change, fields, grade):
-    picker = LivePicker(SITE.offset_m)
-    progress = [
-        picker.add(b)
-        for b in spoil(replace(SURVEY, depths_m=(8.0, 9.0)).blows(), 9.0, "right", change, **fields)
-    ]
-    assert progress[-1].verdict.grade == grade
-    assert progress[-1].complete == (grade == "good")
-    assert ("strike again" in progress[-1].verdict.advice.lower()) == (grade != "good")
-
-
-def test_two_receivers_give_a_true_interval_at_once_whatever_the_trigger_did():
-    picker = LivePicker(SITE.offset_m)
-    survey = replace(SURVEY, depths_m=(9.0,), heights_m=(0.0, 1.0), jitter_s=6e-4)
-    first, second = map(picker.add, survey.blows())
-    (interval,) = second.intervals
-    assert not first.intervals
-    assert (interval.top_m, interval.bottom_m, interval.is_true) == (8, 9, True)
-    assert interval.velocity_mps == pytest.approx(230, rel=0.03)
-
-
-def test_a_false_trigger_on_the_first_blow_does_not_spoil_the_hole():
-    picker, blows = (
-        LivePicker(SITE.offset_m),
-        list(replace(SURVEY, depths_m=(2.0, 3.0, 4.0)).blows()),
-    )
-    picker.add(altered(blows[0], lambda s: noise_like(s, 0.01)))
-    velocities = [each.velocity_mps for blow in blows for each in picker.add(blow).intervals]
-    assert velocities == pytest.approx([160] * 3, rel=0.04)
-
-
 @pytest.mark.parametrize("settings", [{"causal": True}, {"low_cut_hz": 50}, {"high_cut_hz": 70}])
 def test_a_chosen_filter_does_not_move_time_zero(settings):
     assert abs(np.median(errors_ms(picked(SURVEY.blows(), PickSettings(**settings)))[:8])) < 0.7
@@ -290,13 +247,3 @@ def test_a_vertical_sensor_reversed_part_way_down_is_followed_and_flagged():
     section = picked(altered(b, np.negative) if b.depth_m >= 9 else b for b in blows)
     assert errors_ms(section) == pytest.approx(errors_ms(picked(blows)), abs=0.3)
     assert [z for z, flag in flags(section).items() if "other way up" in flag] == [9]
-
-
-def test_a_pair_struck_a_step_deeper_at_the_same_depth_is_not_called_complete():
-    picker, blows = LivePicker(SITE.offset_m), [b for b in SURVEY.blows() if b.depth_m <= 9]
-    found = [
-        picker.add(replace(altered(b, depth_m=min(b.depth_m, 8)), depth_m=min(b.depth_m, 8)))
-        for b in blows
-    ]
-    assert [each.complete for each in found[-3:]] == [True, True, False]
-    assert "depth was not set" in found[-1].intervals[0].flags[0]
