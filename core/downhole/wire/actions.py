@@ -6,7 +6,9 @@ from msgspec import Meta, Struct
 
 Name = Annotated[str, Meta(min_length=1, max_length=200)]
 BeamSide = Literal["left", "right", "vertical"]
+Sides = Literal["both", "left", "right"]  # the ends of the beam that are struck
 Metres = Annotated[float, Meta(ge=0, le=5000)]
+Step = Annotated[float, Meta(ge=0.01, le=50)]
 
 
 class _Action(Struct, frozen=True, tag_field="do", forbid_unknown_fields=True):

@@ -7,9 +7,11 @@ from msgspec import Meta, Struct
 
 from downhole.blow import Side
 from downhole.errors import InputError
+from downhole.location import Probe
 from downhole.pick import Wave
 from downhole.sounding import Kind
-from downhole.wire.actions import Action, Metres, Name
+from downhole.wire.actions import Action, Metres, Name, Sides
+from downhole.wire.clock import Clock
 
 VERSION = 1
 MAX_JSON_BYTES = 256_000
@@ -29,6 +31,21 @@ class Message(Struct, frozen=True, kw_only=True):
     version: int = VERSION
 
 
+class Dated(Message, frozen=True, kw_only=True):
+    """A message that says when it was made. A rig of the first release leaves that out."""
+
+    at: Text | None = None  # ISO 8601
+    clock_set: bool = True  # false: the sender's clock had not been set, and `at` may be far out
+
+
+class Finding(Dated, frozen=True, kw_only=True):
+    """What the rig made of a blow. Its `at` is when that blow was struck."""
+
+    sounding_id: Id
+    sounding: Text = ""  # its name
+    blow_id: Id
+
+
 class SoundingInfo(Struct, frozen=True):
     """Every stored message carries this, so that they may arrive in any order."""
 
@@ -37,9 +54,26 @@ class SoundingInfo(Struct, frozen=True):
     offset_m: Metres
     kind: Kind = "downhole"
     equipment: Text = ""
+    probe: Probe | None = None
+    source: Text = ""  # what makes the wave
+    recorder: Text = ""
 
 
-class Status(Message, frozen=True, kw_only=True):
+class Question(Struct, frozen=True):
+    """Blows whose waves fit another depth. A shift, a discard or a confirm answers it."""
+
+    blow_ids: tuple[Id, ...]
+    depth_m: float  # of the tip, as the waves have it
+    reason: str
+    can_confirm: bool  # real ground can look like this, so the depth may be right
+
+
+class Undoable(Struct, frozen=True):
+    id: Id
+    text: str
+
+
+class Status(Dated, frozen=True, kw_only=True):
     """A rig's heartbeat; retained. Its last will is a status with `online` false."""
 
     kind = "status"
@@ -50,15 +84,27 @@ class Status(Message, frozen=True, kw_only=True):
     depth_m: float | None = None
     depth_step_m: float = 1.0
     side: Side | None = None
-    depth_complete: bool = False  # both sides are in, and the picks have no doubts
+    depth_complete: bool = False  # enough blows are in, and the picks have no doubts
     blow_count: int = 0
     discarded: str | None = None  # the id of the blow last discarded
     backlog: int = 0  # messages on the rig's disk that the host has not acknowledged
-    can: tuple[str, ...] = ()  # the actions that need hardware, and that this rig has it for
+    can: tuple[str, ...] = ()  # of the actions that not every rig has
     warnings: tuple[str, ...] = ()
+    unit: str = ""  # tells apart two rigs that were given one name
+    clock: Clock | None = None
+    # These four are the open sounding's, and between soundings what rig.toml offers.
+    offset_m: float | None = None
+    first_depth_m: float | None = None
+    sides: Sides = "both"
+    switch_sides: bool = False
+    hammers: tuple[Side, ...] = ("left", "right")  # that `fire` can mean
+    blows_here: int | None = None  # not counting those discarded
+    question: Question | None = None
+    undo: Undoable | None = None
+    resumable: Name | None = None  # the finished sounding that `resume` would open
 
 
-class Event(Message, frozen=True, kw_only=True):
+class Event(Dated, frozen=True, kw_only=True):
     """A sounding opened or closed, or a blow was discarded. Kept until acknowledged."""
 
     kind = "event"
@@ -67,6 +113,17 @@ class Event(Message, frozen=True, kw_only=True):
     sounding: SoundingInfo
     what: Literal["started", "discarded", "finished"]
     blow_id: Id | None = None
+    resumed: bool = False  # it is started for the second time
+    replaced_by: Id | None = None  # the same samples, sent again with the depth put right
+    note: Text = ""  # for the report
+
+
+class Wanted(Struct, frozen=True):
+    """Stored messages that a host lacks, by sequence number, both ends included."""
+
+    sounding_id: Id
+    first: Count
+    last: Count
 
 
 class Ack(Message, frozen=True, kw_only=True):
@@ -74,14 +131,15 @@ class Ack(Message, frozen=True, kw_only=True):
 
     kind = "ack"
     ids: tuple[Id, ...]
+    host: str = ""  # names the project that speaks
+    wanted: tuple[Wanted, ...] = ()  # to be sent again
+    through: Count | None = None  # up to this sequence number, it lacks only what is wanted
 
 
-class Judgement(Message, frozen=True, kw_only=True):
+class Judgement(Finding, frozen=True, kw_only=True):
     """A blow is on the rig's disk, and this is what to tell the operator."""
 
     kind = "verdict"
-    sounding_id: Id
-    blow_id: Id
     samples_crc32: int
     depth_m: float
     side: Side
@@ -91,45 +149,67 @@ class Judgement(Message, frozen=True, kw_only=True):
     signal_to_noise: float
     doubts: tuple[str, ...]  # about the pick, which a good blow can still leave
     depth_complete: bool
+    another_blow_helps: bool = False  # it would narrow the velocity's range
+    repeatability: float | None = None  # the standard deviation of the blows' Vs, over its mean
 
 
-class LivePick(Message, frozen=True, kw_only=True):
+class LivePick(Finding, frozen=True, kw_only=True):
     """The rig's pick at one receiver, sent again after each blow that joins the stack."""
 
     kind = "pick"
-    sounding_id: Id
-    blow_id: Id
     wave: Wave
     depth_m: float
     time_ms: float | None
     sigma_ms: float | None
     flags: tuple[str, ...]
+    # `time_ms` is a travel time: the time of the feature, less its lag behind the onset.
+    feature: str | None = None
+    feature_ms: float | None = None
+    withdrawn: bool = False  # its blows were discarded, or moved to another depth
 
 
-class Velocity(Message, frozen=True, kw_only=True):
-    """The interval Vs on straight rays, once both sides of a depth are in."""
+class Velocity(Finding, frozen=True, kw_only=True):
+    """An interval Vs. It replaces any earlier one of its sounding with the same bottom."""
 
     kind = "velocity"
-    sounding_id: Id
-    blow_id: Id
     top_m: float
     bottom_m: float
     vs_mps: float | None
     true_interval: bool
     flags: tuple[str, ...]
+    low_mps: float | None = None  # the 95% range
+    high_mps: float | None = None
+    withdrawn: bool = False  # its blows were discarded, or moved to another depth
 
 
-class Preview(Message, frozen=True, kw_only=True):
+class Preview(Finding, frozen=True, kw_only=True):
     """The stacks at the deepest receiver, thinned for drawing and scaled to a peak of one."""
 
     kind = "preview"
-    sounding_id: Id
-    blow_id: Id
     depth_m: float
     start_ms: float
     step_ms: float
     traces: dict[Side, list[float]]
     mark_ms: float | None  # the crossover, or a P onset
+
+
+class DepthRow(Struct, frozen=True):
+    """The blows of one stay at a depth, in the order struck."""
+
+    depth_m: float
+    blow_ids: tuple[Id, ...]
+    complete: bool
+    doubts: tuple[str, ...]
+    vs_mps: float | None
+
+
+class Depths(Dated, frozen=True, kw_only=True):
+    """The open sounding's depths, in the order visited; retained."""
+
+    kind = "depths"
+    sounding_id: Id
+    sounding: Name
+    rows: tuple[DepthRow, ...]
 
 
 class ProfileLayer(Struct, frozen=True):
@@ -140,12 +220,13 @@ class ProfileLayer(Struct, frozen=True):
     high_mps: float | None
 
 
-class LiveProfile(Message, frozen=True, kw_only=True):
+class LiveProfile(Dated, frozen=True, kw_only=True):
     """The host's Vs profile of a rig's latest sounding; retained."""
 
     kind = "profile"
     sounding_id: Id
     name: Name
+    sounding: Text = ""  # the name again, under the key that the other topics give it
     method: str
     vs30_mps: float | None
     layers: tuple[ProfileLayer, ...]
@@ -158,9 +239,10 @@ class Command(Message, frozen=True, kw_only=True):
     id: Id
     ticket: Text
     action: Action
+    unit: str = ""  # from the status that the operator saw; another rig of the name ignores it
 
 
-class Reply(Message, frozen=True, kw_only=True):
+class Reply(Dated, frozen=True, kw_only=True):
     """What came of a command."""
 
     kind = "reply"
@@ -170,7 +252,7 @@ class Reply(Message, frozen=True, kw_only=True):
 
 
 MESSAGES: tuple[type[Message], ...] = (
-    Status, Judgement, LivePick, Velocity, Preview, LiveProfile, Event, Ack, Command, Reply
+    Status, Judgement, LivePick, Velocity, Preview, Depths, LiveProfile, Event, Ack, Command, Reply
 )  # fmt: skip
 
 M = TypeVar("M", bound=Message)
