@@ -10,8 +10,11 @@ from downhole.arrays import Floats
 BLUE, VERMILION, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
 ORANGE, SKY, BLACK, GREY = "#e69f00", "#56b4e9", "#000000", "#777777"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY, "#5d3a9b")
+LIGHT_GREY = "#b4b9be"
 
-Style = Literal["line", "thin", "dashed", "dots", "rings", "crosses", "ticks", "band"]
+Style = Literal[
+    "line", "thin", "dashed", "dots", "rings", "crosses", "ticks", "pins", "band", "fill", "labels"
+]
 Values = Sequence[float] | Floats  # NaN lifts the pen
 
 
@@ -22,6 +25,7 @@ class Mark:
     style: Style = "line"
     colour: str = BLUE
     name: str = ""  # in the legend
+    labels: Sequence[str] = ()  # one a point, written beside it
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,7 @@ class Zone:
     top: float
     bottom: float
     label: str
+    colour: str = "#eeeeee"
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +50,7 @@ class Chart:
     zones: Sequence[Zone] = ()
     log_x: bool = False
     log_y: bool = False
+    is_map: bool = False  # both axes have one scale
 
 
 def colour(index: int) -> str:

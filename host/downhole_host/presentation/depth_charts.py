@@ -42,7 +42,7 @@ def depth_chart(
     return Chart(key, title, x_label, f"Depth ({units.name})", marks, x_range, (bottom, 0.0), zones)
 
 
-def _steps(
+def stepped(
     layers: Sequence[Layer], values: Sequence[float | None], units: Units
 ) -> tuple[list[float], list[float]]:
     x = [units.per_metre * (value or math.nan) for value in values for _ in range(2)]
@@ -55,17 +55,17 @@ def profile_chart(result: Result, units: Units, wave: Wave) -> Chart | None:
         return None
     marks, first = [], profiles[0].layers
     if first[0].low_mps:
-        low, depths = _steps(first, [each.low_mps for each in first], units)
-        high, _ = _steps(first, [each.high_mps for each in first], units)
+        low, depths = stepped(first, [each.low_mps for each in first], units)
+        high, _ = stepped(first, [each.high_mps for each in first], units)
         marks.append(Mark(low + high[::-1], depths + depths[::-1], "band", BLUE, "95% range"))
     for index, profile in reversed(list(enumerate(profiles))):  # the first is drawn last, on top
-        x, y = _steps(profile.layers, [each.velocity_mps for each in profile.layers], units)
+        x, y = stepped(profile.layers, [each.velocity_mps for each in profile.layers], units)
         marks.append(Mark(x, y, "dashed" if index else "line", colour(index), profile.method))
     fastest = max((each.velocity_mps or 0.0 for each in first), default=0.0)
     for log in result.settings.logs:
         if log.kind == "masw" and wave == "s":
             layers = list(map(Layer, (0.0, *log.depths_m), log.depths_m, log.values))
-            marks.append(Mark(*_steps(layers, log.values, units), "thin", BLACK, "MASW"))
+            marks.append(Mark(*stepped(layers, log.values, units), "thin", BLACK, "MASW"))
             fastest = max(fastest, *log.values)
     # One wild interval of a second method must not flatten the rest.
     x_range = 0.0, 1.35 * max(fastest, 1.0) * units.per_metre

@@ -1,10 +1,22 @@
 """A table for people, before it is drawn."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+
+@dataclass(frozen=True)
+class Digits:
+    """Significant figures, for a column whose values may be of any size."""
+
+    count: int
+
+
 Cell = float | str | None
-Headings = dict[str, int | None]  # each with its decimals, or None for text
+Precision = int | Digits | None  # decimals, significant figures, or None for text
+Headings = dict[str, Precision]
+
+MEASURED = Digits(3)  # no velocity, density or modulus is known more closely
 
 
 @dataclass(frozen=True)
@@ -20,13 +32,23 @@ class DisplayTable:
 
     @property
     def texts(self) -> list[list[str]]:
-        return [list(map(_text, row, self.headings.values())) for row in self.rows]
+        return [list(map(cell_text, row, self.headings.values())) for row in self.rows]
 
 
-def _text(cell: Cell, decimals: int | None) -> str:
+def cell_text(cell: Cell, precision: Precision) -> str:
+    """
+    >>> [cell_text(each, Digits(3)) for each in (1647.2, 99.96, 44.87, 0.01234, 0)]
+    ['1650', '100', '44.9', '0.0123', '0']
+    >>> cell_text(-0.001, 2)
+    '0.00'
+    """
     if cell is None or isinstance(cell, str):
         return cell or ""
-    return f"{cell:.{decimals or 0}f}"
+    if isinstance(precision, Digits):
+        cell = float(f"{cell:.{precision.count}g}")
+        size = math.floor(math.log10(abs(cell))) if 0 < abs(cell) < math.inf else precision.count
+        precision = max(precision.count - 1 - size, 0)
+    return f"{cell:z.{precision or 0}f}"
 
 
 def display_table(

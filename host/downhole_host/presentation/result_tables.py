@@ -1,20 +1,30 @@
 """A result's numbers, table by table."""
 
-from downhole.profile import Profile
+from collections.abc import Sequence
+
+from downhole.profile import Layer, Profile
 from downhole_host.analysis.result import Result, flags_at
-from downhole_host.engineering.averages import Average
-from downhole_host.engineering.site_class import CAVEAT
-from downhole_host.presentation.display_table import Cell, DisplayTable, Headings, display_table
+from downhole_host.engineering.averages import Average, between
+from downhole_host.engineering.moduli import Moduli
+from downhole_host.engineering.site_class import CAVEAT, SiteClass
+from downhole_host.presentation.checking import checkers_tables
+from downhole_host.presentation.display_table import (
+    MEASURED,
+    Cell,
+    DisplayTable,
+    Headings,
+    display_table,
+)
 from downhole_host.presentation.sasw_views import sasw_tables
-from downhole_host.presentation.units import Units
+from downhole_host.presentation.units import MILLISECOND, PER_CENT, Units
 
 
-def _span(units: Units) -> Headings:
+def span_headings(units: Units) -> Headings:
     return {f"Top ({units.name})": 2, f"Bottom ({units.name})": 2}
 
 
-def _times(value: float | None, factor: float) -> float | None:
-    return None if value is None else value * factor
+def velocity_headings(name: str, units: Units) -> list[str]:
+    return [f"{name} ({units.speed})", "95% low", "95% high"]
 
 
 def picks_table(result: Result, units: Units) -> DisplayTable:
@@ -22,10 +32,11 @@ def picks_table(result: Result, units: Units) -> DisplayTable:
     for depth_m, picks in result.picks_by_depth().items():
         row: list[Cell] = [units.of(depth_m)]
         for pick in (picks.get("s"), picks.get("p")):
-            row += [_times(pick.time_s, 1e3), _times(pick.sigma_s, 1e3)] if pick else [None, None]
+            row += map(MILLISECOND.of, (pick.time_s, pick.sigma_s) if pick else (None, None))
         edited = [f"{wave.upper()} edited" for wave, pick in picks.items() if pick.by_hand]
         rows.append([*row, "; ".join(flags_at(picks) + edited)])
-    headings = {f"Depth ({units.name})": 2, "S (ms)": 2, "S σ (ms)": 2, "P (ms)": 2, "P σ (ms)": 2}
+    names = f"Depth ({units.name})", "S (ms)", "S σ (ms)", "P (ms)", "P σ (ms)"
+    headings: Headings = dict.fromkeys(names, 2)
     return display_table("Travel times", headings | {"Flags": None}, rows)
 
 
@@ -37,7 +48,8 @@ def profile_table(profile: Profile, units: Units) -> DisplayTable:
         ]
         for e in profile.layers
     ]
-    headings = {f"V{profile.wave} ({units.speed})": 0, "95% low": 0, "95% high": 0, "Flags": None}
+    headings: Headings = dict.fromkeys(velocity_headings(f"V{profile.wave}", units), MEASURED)
+    headings["Flags"] = None
     notes = (
         []
         if profile.rms_s is None
@@ -45,69 +57,131 @@ def profile_table(profile: Profile, units: Units) -> DisplayTable:
     )
     notes += [f"Snell above {profile.change_over_m:g} m."] if profile.change_over_m else []
     title = f"V{profile.wave} by {profile.method}"
-    return display_table(title, _span(units) | headings, rows, units.text(" ".join(notes)))
+    return display_table(title, span_headings(units) | headings, rows, units.text(" ".join(notes)))
+
+
+def _moduli_cells(each: Moduli, units: Units) -> list[Cell]:
+    layer = each.layer
+    return [
+        *map(units.of, (layer.velocity_mps, layer.low_mps, layer.high_mps, each.vp_mps)),
+        units.density.of(each.density_kgm3),
+        units.modulus.of(each.shear_pa),
+        each.poisson,
+        *map(units.modulus.of, (each.young_pa, each.bulk_pa, each.constrained_pa)),
+    ]
+
+
+def _moduli_headings(layers: Sequence[Moduli], units: Units) -> Headings:
+    modulus = units.modulus.name
+    names = [*velocity_headings("Vs", units), f"Vp ({units.speed})"]
+    names += [f"Density ({units.density.name})", f"Gmax ({modulus})"]
+    headings: Headings = dict.fromkeys(names, MEASURED)
+    # Saturated soil would otherwise read 0.50, which no calculation can take.
+    headings["Poisson"] = 3 if any((each.poisson or 0) > 0.49 for each in layers) else 2
+    others = (f"{name} ({modulus})" for name in ("Young", "Bulk", "Constr."))
+    return headings | dict.fromkeys(others, MEASURED)
+
+
+def _moduli_note(layers: Sequence[Moduli]) -> str:
+    sources = dict.fromkeys(each.density_from for each in layers if each.density_from)
+    reasons = dict.fromkeys(each.reason for each in layers if each.reason)
+    if not any(each.vp_mps for each in layers):
+        reasons.pop("no Vp", None)  # those columns are not shown at all
+    note = f"Density: {'; '.join(sources)}." if sources else ""
+    return note + (f" Blank where: {'; '.join(reasons)}." if reasons else "")
 
 
 def moduli_table(result: Result, units: Units) -> DisplayTable:
+    layers = result.moduli
+    rows = [
+        [units.of(each.layer.top_m), units.of(each.layer.bottom_m), *_moduli_cells(each, units)]
+        for each in layers
+    ]
+    headings = span_headings(units) | _moduli_headings(layers, units)
+    return display_table("Layers and moduli", headings, rows, _moduli_note(layers))
+
+
+def design_table(result: Result, units: Units) -> DisplayTable:
+    layers = result.design_layers
     rows = [
         [
-            *map(units.of, (m.layer.top_m, m.layer.bottom_m, m.layer.velocity_mps)),
-            *map(units.of, (m.layer.low_mps, m.layer.high_mps, m.vp_mps)),
-            m.density_kgm3,
-            _times(m.shear_pa, 1e-6),
-            m.poisson,
-            *(_times(each, 1e-6) for each in (m.young_pa, m.bulk_pa, m.constrained_pa)),
+            units.of(each.layer.top_m),
+            units.of(each.layer.bottom_m),
+            each.description,
+            *_moduli_cells(each, units),
         ]
-        for m in result.moduli
+        for each in layers
     ]
-    headings: Headings = {f"Vs ({units.speed})": 0, "95% low": 0, "95% high": 0}
-    headings |= {f"Vp ({units.speed})": 0, "Density (kg/m³)": 0, "Gmax (MPa)": 1, "Poisson": 3}
-    headings |= {"Young (MPa)": 0, "Bulk (MPa)": 0, "Constr. (MPa)": 0}
-    sources = dict.fromkeys(each.density_from for each in result.moduli if each.density_from)
-    reasons = dict.fromkeys(each.reason for each in result.moduli if each.reason)
-    note = f"Density: {'; '.join(sources)}." + "".join(f" Blank where: {each}." for each in reasons)
-    return display_table("Layers and moduli", _span(units) | headings, rows, note)
+    headings = span_headings(units) | {"Soil": None} | _moduli_headings(layers, units)
+    notes = ["Velocities are time averages, and moduli are for very small strains."]
+    notes += [_moduli_note(layers), *flag_notes([each.layer for each in layers])]
+    return display_table("Design layers", headings, rows, units.text(" ".join(notes)))
+
+
+def flag_notes(layers: Sequence[Layer]) -> list[str]:
+    """A sentence for each flag, with the depths that carry it. Neighbours are joined."""
+    spans: dict[str, list[list[float]]] = {}
+    for layer in layers:
+        for flag in layer.flags:
+            own = spans.setdefault(flag, [])
+            if own and own[-1][1] == layer.top_m:
+                own[-1][1] = layer.bottom_m
+            else:
+                own.append([layer.top_m, layer.bottom_m])
+    return [
+        f"From {', '.join(f'{round(a, 2):g} to {round(b, 2):g}' for a, b in own)} m: {flag}."
+        for flag, own in spans.items()
+    ]
 
 
 def _average_cells(average: Average | None, units: Units) -> list[Cell]:
     if average is None:
-        return [None] * 4 + ["the profile does not reach this code's depth"]
-    values = average.depth_m, average.velocity_mps, *average.range_mps
-    how = f"EXTRAPOLATED: {units.text(average.extrapolated)}" if average.extrapolated else ""
-    return [*map(units.of, values), how]
+        return [None] * 5
+    values = average.top_m or None, average.depth_m, average.velocity_mps, *average.range_mps
+    return list(map(units.of, values))
 
 
 def _average_headings(units: Units) -> Headings:
-    return {
-        f"To ({units.name})": 2,
-        f"Vs ({units.speed})": 1,
-        "95% low": 1,
-        "95% high": 1,
-        "Note": None,
-    }
+    depths: Headings = {f"From ({units.name})": 2, f"To ({units.name})": 2}
+    return depths | dict.fromkeys(velocity_headings("Vs", units), 0) | {"Note": None}
+
+
+def _extrapolation(average: Average | None) -> str:
+    return f"EXTRAPOLATED: {average.extrapolated}" if average and average.extrapolated else ""
 
 
 def averages_table(result: Result, units: Units) -> DisplayTable:
     averages = {each.depth_m: each for each in (result.vs30, *result.averages) if each}
     rows = [
-        ["Vs30" if depth_m == 30 else "Average", *_average_cells(each, units)]
+        [
+            "Vs30" if depth_m == 30 else "Average",
+            *_average_cells(each, units),
+            units.text(_extrapolation(each)),
+        ]
         for depth_m, each in averages.items()
     ]
-    note = "" if result.vs30 or not rows else units.text("No Vs30: the profile does not span 30 m.")
+    note = "" if result.vs30 or not rows else "No Vs30: the times measured do not bound it."
     return display_table(
         "Time-averaged velocity", {"": None} | _average_headings(units), rows, note
     )
 
 
+def odds(site_class: SiteClass) -> str:
+    return ", ".join(
+        f"{name} {'>99%' if share >= 0.995 else f'{share:.0%}'}"
+        for name, share in site_class.probabilities.items()
+        if share >= 0.005
+    )
+
+
 def site_class_table(result: Result, units: Units) -> DisplayTable:
-    def odds(shares: dict[str, float]) -> str:
-        shown = {name: share for name, share in shares.items() if share >= 0.005}
-        return ", ".join(
-            f"{n} {'>99%' if share >= 0.995 else f'{share:.0%}'}" for n, share in shown.items()
-        )
+    def note(each: SiteClass) -> str:
+        if each.name is None:
+            return "the profile does not reach this code's depth"
+        return units.text("; ".join(filter(None, (_extrapolation(each.average), each.rule))))
 
     rows = [
-        [each.code, each.name, odds(each.probabilities), *_average_cells(each.average, units)]
+        [each.code, each.name, odds(each), *_average_cells(each.average, units), note(each)]
         for each in result.site_classes
         if any(each.name for each in result.site_classes)
     ]
@@ -115,13 +189,25 @@ def site_class_table(result: Result, units: Units) -> DisplayTable:
     return display_table("Site class", headings | _average_headings(units), rows, CAVEAT)
 
 
+def maker_table(result: Result, units: Units) -> DisplayTable:
+    profile, rows = result.profile("s"), []
+    for layer in result.sounding.maker_layers:
+        ours = between(profile, layer.top_m, layer.bottom_m) if profile else None
+        change = ours / layer.velocity_mps - 1 if ours and layer.velocity_mps else None
+        values = layer.top_m, layer.bottom_m, layer.velocity_mps, ours
+        rows.append([*map(units.of, values), PER_CENT.of(change)])
+    headings = span_headings(units) | {f"Instrument ({units.speed})": MEASURED}
+    headings |= {f"Reported ({units.speed})": MEASURED, "Difference (%)": 0}
+    return display_table("Vs by the instrument's own software", headings, rows)
+
+
 def disagreement_table(result: Result, units: Units) -> DisplayTable:
     methods = result.disagreement[0].velocities_mps if result.disagreement else {}
     rows = [
-        [*map(units.of, (e.top_m, e.bottom_m, *e.velocities_mps.values())), _times(e.spread, 100)]
+        [*map(units.of, (e.top_m, e.bottom_m, *e.velocities_mps.values())), PER_CENT.of(e.spread)]
         for e in result.disagreement
     ]
-    headings = _span(units) | dict.fromkeys(methods, 0) | {"Spread (%)": 0}
+    headings = span_headings(units) | dict.fromkeys(methods, MEASURED) | {"Spread (%)": 0}
     note = "The spread is the fastest less the slowest, over their mean."
     return display_table(f"How far the methods disagree: Vs ({units.speed})", headings, rows, note)
 
@@ -135,8 +221,11 @@ def anisotropy_table(result: Result, units: Units) -> DisplayTable:
         ]
         for each in result.anisotropy
     ]
-    headings = {f"First ({units.speed})": 0, f"Second ({units.speed})": 0, "Difference (%)": 1}
-    return display_table("Vs anisotropy", _span(units) | headings | {"Directions": None}, rows)
+    headings: Headings = {f"First ({units.speed})": MEASURED, f"Second ({units.speed})": MEASURED}
+    headings["Difference (%)"] = 1
+    return display_table(
+        "Vs anisotropy", span_headings(units) | headings | {"Directions": None}, rows
+    )
 
 
 def damping_table(result: Result, units: Units) -> DisplayTable:
@@ -144,13 +233,13 @@ def damping_table(result: Result, units: Units) -> DisplayTable:
         [
             units.of(e.top_m),
             units.of(e.bottom_m),
-            _times(e.ratio, 100),
-            _times(e.margin, 100),
+            PER_CENT.of(e.ratio),
+            PER_CENT.of(e.margin),
             e.reason,
         ]
         for e in result.damping
     ]
-    headings = _span(units) | {"Damping (%)": 1, "± 95%": 1, "Note": None}
+    headings = span_headings(units) | {"Damping (%)": 1, "± 95%": 1, "Note": None}
     return display_table(
         "Damping ratio", headings, rows, "By spectral ratios. Echoes from boundaries bias it."
     )
@@ -162,11 +251,11 @@ def readings_table(result: Result, units: Units) -> DisplayTable:
             e.round,
             e.recorded_at,
             *map(units.of, (e.top_m, e.bottom_m, e.vs_mps)),
-            _times(e.change, 100),
+            PER_CENT.of(e.change),
         ]
         for e in result.readings
     ]
-    headings: Headings = {"Round": 0, "Rig's clock": None, **_span(units)}
+    headings: Headings = {"Round": 0, "Rig's clock": None, **span_headings(units)}
     return display_table(
         "Vs against time", headings | {f"Vs ({units.speed})": 1, "Change (%)": 2}, rows
     )
@@ -177,13 +266,22 @@ def headline_tables(result: Result, units: Units) -> list[DisplayTable]:
 
 
 def further_tables(result: Result, units: Units) -> list[DisplayTable]:
-    makers = disagreement_table, anisotropy_table, damping_table, readings_table
+    makers = maker_table, disagreement_table, anisotropy_table, damping_table, readings_table
     return _filled(*(make(result, units) for make in makers), *sasw_tables(result.sasw, units))
 
 
+def times_tables(result: Result, units: Units) -> list[DisplayTable]:
+    """The checker's tables; or the bare picks, where no working can be shown."""
+    return checkers_tables(result, units) or _filled(picks_table(result, units))
+
+
 def all_tables(result: Result, units: Units) -> list[DisplayTable]:
-    layers = _filled(moduli_table(result, units), picks_table(result, units))
-    return headline_tables(result, units) + layers + further_tables(result, units)
+    return [
+        *headline_tables(result, units),
+        *_filled(design_table(result, units), moduli_table(result, units)),
+        *times_tables(result, units),
+        *further_tables(result, units),
+    ]
 
 
 def _filled(*tables: DisplayTable) -> list[DisplayTable]:

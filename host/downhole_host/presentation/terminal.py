@@ -8,17 +8,15 @@ from downhole_host.presentation.units import Units
 
 def print_result(result: Result) -> None:
     units = Units(result.settings.units)
-    shown = [result_tables.picks_table(result, units)] if result.sections else []
+    shown = result_tables.times_tables(result, units)
     # Side by side, several methods' Vs is easier to compare than one under another.
     profiles = (
         [result.profile(wave) for wave in ("s", "p")] if result.disagreement else result.profiles
     )
     shown += [result_tables.profile_table(each, units) for each in profiles if each]
-    if result.settings.density_kgm3 or result.settings.borelog:
-        shown.append(result_tables.moduli_table(result, units))
-    shown += result_tables.further_tables(result, units) + result_tables.headline_tables(
-        result, units
-    )
+    shown += result_tables.further_tables(result, units)
+    shown.append(result_tables.design_table(result, units))
+    shown += result_tables.headline_tables(result, units)
     print_tables([each for each in shown if each.rows], result.sounding.name)
 
 

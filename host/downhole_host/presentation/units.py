@@ -1,11 +1,27 @@
-"""Metres or feet."""
+"""Metres, kg/m³ and MPa; or feet, pcf and ksf."""
 
 import re
 from dataclasses import dataclass
 
 from downhole.units import FOOT_M
 
-_METRES = re.compile(r"(?<![\w.])((?:\d+(?:\.\d+)?(?:, | to ))*\d+(?:\.\d+)?) m(/s)?\b")
+POUND_KG = 0.45359237
+PCF_KGM3 = POUND_KG / FOOT_M**3
+KSF_PA = 1000 * POUND_KG * 9.80665 / FOOT_M**2
+
+_METRES = re.compile(r"(?<![\w.])((?:\d+(?:\.\d+)?(?:, | to | and ))*\d+(?:\.\d+)?) m(/s)?\b")
+
+
+@dataclass(frozen=True)
+class Unit:
+    name: str
+    size: float  # in SI
+
+    def of(self, value: float | None) -> float | None:
+        return None if value is None else value / self.size
+
+
+MILLISECOND, PER_CENT = Unit("ms", 1e-3), Unit("%", 0.01)
 
 
 @dataclass(frozen=True)
@@ -20,9 +36,31 @@ class Units:
     def speed(self) -> str:
         return f"{self.name}/s"
 
+    @property
+    def density(self) -> Unit:
+        return Unit("pcf", PCF_KGM3) if self.name == "ft" else Unit("kg/m³", 1.0)
+
+    @property
+    def modulus(self) -> Unit:
+        return Unit("ksf", KSF_PA) if self.name == "ft" else Unit("MPa", 1e6)
+
+    @property
+    def stress(self) -> Unit:
+        return Unit("ksf", KSF_PA) if self.name == "ft" else Unit("kPa", 1e3)
+
     def of(self, value: float | None) -> float | None:
         """A length or a velocity."""
         return None if value is None else value * self.per_metre
+
+    def length(self, metres: float, decimals: int = 2) -> str:
+        """
+        >>> Units("ft").length(30.48), Units("m").length(1.254)
+        ('100 ft', '1.25 m')
+        """
+        return f"{round(metres * self.per_metre, decimals) + 0:.10g} {self.name}"
+
+    def velocity(self, mps: float) -> str:
+        return f"{mps * self.per_metre:.0f} {self.speed}"
 
     def text(self, message: str) -> str:
         """One of our own messages, with its lengths and velocities converted.

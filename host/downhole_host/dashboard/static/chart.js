@@ -15,6 +15,9 @@ const STYLES = {
   crosses: (color) => ({ mode: "markers", marker: { color, size: 9, symbol: "x-thin-open" } }),
   ticks: (color) => ({ mode: "markers", marker: { color, size: 9, symbol: "line-ns-open" } }),
   band: (color) => ({ mode: "none", fill: "toself", fillcolor: `${color}38`, hoverinfo: "skip" }),
+  fill: (color) => ({ mode: "none", fill: "toself", fillcolor: `${color}b0`, hoverinfo: "skip" }),
+  pins: (color) => ({ mode: "markers+text", marker: { color, size: 10 }, textposition: "top center", cliponaxis: false }),
+  labels: () => ({ mode: "text", textposition: "middle right", hoverinfo: "skip" }),
 };
 
 // Plotly reads tags in its labels.
@@ -38,9 +41,9 @@ function zoneMarks(zones, deepest, box) {
   const letters = Math.max(4, Math.floor((box.clientWidth - MARGIN.l - MARGIN.r) / LETTER_PX));
   const room = (zone) => Math.floor(((zone.bottom - zone.top) / deepest) * (box.clientHeight / LEGEND_ROW_PX));
   return {
-    shapes: seen.map((zone, index) => ({
+    shapes: seen.map((zone) => ({
       type: "rect", x0: 0, x1: 1, y0: zone.top, y1: zone.bottom, layer: "below",
-      fillcolor: index % 2 ? "#dcdcdc" : "#eeeeee", line: { width: 0 },
+      fillcolor: zone.colour, line: { width: 0.5, color: "#888" },
     })),
     annotations: seen.filter(room).map((zone) => ({
       x: 0.5, y: (zone.top + zone.bottom) / 2, showarrow: false, font: { size: 11 },
@@ -61,8 +64,8 @@ export function legendRowsOf(chart, width) {
 // stays the same, so does the user's zoom.
 export function drawChart(box, chart, { revision = "", isStill = false, legendRows = 1 } = {}) {
   const plot = box.querySelector(".plot") ?? box.appendChild(element("div", { className: "plot" }));
-  const traces = chart.marks.map(({ x, y, style, colour, name }) => ({
-    x, y, name: plain(name), showlegend: Boolean(name), hoverinfo: x.length > 2000 ? "skip" : "x+y",
+  const traces = chart.marks.map(({ x, y, style, colour, name, labels = [] }) => ({
+    x, y, text: labels.map((label) => ` ${plain(label)}`), name: plain(name), showlegend: Boolean(name), hoverinfo: x.length > 2000 ? "skip" : "x+y",
     ...STYLES[style](colour),
   }));
   const zones = chart.zones ?? [];
@@ -76,6 +79,10 @@ export function drawChart(box, chart, { revision = "", isStill = false, legendRo
     font: { family: "system-ui, sans-serif", color: "#111" },
     ...zoneMarks(zones, chart.y_range?.[0], box),
   };
+  if (chart.is_map) {
+    Object.assign(layout.xaxis, { tickformat: ".10~r" });
+    Object.assign(layout.yaxis, { tickformat: ".10~r", tickangle: -90, nticks: 5, scaleanchor: "x" });
+  }
   return Plotly.react(plot, traces, layout, { displayModeBar: false, staticPlot: isStill, doubleClick: "reset" });
 }
 

@@ -1,0 +1,133 @@
+"""The checker's table: each time, and the arithmetic by which a calculator can test the profile."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from downhole.crossing import Crossing
+from downhole.pick import Pick, Wave
+from downhole.profile import Layer, Profile
+from downhole_host.analysis.result import Result
+from downhole_host.engineering.averages import REACHED_M, between
+from downhole_host.presentation.display_table import (
+    MEASURED,
+    Cell,
+    DisplayTable,
+    Headings,
+    display_table,
+)
+from downhole_host.presentation.units import MILLISECOND, Units
+from downhole_host.reduction.methods import is_below_source, position_m
+
+WORKING = (
+    "Corrected time = measured time × vertical distance ÷ slant distance. Interval velocity = "
+    "change in slant distance ÷ change in measured time, from the timed depth above."
+)
+
+
+@dataclass(frozen=True)
+class Step:
+    """A pick, and the interval that ends at it. Rays are taken as straight."""
+
+    pick: Pick
+    depth_m: float  # below the ground
+    slant_m: float
+    top_m: float = 0.0
+    top_s: float | None = None  # the time at the top, unless that is the source
+    corrected_s: float | None = None  # None if the pick is not used
+    interval_mps: float | None = None
+
+
+def steps(result: Result, wave: Wave) -> list[Step]:
+    geometry, found = result.geometry, []
+    top_m, top_slant_m, top_s = 0.0, 0.0, 0.0
+    for pick in sorted((p for p in result.picks if p.wave == wave), key=lambda p: p.depth_m):
+        depth_m, offset_m = position_m(pick, geometry)
+        fall_m = depth_m + geometry.source_height_m
+        slant_m = math.hypot(fall_m, offset_m)
+        if not (pick.time_s and is_below_source(pick, geometry)):
+            found.append(Step(pick, depth_m, slant_m))
+            continue
+        further_m, later_s = slant_m - top_slant_m, pick.time_s - top_s
+        interval_mps = further_m / later_s if further_m > 0 and later_s > 0 else None
+        corrected_s = pick.time_s * fall_m / slant_m
+        found.append(Step(pick, depth_m, slant_m, top_m, top_s or None, corrected_s, interval_mps))
+        top_m, top_slant_m, top_s = depth_m, slant_m, pick.time_s
+    return found
+
+
+def checkers_tables(result: Result, units: Units) -> list[DisplayTable]:
+    if result.sounding.kind == "crosshole":
+        tables = [_crossings_table(result.sounding.crossings, units)]
+    else:
+        tables = [_table(result, wave, units) for wave in ("s", "p")]
+    return [each for each in tables if each.rows]
+
+
+def _table(result: Result, wave: Wave, units: Units) -> DisplayTable:
+    profile, listed = result.profile(wave), steps(result, wave)
+    is_moved = any(abs(each.depth_m - each.pick.depth_m) > REACHED_M for each in listed)
+    rows = [
+        [
+            units.of(each.pick.depth_m) if is_moved else None,
+            *map(units.of, (each.depth_m, each.slant_m)),
+            *map(MILLISECOND.of, (each.pick.time_s, each.pick.sigma_s, each.corrected_s)),
+            units.of(each.interval_mps),
+            *_reported(each, profile, units),
+            units.text("; ".join(_remarks(each))),
+        ]
+        for each in listed
+    ]
+    lengths = (f"{name} ({units.name})" for name in ("Recorded depth", "Depth", "Slant distance"))
+    times = (f"{name} (ms)" for name in ("Measured time", "σ", "Corrected time"))
+    velocities = (f"{name} V{wave} ({units.speed})" for name in ("Interval", "Reported"))
+    headings: Headings = dict.fromkeys((*lengths, *times), 2)
+    headings |= dict.fromkeys((*velocities, "95% low", "95% high"), MEASURED)
+    headings |= {"Residual (ms)": 2, "Flags": None}
+    return display_table(f"Checker's table, {wave.upper()} waves", headings, rows, WORKING)
+
+
+def _reported(step: Step, profile: Profile | None, units: Units) -> list[Cell]:
+    """The profile over the interval, and what it leaves of the time."""
+    if profile is None or step.corrected_s is None:
+        return [None] * 4
+    holding = (
+        each
+        for each in profile.layers
+        if each.top_m - REACHED_M <= step.top_m and step.depth_m <= each.bottom_m + REACHED_M
+    )
+    layer = next(holding, Layer(0.0, 0.0, between(profile, step.top_m, step.depth_m)))
+    fit = next((f for f in profile.fits if abs(f.depth_m - step.depth_m) < REACHED_M), None)
+    return [
+        *map(units.of, (layer.velocity_mps, layer.low_mps, layer.high_mps)),
+        MILLISECOND.of(fit.picked_s - fit.fitted_s) if fit else None,
+    ]
+
+
+def _remarks(step: Step) -> Iterator[str]:
+    if step.pick.by_hand:
+        yield "set by the engineer" if step.pick.time_s else "left out by the engineer"
+    yield from step.pick.flags
+    if step.corrected_s is not None and step.interval_mps is None:
+        yield "no later than the time above"
+
+
+def _crossings_table(crossings: tuple[Crossing, ...], units: Units) -> DisplayTable:
+    rows = []
+    for each in sorted(crossings, key=lambda each: (each.wave == "p", each.wave, each.depth_m)):
+        near_m, far_m = (None, *each.distances_m)[-2:]
+        near_s, far_s = (None, *each.times_s)[-2:]
+        rows.append(
+            [
+                each.wave.upper(),
+                *map(units.of, (each.depth_m, near_m, far_m)),
+                *map(MILLISECOND.of, (near_s, far_s)),
+                units.of(each.velocity_mps),
+                units.text("; ".join(each.flags)),
+            ]
+        )
+    lengths = (f"{name} ({units.name})" for name in ("Depth", "Near distance", "Distance"))
+    headings: Headings = {"Wave": None, **dict.fromkeys(lengths, 2)}
+    headings |= {"Near time (ms)": 2, "Time (ms)": 2, f"Velocity ({units.speed})": MEASURED}
+    note = "Velocity = distance ÷ time; with two receivers, the difference of each between them."
+    return display_table("Checker's table, crosshole", headings | {"Flags": None}, rows, note)

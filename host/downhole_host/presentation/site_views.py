@@ -1,0 +1,262 @@
+"""Soundings together: where they are, their profiles over each other, and their classes."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.location import Location
+from downhole.profile import Layer
+from downhole_host.analysis.result import Result
+from downhole_host.engineering.averages import between
+from downhole_host.engineering.site_class import SiteClass
+from downhole_host.presentation.chart import BLACK, BLUE, LIGHT_GREY, Chart, Mark, colour
+from downhole_host.presentation.depth_charts import stepped
+from downhole_host.presentation.display_table import (
+    MEASURED,
+    Cell,
+    DisplayTable,
+    Headings,
+    display_table,
+)
+from downhole_host.presentation.result_tables import span_headings, velocity_headings
+from downhole_host.presentation.units import Units
+
+EARTH_RADIUS_M = 6_371_000.0
+LEAST_PLAN_M = 20.0
+MOST_NAMED = 6  # profiles; more cannot be told apart by colour
+LEAST_FOR_MEDIAN = 3
+SLICES = 150
+SPREAD = (16, 84)  # percentiles: one standard deviation either way
+SURE = 0.95
+MOST_BANDS = 10
+
+
+@dataclass(frozen=True)
+class _Plan:
+    places: dict[int, tuple[float, float]]  # by the sounding's place in the list
+    labels: tuple[str, str]
+    metres: float  # in one unit of the axes
+
+
+def grid_units(location: Location) -> Units:
+    """Coordinates are shown as their system has them, whatever the depths are in."""
+    return Units("ft" if re.search(r"(?i)\b(ft|ftus|feet|foot)\b", location.system) else "m")
+
+
+def _plan(results: Sequence[Result], units: Units) -> _Plan:
+    """On the grid that most soundings have, or by latitude and longitude if more have those."""
+    locations = dict(enumerate(result.location for result in results))
+    systems = {
+        index: each.system.casefold().replace(" ", "")
+        for index, each in locations.items()
+        if each.east_m is not None and each.north_m is not None
+    }
+    degrees = {
+        index: (each.longitude_deg, each.latitude_deg)
+        for index, each in locations.items()
+        if each.longitude_deg is not None and each.latitude_deg is not None
+    }
+    usual = [system for system, _ in Counter(systems.values()).most_common(1)]
+    gridded = {index: locations[index] for index, system in systems.items() if system in usual}
+    if len(degrees) > len(gridded):
+        return _projected(degrees, units)
+    grid = grid_units(next(iter(gridded.values()), Location()))
+    places = {
+        index: (grid.of(each.east_m) or 0.0, grid.of(each.north_m) or 0.0)
+        for index, each in gridded.items()
+    }
+    return _Plan(places, (f"Easting ({grid.name})", f"Northing ({grid.name})"), 1 / grid.per_metre)
+
+
+def _projected(degrees: dict[int, tuple[float, float]], units: Units) -> _Plan:
+    """Distances from the first sounding, on a plane that touches the Earth there."""
+    longitude, latitude = next(iter(degrees.values()))
+    scale = math.radians(EARTH_RADIUS_M) * units.per_metre
+    across = scale * math.cos(math.radians(latitude))
+    places = {
+        index: (((east - longitude + 180) % 360 - 180) * across, (north - latitude) * scale)
+        for index, (east, north) in degrees.items()
+    }
+    labels = (
+        f"East of {abs(longitude):.5f}° {'W' if longitude < 0 else 'E'} ({units.name})",
+        f"North of {abs(latitude):.5f}° {'S' if latitude < 0 else 'N'} ({units.name})",
+    )
+    return _Plan(places, labels, 1 / units.per_metre)
+
+
+def plan_chart(results: Sequence[Result], units: Units) -> Chart | None:
+    plan = _plan(results, units)
+    if not plan.places:
+        return None
+    x, y = np.array(list(plan.places.values())).T
+    margin = 0.12 * max(np.ptp(x), np.ptp(y), LEAST_PLAN_M / plan.metres)
+    x_range, y_range = ((float(v.min() - margin), float(v.max() + margin)) for v in (x, y))
+    names = [results[index].sounding.name for index in plan.places]
+    marks = [Mark(x, y, "pins", BLUE, labels=names)]
+    return Chart("plan", "Plan of locations", *plan.labels, marks, x_range, y_range, is_map=True)
+
+
+def plan_note(results: Sequence[Result]) -> str:
+    places = _plan(results, Units("m")).places
+    if not places:
+        return "No coordinates were given, so there is no plan."
+    absent = [each.sounding.name for index, each in enumerate(results) if index not in places]
+    return f"Not shown, for want of coordinates in this system: {', '.join(absent)}." * bool(absent)
+
+
+def _shear_layers(result: Result) -> tuple[Layer, ...]:
+    profile = result.profile("s")
+    return profile.layers if profile and any(e.velocity_mps for e in profile.layers) else ()
+
+
+def overlay_chart(
+    results: Sequence[Result], units: Units, by: Literal["depth", "level"] = "depth"
+) -> Chart | None:
+    """By level, it leaves out the soundings that have no ground level."""
+    shown = [
+        each
+        for each in results
+        if _shear_layers(each) and (by == "depth" or each.location.ground_level_m is not None)
+    ]
+    if not shown:
+        return None
+    marks, lines = [], []
+    for index, result in enumerate(shown):
+        layers = _shear_layers(result)
+        x, y = np.array(stepped(layers, [each.velocity_mps for each in layers], units))
+        if by == "level":
+            y = (units.of(result.location.ground_level_m) or 0.0) - y
+        lines.append((x, y))
+        if len(shown) <= MOST_NAMED:
+            marks.append(Mark(x, y, "thin", colour(index), result.sounding.name))
+    speeds, heights = np.hstack(
+        [np.pad(e, ((0, 0), (0, 1)), constant_values=np.nan) for e in lines]
+    )
+    if len(shown) > MOST_NAMED:
+        marks.append(Mark(speeds, heights, "thin", LIGHT_GREY, "Each sounding"))
+    least, most = float(np.nanmin(heights)), float(np.nanmax(heights))
+    marks += _median_marks(lines, np.linspace(least, most, SLICES + 1))
+    room = 0.03 * (most - least)
+    return Chart(
+        f"overlay-{by}",
+        f"Vs by {by}",
+        f"Vs ({units.speed})",
+        f"{by.capitalize()} ({units.name})",
+        marks,
+        (0.0, 1.08 * float(np.nanmax(speeds))),
+        (most + room, 0.0) if by == "depth" else (least - room, most + room),
+    )
+
+
+def _median_marks(lines: Sequence[tuple[Floats, Floats]], edges: Floats) -> list[Mark]:
+    middles = (edges[1:] + edges[:-1]) / 2
+    values = np.full((len(lines), len(middles)), np.nan)
+    for row, (x, y) in zip(values, lines, strict=True):
+        for speed, ends in zip(x[::2], y.reshape(-1, 2), strict=True):
+            row[(ends.min() <= middles) & (middles < ends.max())] = speed
+    known = np.flatnonzero(np.isfinite(values).sum(axis=0) >= LEAST_FOR_MEDIAN)
+    if not known.size:
+        return []
+    band, line = [], []
+    for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        low, median, high = np.nanpercentile(values[:, run], (SPREAD[0], 50, SPREAD[1]), axis=0)
+        y = np.column_stack([edges[run], edges[run + 1]]).ravel()
+        band.append([[*low.repeat(2), *high.repeat(2)[::-1], np.nan], [*y, *y[::-1], np.nan]])
+        line.append([[*median.repeat(2), np.nan], [*y, np.nan]])
+    (band_x, band_y), (line_x, line_y) = np.hstack(band), np.hstack(line)
+    return [
+        Mark(band_x, band_y, "band", BLUE, f"{SPREAD[0]}th to {SPREAD[1]}th percentile"),
+        Mark(line_x, line_y, "line", BLACK, "Median"),
+    ]
+
+
+def spread_table(results: Sequence[Result], units: Units) -> DisplayTable:
+    """In bands of depth, over the soundings that span each."""
+    profiles = [
+        profile for each in results if _shear_layers(each) and (profile := each.profile("s"))
+    ]
+    deepest = max((each.layers[-1].bottom_m for each in profiles), default=0.0) * units.per_metre
+    step = next((each for each in (2, 5, 10, 20, 50) if deepest / each < MOST_BANDS + 1), 100)
+    rows: list[list[Cell]] = []
+    for top, bottom in pairwise(range(0, int(deepest + 0.01) + 1, step)):
+        found = [between(e, top / units.per_metre, bottom / units.per_metre) for e in profiles]
+        if len(known := [each * units.per_metre for each in found if each]) > 1:
+            rows.append([top, bottom, len(known), min(known), float(np.median(known)), max(known)])
+    headings: Headings = dict.fromkeys((*span_headings(units), "Soundings"), 0)
+    headings |= {f"{name} Vs ({units.speed})": MEASURED for name in ("Lowest", "Median", "Highest")}
+    note = "Time averages over each band, from the soundings that pass right through it."
+    return display_table("The site by depth", headings, rows, note)
+
+
+def class_text(site_class: SiteClass | None) -> str:
+    """With its probability, where another class is not ruled out."""
+    if site_class is None or site_class.name is None:
+        return ""
+    share = site_class.probabilities.get(site_class.name, 0.0 if site_class.probabilities else 1.0)
+    return site_class.name if share >= SURE else f"{site_class.name} ({share:.0%})"
+
+
+def site_table(results: Sequence[Result], units: Units) -> DisplayTable:
+    codes = list(dict.fromkeys(c.code for each in results for c in each.site_classes))
+    rows = []
+    for result in results:
+        layers, vs30 = _shear_layers(result), result.vs30
+        bottom_m = layers[-1].bottom_m if layers else None
+        whole = next((e for e in result.averages if e.depth_m == bottom_m), None)
+        classes = {each.code: each for each in result.site_classes}
+        rows.append(
+            [
+                result.sounding.name,
+                units.of(bottom_m),
+                units.of(whole.velocity_mps) if whole else None,
+                *map(units.of, (vs30.velocity_mps, *vs30.range_mps) if vs30 else (None,) * 3),
+                *(class_text(classes.get(code)) for code in codes),
+                _remark(result),
+            ]
+        )
+    headings: Headings = {"Sounding": None, f"Depth ({units.name})": 1}
+    headings |= {f"Vs to base ({units.speed})": 0}
+    headings |= dict.fromkeys(velocity_headings("Vs30", units), 0)
+    headings |= dict.fromkeys((*codes, "Note"))
+    is_unsure = any("%" in str(cell) for row in rows for cell in row[6:-1])
+    note = "Vs to base is the time average over the whole depth tested."
+    note += f" A class's probability is given where it is under {SURE:.0%}." * is_unsure
+    return display_table("Vs30 and site class", headings, rows, note)
+
+
+def _remark(result: Result) -> str:
+    if result.sasw:
+        return "borehole SASW"
+    if not (layers := _shear_layers(result)):
+        return "no Vs profile"
+    averages = [result.vs30, *(each.average for each in result.site_classes)]
+    remarks = {
+        "extrapolated": any(each and each.extrapolated for each in averages),
+        "too shallow": not result.vs30 and layers[-1].bottom_m < 30,
+        "no Vs30": not result.vs30 and layers[-1].bottom_m >= 30,
+        "profile rule": any(each.rule for each in result.site_classes),
+    }
+    return ", ".join(remark for remark, applies in remarks.items() if applies)
+
+
+def locations_table(results: Sequence[Result], units: Units) -> DisplayTable:
+    rows = []
+    for result in results:
+        place = result.location
+        grid = grid_units(place)
+        cells: list[Cell] = [grid.of(place.east_m), grid.of(place.north_m)]
+        cells += [place.latitude_deg, place.longitude_deg, place.system]
+        cells += [units.of(place.ground_level_m), units.of(place.water_table_m)]
+        if any(cell not in (None, "") for cell in cells):
+            rows.append([result.sounding.name, *cells])
+    headings: Headings = {"Sounding": None, "Easting": 2, "Northing": 2}
+    headings |= {"Latitude (°)": 6, "Longitude (°)": 6, "System": None}
+    headings |= {f"Ground level ({units.name})": 2, f"Water table ({units.name})": 2}
+    return display_table("Locations", headings, rows)
