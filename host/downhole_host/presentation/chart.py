@@ -51,6 +51,7 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     is_map: bool = False  # both axes have one scale
+    x_is_time: bool = False  # x is seconds since 1970, and is drawn as dates in UTC
 
 
 def colour(index: int) -> str:

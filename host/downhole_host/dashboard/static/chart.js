@@ -79,6 +79,11 @@ export function drawChart(box, chart, { revision = "", isStill = false, legendRo
     font: { family: "system-ui, sans-serif", color: "#111" },
     ...zoneMarks(zones, chart.y_range?.[0], box),
   };
+  if (chart.x_is_time) {
+    const date = (seconds) => (seconds === null ? null : new Date(1000 * seconds).toISOString().slice(0, -1));
+    for (const trace of traces) trace.x = trace.x.map(date);
+    Object.assign(layout.xaxis, { type: "date", range: chart.x_range?.map(date) });
+  }
   if (chart.is_map) {
     Object.assign(layout.xaxis, { tickformat: ".10~r" });
     Object.assign(layout.yaxis, { tickformat: ".10~r", tickangle: -90, nticks: 5, scaleanchor: "x" });
