@@ -73,10 +73,9 @@ def align(motions: Sequence[Motion], period_s: float, right_inverted: bool = Fal
     members = []
     for i, (lag_s, likeness, size) in enumerate(matches):
         at_s = own_s[best] + lag_s * (abs(likeness) >= ALIKE)
-        noise = min(noises[i], unrepeated[i])
-        ratio = _peak(signed[i], at_s, period_s) / noise
+        ratio = _peak(signed[i], at_s, period_s) / min(noises[i], unrepeated[i])
         members.append(
-            Member(motions[i], signed[i], noise, ratio, lag_s, likeness, size, unrepeated[i])
+            Member(motions[i], signed[i], noises[i], ratio, lag_s, likeness, size, unrepeated[i])
         )
     return Alignment(channels, tuple(members), period_s)
 
@@ -96,7 +95,11 @@ def _arrival_s(
     motions: Sequence[Motion], signed: Sequence[Series], noises: Sequence[float], period_s: float
 ) -> float:
     """Where the plain stack is loudest. The sides weigh alike, so what does not reverse cancels."""
-    quiet = [i for i, noise in enumerate(noises) if noise <= 3 * min(noises)]
+    quiet = [
+        i
+        for i, noise in enumerate(noises)
+        if noise <= max(3 * min(noises), np.abs(signed[i].values).max() / (2 * CLEAR))
+    ]
     sides = {motions[i].blow.side for i in quiet}
     total = sum(
         np.mean([signed[i].values for i in quiet if motions[i].blow.side == side], axis=0)
