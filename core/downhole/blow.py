@@ -20,6 +20,9 @@ Side = Literal["left", "right", "vertical", "up", "down", "tap"]
 # What set time zero. "rpi-gpio" is coarse: its stamps are taken in a Python callback.
 Timing = Literal["front-end", "gpiod", "rpi-gpio", "file"]
 
+# Whether a blow's date is as it was recorded, was put right by the host's clock, or may be far out.
+Dating = Literal["recorded", "corrected", "doubtful"]
+
 
 @dataclass(frozen=True, eq=False)
 class Trace:
@@ -68,3 +71,5 @@ class Blow:
     source_depth_m: float | None = None  # of a crosshole hammer or a solenoid
     tool: Tool | None = None
     round: int = 0  # of a fixed probe's schedule, or of the SASW tool's pressures
+    received_at: str | None = None  # ISO 8601, by the host's clock
+    dating: Dating = "recorded"

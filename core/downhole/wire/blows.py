@@ -14,6 +14,7 @@ from msgspec import Meta, Struct
 
 from downhole.blow import Blow, Component, Role, Side, Timing, Tool, Trace
 from downhole.wire import messages
+from downhole.wire.clock import Clock
 from downhole.wire.messages import Count, Id, Message, MessageError, SoundingInfo, Text
 
 MAGIC = b"DHB1"
@@ -51,6 +52,7 @@ class BlowHeader(Message, frozen=True, kw_only=True):
     source_depth_m: Depth | None = None
     tool: Tool | None = None
     round: Count = 0
+    clock: Clock | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,7 @@ class BlowMessage:
     sounding: SoundingInfo
     sequence: int
     blow: Blow
+    clock: Clock | None = None  # as it stood at `blow.recorded_at`
 
 
 def samples_crc32(blow: Blow) -> int:
@@ -94,6 +97,7 @@ def encode_blow(message: BlowMessage) -> bytes:
             source_depth_m=blow.source_depth_m,
             tool=blow.tool,
             round=blow.round,
+            clock=message.clock,
         )
     )
     body = MAGIC + struct.pack("<I", len(header)) + header + _packed(blow)
@@ -141,4 +145,4 @@ def decode_blow(payload: bytes) -> BlowMessage:
         header.tool,
         header.round,
     )
-    return BlowMessage(header.sounding, header.sequence, blow)
+    return BlowMessage(header.sounding, header.sequence, blow, header.clock)

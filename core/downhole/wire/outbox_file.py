@@ -11,7 +11,6 @@ FILE_NAME = "outbox.sqlite"
 OUTBOX = Format(
     "outbox",
     int.from_bytes(b"DHob"),
-    1,
     """
     CREATE TABLE facts (key TEXT PRIMARY KEY, value TEXT NOT NULL);
     CREATE TABLE entries (

@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from downhole.blow import Blow
 from downhole.geometry import Geometry
@@ -10,6 +10,7 @@ from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section, pick_sounding
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.analysis.result import Result
+from downhole_host.store.loading import Memory
 from downhole_host.store.project import Project
 
 KEPT_RESULTS = 4
@@ -19,7 +20,8 @@ KEPT_RESULTS = 4
 class _Kept:
     revision: int = -1
     result: Result | None = None
-    recorded: tuple[Blow, ...] = ()  # the result's own may have been relabelled
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    memory: Memory = field(default_factory=Memory)
     picked_from: object = None
     sections: tuple[Section, ...] = ()
 
@@ -34,6 +36,8 @@ class _Kept:
 
 
 class ResultCache:
+    """Safe to use from several threads. Whoever asks waits for that sounding alone."""
+
     def __init__(self, project: Project) -> None:
         self._project = project
         self._kept: OrderedDict[int, _Kept] = OrderedDict()
@@ -41,13 +45,13 @@ class ResultCache:
 
     def result(self, number: int) -> Result:
         with self._lock:
-            revision = self._project.revision(number)
-            kept = self._kept[number] = self._kept.pop(number, _Kept())
+            kept = self._kept[number] = self._kept.pop(number, None) or _Kept()
             if len(self._kept) > KEPT_RESULTS:
                 self._kept.popitem(last=False)
+        with kept.lock:
+            revision = self._project.revision(number)
             if kept.result is None or kept.revision != revision:
-                stored = self._project.load(number, {blow.id: blow for blow in kept.recorded})
-                kept.recorded = stored.sounding.blows
-                kept.result = analyse(stored.sounding, stored.settings, stored.edits, kept.pick)
-                kept.revision = revision
+                stored = self._project.load(number, kept.memory)
+                result = analyse(stored.sounding, stored.settings, stored.edits, kept.pick)
+                kept.result, kept.revision = replace(result, job=self._project.job()), revision
             return kept.result

@@ -1,6 +1,7 @@
 """A blow as the project holds it: a JSON header, and its samples exactly as they were recorded."""
 
 import zlib
+from sqlite3 import Connection
 from typing import Any
 
 import msgspec
@@ -9,7 +10,15 @@ import numpy as np
 from downhole.blow import Blow, Tool, Trace
 
 
-def pack_blow(blow: Blow) -> tuple[str, bytes]:
+def insert_blow(db: Connection, number: int, sequence: int, blow: Blow) -> bool:
+    """Returns whether it is new to the sounding."""
+    row = number, blow.id, sequence, *_pack(blow)
+    added = db.execute("INSERT OR IGNORE INTO blows VALUES (?, ?, ?, ?, ?)", row).rowcount
+    db.execute("UPDATE soundings SET held = held + ? WHERE number = ?", (added, number))
+    return bool(added)
+
+
+def _pack(blow: Blow) -> tuple[str, bytes]:
     """In the header each trace's samples stand as their type and count. zlib checks the rest."""
     arrays = []
 

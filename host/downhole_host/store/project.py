@@ -4,10 +4,10 @@ import hashlib
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
+from functools import partial
 from itertools import chain, count
 from pathlib import Path
 from typing import Self
@@ -18,57 +18,28 @@ from downhole.blow import Blow
 from downhole.errors import InputError
 from downhole.files import database
 from downhole.geometry import Geometry
-from downhole.sounding import Sounding, Source
+from downhole.location import Location
+from downhole.sounding import Sounding
 from downhole.wire.blows import BlowMessage
 from downhole.wire.messages import Event, SoundingInfo
-from downhole_host.store.blow_storage import pack_blow, unpack_blow
-from downhole_host.store.edits import Edit, Recorded
+from downhole_host.store import dates, gaps, loading, receipt
+from downhole_host.store.blow_storage import insert_blow, unpack_blow
+from downhole_host.store.edits import Edit, Recorded, edited_settings
+from downhole_host.store.job import Job
+from downhole_host.store.schema import PROJECT
 from downhole_host.store.settings import Settings
 
-PROJECT = database.Format(
-    "project",
-    int.from_bytes(b"DHpr"),
-    1,
-    """
-    CREATE TABLE soundings (
-        number INTEGER PRIMARY KEY,
-        rig TEXT NOT NULL,
-        id TEXT NOT NULL,
-        name TEXT NOT NULL,
-        header TEXT NOT NULL,
-        settings TEXT NOT NULL,
-        finished INTEGER NOT NULL DEFAULT 0,
-        revision INTEGER NOT NULL DEFAULT 0,
-        UNIQUE (rig, id)
-    );
-    CREATE TABLE blows (
-        sounding INTEGER NOT NULL REFERENCES soundings,
-        id TEXT NOT NULL,
-        sequence INTEGER NOT NULL,
-        header TEXT NOT NULL,
-        samples BLOB NOT NULL,
-        UNIQUE (sounding, id)
-    );
-    CREATE TABLE discards (sounding INTEGER NOT NULL, blow TEXT NOT NULL, UNIQUE (sounding, blow));
-    CREATE TABLE edits (
-        number INTEGER PRIMARY KEY,
-        sounding INTEGER NOT NULL REFERENCES soundings,
-        at TEXT NOT NULL,
-        edit TEXT NOT NULL,
-        undone_at TEXT
-    );
-    CREATE TABLE set_aside (
-        sha256 TEXT PRIMARY KEY,
-        at TEXT NOT NULL,
-        topic TEXT NOT NULL,
-        reason TEXT NOT NULL,
-        payload BLOB NOT NULL
-    )
-    """,
-)
 LIVE_SETTINGS = Settings(methods=("bayesian", "snell", "mrm"))
+LONGEST_NAME = 200
 MOST_SET_ASIDE = 200
 SET_ASIDE_BYTES = 65_536  # of each; a rig keeps the whole until it is acknowledged
+# Working out every sounding's settings, for every result, would slow a large project.
+WITH_DETAILS = """
+    SELECT number FROM soundings WHERE removed_at IS NULL AND (
+        number IN (SELECT sounding FROM edits WHERE instr(edit, '"details"'))
+        OR EXISTS (SELECT 1 FROM json_each(settings, '$.details') WHERE value NOT IN ('', 'DST'))
+    ) ORDER BY number
+"""
 
 
 @dataclass(frozen=True)
@@ -80,6 +51,7 @@ class Listing:
     finished: bool
     revision: int  # grows with every change
     blow_count: int
+    is_monitor: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +65,7 @@ class Project:
     """A context manager, safe to use from several threads."""
 
     def __init__(self, path: Path, *, writable: bool = True) -> None:
-        self.path = path
+        self.path, self.writable = path, writable
         self._connection = database.connect(path, PROJECT, writable=writable)
         self._lock = threading.RLock()
 
@@ -121,55 +93,85 @@ class Project:
                 raise InputError(f"{self.path} is damaged ({error}). Restore a copy.") from error
 
     def receive(self, rig: str, message: BlowMessage | Event) -> None:
-        """Store what a rig sent. Storing it twice, or out of order, is harmless."""
+        """Store what a rig sent. A new blow brings a removed sounding back."""
         with self.transaction() as db:
-            number, before = self._live_number(rig, message.sounding), db.total_changes
-            if isinstance(message, BlowMessage):
-                self._add_blow(number, message.sequence, message.blow)
-            elif message.what == "discarded":
-                db.execute(
-                    "INSERT OR IGNORE INTO discards VALUES (?, ?)", (number, message.blow_id)
-                )
-            elif message.what == "finished":
-                db.execute("UPDATE soundings SET finished = 1 WHERE number = ?", (number,))
-            if db.total_changes > before:
-                self._touch(number)
+            number = self.live_number(rig, message.sounding)
+            if isinstance(message, Event):
+                changed = receipt.store_event(db, number, message)
+            elif changed := receipt.store_blow(db, number, rig, message):
+                self.restore(number)
+            self.touch(*changed)
 
     def add(self, sounding: Sounding, settings: Settings) -> int:
         """Store a sounding from files. The same files again keep their place and their edits."""
-        header = _sounding_header(sounding)
         key = hashlib.sha256(msgspec.json.encode([sounding.name, sounding.sources])).hexdigest()
         with self.transaction() as db:
             (number,) = db.execute(
                 "INSERT INTO soundings (rig, id, name, header, settings, finished) "
                 "VALUES ('', ?1, ?2, ?3, ?4, 1) "
-                "ON CONFLICT DO UPDATE SET header = ?3, settings = ?4 RETURNING number",
-                (
-                    key,
-                    self._free_name(sounding.name),
-                    header,
-                    msgspec.json.encode(settings).decode(),
-                ),
+                "ON CONFLICT DO UPDATE SET header = ?3, settings = ?4, held = 0 RETURNING number",
+                (key, self._free_name(sounding.name), _header(sounding), _json(settings)),
             ).fetchone()
             # The same files may have been read with another pre-trigger.
             db.execute("DELETE FROM blows WHERE sounding = ?", (number,))
             for sequence, blow in enumerate(sounding.blows):
-                self._add_blow(number, sequence, blow)
-            self._touch(number)
+                insert_blow(db, number, sequence, blow)
+            self.restore(number)
+            self.touch(number)
         return int(number)
 
     def listings(self) -> list[Listing]:
+        return self._listed("removed_at IS NULL")
+
+    def removed(self) -> list[Listing]:
+        return self._listed("removed_at IS NOT NULL")
+
+    def rename(self, number: int, name: str) -> None:
+        if not 0 < len(name := name.strip()) <= LONGEST_NAME:
+            raise InputError(f"Give the sounding a name of 1 to {LONGEST_NAME} characters.")
         with self.transaction() as db:
-            rows = db.execute(
-                "SELECT number, rig, id, name, finished, revision, (SELECT count(*) FROM blows "
-                "WHERE sounding = number AND id NOT IN "
-                "(SELECT blow FROM discards WHERE sounding = number)) "
-                "FROM soundings ORDER BY number"
-            )
-            return [
-                Listing(n, rig, key, name, bool(done), *rest)
-                for n, rig, key, name, done, *rest in rows
-            ]
+            self.revision(number)
+            if self._free_name(name, number) != name:
+                raise InputError(f"Another sounding is named {name}. Choose another name.")
+            db.execute("UPDATE soundings SET name = ? WHERE number = ?", (name, number))
+            self.touch(number)
+
+    def remove(self, number: int) -> None:
+        """Leave a sounding out of the listings. All that it holds stays in the file."""
+        with self.transaction() as db:
+            self.revision(number)
+            query = "UPDATE soundings SET removed_at = ? WHERE number = ?"
+            db.execute(query, (dates.now(), number))
+
+    def restore(self, number: int) -> None:
+        """If its name has been taken meanwhile, a number is added to it."""
+        with self.transaction() as db:
+            self.revision(number)
+            query = "SELECT name FROM soundings WHERE number = ? AND removed_at IS NOT NULL"
+            if row := db.execute(query, (number,)).fetchone():
+                query = "UPDATE soundings SET name = ?, removed_at = NULL WHERE number = ?"
+                db.execute(query, (self._free_name(row[0]), number))
+                self.touch(number)
+
+    def settings(self, number: int) -> Settings:
+        """With the edits applied."""
+        with self.transaction() as db:
+            self.revision(number)
+            query = "SELECT settings FROM soundings WHERE number = ?"
+            (stored,) = db.execute(query, (number,)).fetchone()
+            return edited_settings(_settings(stored), self._edits(number))
+
+    def job(self) -> Job:
+        """Until one is set, it is made of what format 1 held for each sounding."""
+        with self.transaction() as db:
+            if row := db.execute("SELECT details FROM job").fetchone():
+                return msgspec.json.decode(row[0], type=Job)
+            return Job()
+
+    def set_job(self, job: Job) -> None:
+        with self.transaction() as db:
+            db.execute("REPLACE INTO job VALUES (1, ?)", (_json(job),))
+            db.execute("UPDATE soundings SET revision = revision + 1")
 
     def outside_version(self) -> int:
         """It changes when another program writes to the file."""
@@ -185,37 +187,37 @@ class Project:
             raise InputError(f"{self.path} has no sounding number {number}.")
         return int(row[0])
 
-    def load(self, number: int, known: Mapping[str, Blow] | None = None) -> Stored:
-        """A sounding without its discarded blows. Those in `known` are not read again."""
-        known = known or {}
+    def load(
+        self, number: int, memory: loading.Memory | None = None, round: int | None = None
+    ) -> Stored:
+        """A sounding, or one round of a rig's, without its discarded blows.
+
+        A rig's blows that are in `memory` are not read again.
+        """
         with self.transaction() as db:
             self.revision(number)
             query = "SELECT rig, name, header, settings FROM soundings WHERE number = ?"
             rig, name, header, settings = db.execute(query, (number,)).fetchone()
-            rows = db.execute(
-                "SELECT rowid, id FROM blows WHERE sounding = ?1 AND id NOT IN "
-                "(SELECT blow FROM discards WHERE sounding = ?1) ORDER BY sequence",
-                (number,),
-            ).fetchall()
-            blows = tuple((rig and known.get(key)) or self._blow(row) for row, key in rows)
-            query = (
-                "SELECT at, edit FROM edits WHERE sounding = ? AND undone_at IS NULL "
-                "ORDER BY number"
-            )
-            edits = [
-                Recorded(at, msgspec.json.decode(e, type=Edit))
-                for at, e in db.execute(query, (number,))
-            ]
-            sounding = replace(msgspec.json.decode(header, type=Sounding), name=name, blows=blows)
-            if rig:
-                sounding = replace(sounding, sources=(_digest(rig, blows),))
-            return Stored(sounding, msgspec.json.decode(settings, type=Settings), tuple(edits))
+            sounding = replace(msgspec.json.decode(header, type=Sounding), name=name)
+            stored = Stored(sounding, _settings(settings), self._edits(number))
+            rows, told = loading.rows(db, number, round), receipt.events(db, number)
+            if not rig:  # these can be replaced, so they are read in one go
+                blows = tuple(self._blow(number, row.id) for row in rows)
+                return replace(stored, sounding=replace(sounding, blows=blows))
+            missing = gaps.missing(db, number)
+        memory = memory or loading.Memory()
+        blows = memory.blows(rows, partial(self._blow, number))
+        notes = dict.fromkeys(filter(None, [missing, *(each.note for each in told)]))
+        warnings = (*notes, *dates.warnings(blows, sounding.kind == "monitor"))
+        sources = (memory.source(rig, blows),)
+        sounding = replace(sounding, blows=blows, sources=sources, warnings=warnings)
+        return replace(stored, sounding=sounding)
 
     def add_edit(self, number: int, edit: Edit) -> None:
         with self.transaction() as db:
-            row = number, _now(), msgspec.json.encode(edit).decode()
+            row = number, dates.now(), _json(edit)
             db.execute("INSERT INTO edits (sounding, at, edit) VALUES (?, ?, ?)", row)
-            self._touch(number)
+            self.touch(number)
 
     def undo(self, number: int) -> None:
         """Take back the latest edit. It stays in the file, marked with when it was undone."""
@@ -223,13 +225,14 @@ class Project:
             db.execute(
                 "UPDATE edits SET undone_at = ? WHERE number = "
                 "(SELECT max(number) FROM edits WHERE sounding = ? AND undone_at IS NULL)",
-                (_now(), number),
+                (dates.now(), number),
             )
-            self._touch(number)
+            self.touch(number)
 
     def set_aside(self, topic: str, reason: str, payload: bytes) -> bool:
         """Keep a message that could not be used. Returns whether it is new."""
-        row = hashlib.sha256(payload).hexdigest(), _now(), topic, reason, payload[:SET_ASIDE_BYTES]
+        digest = hashlib.sha256(payload).hexdigest()
+        row = digest, dates.now(), topic, reason, payload[:SET_ASIDE_BYTES]
         with self.transaction() as db:
             added = db.execute(
                 "INSERT OR IGNORE INTO set_aside VALUES (?, ?, ?, ?, ?)", row
@@ -238,52 +241,74 @@ class Project:
             db.execute(f"DELETE FROM set_aside WHERE rowid <= ({oldest})", (MOST_SET_ASIDE,))
         return bool(added)
 
-    def _touch(self, number: int) -> None:
-        query = "UPDATE soundings SET revision = revision + 1 WHERE number = ?"
-        self._connection.execute(query, (number,))
+    def touch(self, *numbers: int) -> None:
+        """Mark these soundings as changed."""
+        with self.transaction() as db:
+            query = "UPDATE soundings SET revision = revision + 1 WHERE number = ?"
+            db.executemany(query, zip(set(numbers)))
 
-    def _live_number(self, rig: str, info: SoundingInfo) -> int:
-        query = "SELECT number FROM soundings WHERE rig = ? AND id = ?"
-        if row := self._connection.execute(query, (rig, info.id)).fetchone():
-            return int(row[0])
-        empty = Sounding(
-            info.name, Geometry(info.offset_m), kind=info.kind, equipment=info.equipment
-        )
-        row = (
-            rig,
-            info.id,
-            self._free_name(info.name),
-            _sounding_header(empty),
-            msgspec.json.encode(LIVE_SETTINGS).decode(),
-        )
-        query = "INSERT INTO soundings (rig, id, name, header, settings) VALUES (?, ?, ?, ?, ?)"
-        return int(self._connection.execute(query, row).lastrowid or 0)
+    def find(self, rig: str, sounding_id: str) -> int | None:
+        with self.transaction() as db:
+            query = "SELECT number FROM soundings WHERE rig = ? AND id = ?"
+            row = db.execute(query, (rig, sounding_id)).fetchone()
+        return int(row[0]) if row else None
 
-    def _free_name(self, name: str) -> str:
+    def live_number(self, rig: str, info: SoundingInfo) -> int:
+        """Of a rig's sounding, which is added if it is new."""
+        with self.transaction() as db:
+            if number := self.find(rig, info.id):
+                return number
+            empty = Sounding(
+                info.name,
+                Geometry(info.offset_m),
+                kind=info.kind,
+                equipment=info.equipment,
+                location=Location(probe=info.probe, source=info.source, recorder=info.recorder),
+            )
+            row = rig, info.id, self._free_name(info.name), _header(empty), _json(LIVE_SETTINGS)
+            query = "INSERT INTO soundings (rig, id, name, header, settings) VALUES (?, ?, ?, ?, ?)"
+            return int(db.execute(query, row).lastrowid or 0)
+
+    def _listed(self, which: str) -> list[Listing]:
+        with self.transaction() as db:
+            rows = db.execute(
+                "SELECT number, rig, id, name, finished, revision, held - (SELECT count(*) FROM "
+                "discards CROSS JOIN blows USING (sounding) WHERE sounding = number AND blows.id "
+                "= blow), iif(rig = '', 0, json_extract(header, '$.kind') = 'monitor') "
+                f"FROM soundings WHERE {which} ORDER BY number"
+            )
+            return [
+                Listing(n, rig, key, name, bool(done), revision, blows, bool(is_monitor))
+                for n, rig, key, name, done, revision, blows, is_monitor in rows
+            ]
+
+    def _edits(self, number: int) -> tuple[Recorded, ...]:
+        rows = self._connection.execute(
+            "SELECT at, edit FROM edits WHERE sounding = ? AND undone_at IS NULL ORDER BY number",
+            (number,),
+        )
+        return tuple(Recorded(at, msgspec.json.decode(edit, type=Edit)) for at, edit in rows)
+
+    def _free_name(self, name: str, own: int = 0) -> str:
         """Exports tell soundings apart by name alone."""
-        taken = {each for (each,) in self._connection.execute("SELECT name FROM soundings")}
+        query = "SELECT name FROM soundings WHERE removed_at IS NULL AND number != ?"
+        taken = {each for (each,) in self._connection.execute(query, (own,))}
         numbered = (f"{name} ({number})" for number in count(2))
         return next(each for each in chain([name], numbered) if each not in taken)
 
-    def _add_blow(self, number: int, sequence: int, blow: Blow) -> None:
-        query = "INSERT OR IGNORE INTO blows VALUES (?, ?, ?, ?, ?)"
-        self._connection.execute(query, (number, blow.id, sequence, *pack_blow(blow)))
-
-    def _blow(self, row: int) -> Blow:
-        query = "SELECT header, samples FROM blows WHERE rowid = ?"
-        return unpack_blow(*self._connection.execute(query, (row,)).fetchone())
+    def _blow(self, number: int, blow_id: str) -> Blow:
+        with self.transaction() as db:
+            query = "SELECT header, samples FROM blows WHERE sounding = ? AND id = ?"
+            return unpack_blow(*db.execute(query, (number, blow_id)).fetchone())
 
 
-def _now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
+def _json(value: object) -> str:
+    return msgspec.json.encode(value).decode()
 
 
-def _sounding_header(sounding: Sounding) -> str:
-    return msgspec.json.encode(replace(sounding, blows=())).decode()
+def _header(sounding: Sounding) -> str:
+    return _json(replace(sounding, blows=()))
 
 
-def _digest(rig: str, blows: tuple[Blow, ...]) -> Source:
-    digest = hashlib.sha256()
-    for trace in (trace for blow in blows for trace in blow.traces):
-        digest.update(trace.samples.astype("<i4").tobytes())
-    return Source(f"the samples of {len(blows)} blows from {rig}", digest.hexdigest())
+def _settings(text: str) -> Settings:
+    return msgspec.json.decode(text, type=Settings)

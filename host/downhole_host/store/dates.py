@@ -1,0 +1,152 @@
+"""The date of each blow from a rig: as it was recorded, corrected, or doubtful.
+
+A rig's uptime needs no date. So one moment of a boot at which the date was known, from the host's
+clock or from the rig's own once it was set, dates every blow of that boot.
+"""
+
+import time
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from sqlite3 import Connection
+
+from downhole.blow import Blow, Dating
+from downhole.wire import clock
+from downhole.wire.blows import BlowMessage
+from downhole.wire.clock import Clock
+from downhole_host.store import rounds
+
+AGREES_WITHIN_S = 120.0
+DRIFT = 1e-4  # of a crystal that nothing corrects: twice the 50 ppm of its data sheet
+FRESH_S = 3600.0  # a known moment is renewed this often
+
+
+@dataclass(frozen=True)
+class Moment:
+    uptime_s: float
+    date_s: float  # since 1970
+    by_host: bool
+
+
+def now() -> str:
+    return iso(time.time())
+
+
+def iso(date_s: float) -> str:
+    return datetime.fromtimestamp(round(date_s), UTC).isoformat()
+
+
+def seconds(date: str | None) -> float | None:
+    """Since 1970. A date with no zone is taken as UTC.
+
+    >>> seconds("1970-01-02T01:00:00+01:00"), seconds("1970-01-02"), seconds("yesterday")
+    (86400.0, 86400.0, None)
+    """
+    try:
+        parsed = datetime.fromisoformat(date or "")
+    except ValueError:
+        return None
+    return parsed.replace(tzinfo=parsed.tzinfo or UTC).timestamp()
+
+
+def dated(recorded_at: str | None, then: Clock, known: Moment | None) -> tuple[str | None, Dating]:
+    if known is None:
+        return recorded_at, "recorded" if then.is_set else "doubtful"
+    elapsed_s = then.uptime_s - known.uptime_s
+    error_s = (seconds(recorded_at) or 0.0) - (known.date_s + elapsed_s)
+    if abs(error_s) <= AGREES_WITHIN_S + DRIFT * abs(elapsed_s):
+        return recorded_at, "recorded"
+    if then.is_set:  # two clocks that were both set disagree, and either may be the wrong one
+        return recorded_at, "doubtful"
+    return iso(known.date_s + elapsed_s), "corrected"
+
+
+def note_arrival(db: Connection, number: int, rig: str, message: BlowMessage) -> list[int]:
+    """Returns the soundings in which this blow's clock has changed the dates of others."""
+    blow, then, changed = message.blow, message.clock, []
+    if then is None:
+        date = blow.recorded_at, _unaided(db, number, message)
+    else:
+        if then.is_set and (date_s := seconds(blow.recorded_at)):
+            changed = note_moment(db, rig, then.boot, Moment(then.uptime_s, date_s, by_host=False))
+        date = dated(blow.recorded_at, then, _known(db, rig, then.boot))
+    state = (then.boot, then.uptime_s, then.is_set) if then else (None, None, None)
+    row = number, blow.id, blow.round, blow.recorded_at, now(), *state, *date
+    db.execute("INSERT INTO arrivals VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
+    return changed
+
+
+def note_moment(db: Connection, rig: str, boot: str, moment: Moment) -> list[int]:
+    """Returns the soundings in which it has changed a date."""
+    known = _known(db, rig, boot)
+    is_news = known is None or moment.by_host > known.by_host
+    is_stale = known and known.by_host == moment.by_host and _is_stale(known, moment)
+    if is_news or is_stale:
+        row = rig, boot, moment.uptime_s, moment.date_s, moment.by_host
+        db.execute("REPLACE INTO boots VALUES (?, ?, ?, ?, ?)", row)
+    return _date_again(db, rig, boot, moment) if is_news or _has_jumped(known, moment) else []
+
+
+def warnings(blows: tuple[Blow, ...], is_monitor: bool) -> list[str]:
+    """A corrected date matters only where time is what is measured against."""
+    datings = [blow.dating for blow in blows]
+    found = []
+    if count := datings.count("doubtful"):
+        found.append(
+            f"The dates of {count} of the {len(blows)} blows may be far out: the rig's clock had "
+            "not been set, or disagreed with the host's. Check both clocks."
+        )
+    if is_monitor and (count := datings.count("corrected")):
+        found.append(
+            f"The rig's clock had not been set for {count} of the {len(blows)} blows, so their "
+            "dates were worked out from how long the rig had been running."
+        )
+    return found
+
+
+def _has_jumped(known: Moment | None, moment: Moment) -> bool:
+    """Someone has put the host's clock right."""
+    if not (known and known.by_host and moment.by_host):
+        return False
+    elapsed_s = moment.uptime_s - known.uptime_s
+    error_s = moment.date_s - known.date_s - elapsed_s
+    return abs(error_s) > AGREES_WITHIN_S + DRIFT * abs(elapsed_s)
+
+
+def _is_stale(known: Moment, moment: Moment) -> bool:
+    return moment.uptime_s > known.uptime_s + FRESH_S or _has_jumped(known, moment)
+
+
+def _known(db: Connection, rig: str, boot: str) -> Moment | None:
+    query = "SELECT uptime_s, date_s, by_host FROM boots WHERE rig = ? AND boot = ?"
+    row = db.execute(query, (rig, boot)).fetchone()
+    return Moment(*row) if row else None
+
+
+def _date_again(db: Connection, rig: str, boot: str, known: Moment) -> list[int]:
+    rows = db.execute(
+        "SELECT sounding, blow, round, recorded_at, was_set, uptime_s, dated_at, dating "
+        "FROM arrivals JOIN soundings ON sounding = number WHERE rig = ? AND boot = ?",
+        (rig, boot),
+    ).fetchall()
+    changed = set()
+    for number, blow, turn, recorded_at, was_set, uptime_s, *before in rows:
+        if (date := dated(recorded_at, Clock(was_set, boot, uptime_s), known)) != tuple(before):
+            query = "UPDATE arrivals SET dated_at = ?, dating = ? WHERE sounding = ? AND blow = ?"
+            db.execute(query, (*date, number, blow))
+            rounds.make_due(db, number, turn)
+            changed.add(number)
+    return sorted(changed)
+
+
+def _unaided(db: Connection, number: int, message: BlowMessage) -> Dating:
+    """An earlier version's rig says nothing of its clock. Only an impossible date shows it up."""
+    if (date_s := seconds(message.blow.recorded_at)) is None:
+        return "recorded"
+    before = db.execute(
+        "SELECT recorded_at FROM blows JOIN arrivals USING (sounding) "
+        "WHERE sounding = ? AND blow = id AND sequence < ? ORDER BY sequence DESC LIMIT 1",
+        (number, message.sequence),
+    ).fetchone()
+    earliest_s = max((before and seconds(before[0])) or 0.0, clock.EARLIEST_S) - AGREES_WITHIN_S
+    is_ahead = clock.is_set() and date_s > time.time() + AGREES_WITHIN_S
+    return "doubtful" if date_s < earliest_s or is_ahead else "recorded"

@@ -1,0 +1,38 @@
+"""A monitor's rounds in the project: how each was timed, and which are yet to be published."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from sqlite3 import Connection
+
+
+@dataclass(frozen=True)
+class Due:
+    turn: int  # a round that changes again gets a new one
+    round: int
+
+
+def make_due(db: Connection, number: int, round: int) -> None:
+    db.execute(
+        "REPLACE INTO due (sounding, round) SELECT number, ? FROM soundings "
+        "WHERE number = ? AND json_extract(header, '$.kind') = 'monitor'",
+        (round, number),
+    )
+
+
+def due(db: Connection, number: int, most: int) -> list[Due]:
+    """The oldest, and the newest too: the present must not wait for a backlog."""
+    query = "SELECT turn, round FROM due WHERE sounding = ? ORDER BY round {} LIMIT ?"
+    oldest = db.execute(query.format("ASC"), (number, most - 1)).fetchall()
+    newest = db.execute(query.format("DESC"), (number, 1)).fetchall()
+    return [Due(*row) for row in dict.fromkeys(oldest + newest)]
+
+
+def settle(db: Connection, published: Iterable[Due]) -> None:
+    db.executemany("DELETE FROM due WHERE turn = ?", [(each.turn,) for each in published])
+
+
+def numbers(db: Connection, number: int, after: int, most: int) -> list[int]:
+    query = (
+        "SELECT DISTINCT round FROM arrivals WHERE sounding = ? AND round > ? ORDER BY 1 LIMIT ?"
+    )
+    return [each for (each,) in db.execute(query, (number, after, most))]
