@@ -1,7 +1,7 @@
 """Vs against time under a probe left in place, from the shift between its waveforms."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -79,3 +79,6 @@ def _shifts_s(
             times_s = correlate([seed, arrival], np.array([seed.time_s, arrival.time_s]))
             shifts_s[each.receiver] = float(times_s[1] - times_s[0])
     return shifts_s
+
+
+Tracker = Callable[[Sequence[Sequence[Blow]], Section, Geometry], tuple[Reading, ...]]
