@@ -1,0 +1,1 @@
+"""Full-waveform inversion: the ground whose elastic field best explains the S records."""
