@@ -119,7 +119,9 @@ class Field:
         density, vs, vp = changes.transpose(3, 0, 2, 1) / -SINGLE_SCALE
         damping = self._ground.damping[:, None, None]
         by_power = self._log_frequency - np.pi / 2 * np.tan(np.arctan(2 * damping) / 2)
-        return np.array([vs, vp, density, (vs + vp) * (by_power * 2 / np.pi / (1 + 4 * damping**2))])
+        return np.array(
+            [vs, vp, density, (vs + vp) * (by_power * 2 / np.pi / (1 + 4 * damping**2))]
+        )
 
     def _wave(self, wavenumber_squared: Complexes) -> Wave:
         vertical = np.sqrt(self._path.k**2 - wavenumber_squared)
