@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench soak wheel-check flash
+.PHONY: demo test lint bench soak wheel-check emulate flash
 
 demo: .venv/.run
 	$(BIN)/downhole demo
@@ -31,6 +31,10 @@ wheel-check: .venv/.dev
 	clean/bin/python -m pip install --quiet --no-compile downhole-*.whl; \
 	clean/bin/downhole demo --headless --out out 2>log || { cat log; exit 1; }; \
 	clean/bin/downhole export out/demo.downhole --format pdf --out report.pdf
+
+# The firmware on a MicroPython image for the Pico, on an emulator: make emulate IMAGE=file.uf2
+emulate: .venv/.dev
+	$(BIN)/python -m tests.emulation "$(IMAGE)" $(ONLY)
 
 flash: .venv/.run
 	$(BIN)/python -m pip install --quiet mpremote
