@@ -5,11 +5,18 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from downhole.blow import Component, Role
+from downhole.location import Probe
+from downhole.wire.actions import Sides, Step
 from downhole.wire.broker import Broker
 
 Pin = Annotated[int, Meta(ge=0, le=53)]  # Broadcom numbers
 Metres = Annotated[float, Meta(ge=0, le=1000)]
-Step = Annotated[float, Meta(ge=0.01, le=50)]
+Words = Annotated[str, Meta(max_length=200)]
+End = Literal["left", "right"]  # of the shear beam
+
+
+def ends(sides: Sides) -> tuple[End, ...]:
+    return ("left", "right") if sides == "both" else (sides,)
 
 
 class _Table(Struct, frozen=True, forbid_unknown_fields=True):
@@ -57,6 +64,21 @@ class Layout(_Table, frozen=True):
     offset_m: Metres
     depth_step_m: Step = 1.0
     first_depth_m: Metres | None = None
+    sides: Sides = "both"
+    switch_sides: bool = False
+    least_blows: Annotated[int, Meta(ge=1, le=16)] | None = None  # at a depth, on one side
+
+    @property
+    def struck(self) -> tuple[End, ...]:
+        return ends(self.sides)
+
+
+class Equipment(_Table, frozen=True):
+    """For the report."""
+
+    probe: Probe | None = None
+    source: Words = ""
+    recorder: Words = ""
 
 
 class Hammers(_Table, frozen=True):
@@ -121,6 +143,12 @@ class RigConfig(_Table, frozen=True):
     encoder: Encoder | None = None
     plan: Plan | None = None
     sasw: Sasw | None = None
+    equipment: Equipment = Equipment()
+
+    @property
+    def hammer_sides(self) -> tuple[End, ...]:
+        pins = (self.hammers.left_pin, self.hammers.right_pin) if self.hammers else (None, None)
+        return tuple(end for end, pin in zip(ends("both"), pins, strict=True) if pin is not None)
 
     @property
     def gains(self) -> dict[int, int]:

@@ -9,10 +9,11 @@ BeamSide = Literal["left", "right", "vertical"]
 Sides = Literal["both", "left", "right"]  # the ends of the beam that are struck
 Metres = Annotated[float, Meta(ge=0, le=5000)]
 Step = Annotated[float, Meta(ge=0.01, le=50)]
+Id = Annotated[str, Meta(pattern="^[A-Za-z0-9_.-]{1,64}$")]
 
 
-class _Action(Struct, frozen=True, tag_field="do", forbid_unknown_fields=True):
-    pass
+class _Action(Struct, frozen=True, tag_field="do", forbid_unknown_fields=True, omit_defaults=True):
+    """What is not given is not sent, for an older rig refuses a key that it does not know."""
 
 
 class Start(_Action, frozen=True, tag="start"):
@@ -21,6 +22,17 @@ class Start(_Action, frozen=True, tag="start"):
     name: Name
     offset_m: Metres | None = None
     depth_m: Metres | None = None
+    step_m: Step | None = None
+    sides: Sides | None = None
+    switch_sides: bool | None = None  # by itself, after each good blow
+
+
+class Adjust(_Action, frozen=True, tag="adjust"):
+    """Change how the open sounding is worked. What is left out stays as it is."""
+
+    step_m: Step | None = None
+    sides: Sides | None = None
+    switch_sides: bool | None = None
 
 
 class SetDepth(_Action, frozen=True, tag="depth"):
@@ -36,11 +48,43 @@ class SetSide(_Action, frozen=True, tag="side"):
 
 
 class Discard(_Action, frozen=True, tag="discard"):
-    """Leave the last blow out of the results. It stays stored."""
+    """Leave these blows, or else the last one, out of the results. They stay stored."""
+
+    blow_ids: tuple[Id, ...] = ()
+
+
+class Shift(_Action, frozen=True, tag="shift"):
+    """Say where this blow was really struck. Every later blow, and the tip, move as far."""
+
+    blow_id: Id
+    depth_m: Metres
+    only: bool = False  # the blows of later depths stay where they are
+
+
+class Confirm(_Action, frozen=True, tag="confirm"):
+    """Say that a depth which the rig has questioned is right."""
+
+    depth_m: Metres
+
+
+class Undo(_Action, frozen=True, tag="undo"):
+    """Take back the last change of depth, discard or shift, if no blow has been struck since."""
+
+    id: Id | None = None  # from the status, so that asking twice undoes one
 
 
 class Finish(_Action, frozen=True, tag="finish"):
     """Close the sounding."""
+
+
+class Resume(_Action, frozen=True, tag="resume"):
+    """Open the last sounding again, where it was finished."""
+
+
+class Push(_Action, frozen=True, tag="push"):
+    """Move the rods of a simulated rig. The depth that the blows are given does not follow."""
+
+    down_m: Annotated[float, Meta(ge=-50, le=50)]
 
 
 class Fire(_Action, frozen=True, tag="fire"):
@@ -56,4 +100,7 @@ class Tap(_Action, frozen=True, tag="tap"):
     diameter_m: Annotated[float, Meta(gt=0, le=5)] | None = None
 
 
-Action = Start | SetDepth | SetSide | Discard | Finish | Fire | Tap
+Action = (
+    Start | Adjust | SetDepth | SetSide | Discard | Shift | Confirm | Undo | Finish | Resume
+    | Push | Fire | Tap
+)  # fmt: skip

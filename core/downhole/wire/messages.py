@@ -1,23 +1,26 @@
 """The JSON messages. Each class is sent under the topic kind that it names."""
 
+from datetime import UTC, datetime
 from typing import Annotated, ClassVar, Literal, TypeVar
 
 import msgspec
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, structs
 
 from downhole.blow import Side
 from downhole.errors import InputError
 from downhole.location import Probe
 from downhole.pick import Wave
+from downhole.plain_words import explain
 from downhole.sounding import Kind
+from downhole.wire import actions
 from downhole.wire.actions import Action, Metres, Name, Sides
-from downhole.wire.clock import Clock
+from downhole.wire.clock import Clock, is_set
 
 VERSION = 1
 MAX_JSON_BYTES = 256_000
 HEARTBEAT_S = 2.0
 
-Id = Annotated[str, Meta(pattern="^[A-Za-z0-9_.-]{1,64}$")]
+Id = actions.Id
 Count = Annotated[int, Meta(ge=0, le=2**53)]
 Text = Annotated[str, Meta(max_length=1000)]
 
@@ -39,7 +42,7 @@ class Dated(Message, frozen=True, kw_only=True):
 
 
 class Finding(Dated, frozen=True, kw_only=True):
-    """What the rig made of a blow. Its `at` is when that blow was struck."""
+    """What the rig made of a blow. Of two about one thing, the later holds."""
 
     sounding_id: Id
     sounding: Text = ""  # its name
@@ -102,6 +105,7 @@ class Status(Dated, frozen=True, kw_only=True):
     question: Question | None = None
     undo: Undoable | None = None
     resumable: Name | None = None  # the finished sounding that `resume` would open
+    rods_m: float | None = None  # where the tip of a simulated rig really is
 
 
 class Event(Dated, frozen=True, kw_only=True):
@@ -201,6 +205,7 @@ class DepthRow(Struct, frozen=True):
     complete: bool
     doubts: tuple[str, ...]
     vs_mps: float | None
+    question: Question | None = None
 
 
 class Depths(Dated, frozen=True, kw_only=True):
@@ -256,6 +261,13 @@ MESSAGES: tuple[type[Message], ...] = (
 )  # fmt: skip
 
 M = TypeVar("M", bound=Message)
+D = TypeVar("D", bound=Dated)
+
+
+def dated(message: D) -> D:
+    """The message, as made now."""
+    at = datetime.now(UTC).isoformat(timespec="milliseconds")
+    return structs.replace(message, at=at, clock_set=is_set())
 
 
 def encode(message: Message) -> bytes:
@@ -270,5 +282,7 @@ def decode(payload: bytes, form: type[M]) -> M:
         if (version := msgspec.json.decode(payload, type=Message).version) != VERSION:
             raise MessageError(f"Its version is {version}, not {VERSION}. Upgrade downhole.")
         return msgspec.json.decode(payload, type=form)
+    except msgspec.ValidationError as error:
+        raise MessageError(f"It is not a sound {form.kind} message. {explain(error)}") from error
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
-        raise MessageError(f"It is not a sound {form.kind} message: {error}.") from error
+        raise MessageError(f"It is not a sound {form.kind} message: it is not JSON.") from error
