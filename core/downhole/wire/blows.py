@@ -104,6 +104,14 @@ def encode_blow(message: BlowMessage) -> bytes:
     return body + struct.pack("<I", zlib.crc32(body))
 
 
+def _header_end(payload: bytes) -> int:
+    return 8 + int.from_bytes(payload[4:8], "little")
+
+
+def blow_header(payload: bytes) -> BlowHeader:
+    return messages.decode(payload[8 : _header_end(payload)], BlowHeader)
+
+
 def decode_blow(payload: bytes) -> BlowMessage:
     if len(payload) > MAX_BLOW_BYTES:
         raise MessageError(f"{len(payload):,} bytes is over the limit of {MAX_BLOW_BYTES:,}.")
@@ -111,8 +119,7 @@ def decode_blow(payload: bytes) -> BlowMessage:
         raise MessageError("It is not a blow, or is one of a newer version. Upgrade downhole.")
     if struct.pack("<I", zlib.crc32(payload[:-4])) != payload[-4:]:
         raise MessageError("Its checksum is wrong: it was damaged on the way.")
-    end = 8 + int.from_bytes(payload[4:8], "little")
-    header = messages.decode(payload[8:end], BlowHeader)
+    header, end = blow_header(payload), _header_end(payload)
     if len(payload) - 4 - end != 3 * header.samples * len(header.channels):
         raise MessageError("Its header does not agree with its length.")
     words = np.zeros((header.samples * len(header.channels), 4), dtype=np.uint8)

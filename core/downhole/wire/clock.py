@@ -9,6 +9,7 @@ import secrets
 import sys
 import time
 from contextlib import suppress
+from datetime import UTC, datetime
 from functools import cache
 from pathlib import Path
 from typing import Annotated
@@ -36,6 +37,10 @@ def read() -> Clock:
     # Unlike the monotonic clock, this one counts the time for which a laptop slept.
     uptime_s = time.clock_gettime(time.CLOCK_BOOTTIME) if sys.platform == "linux" else None
     return Clock(is_set(), _boot(), round(uptime_s or time.monotonic(), 1))
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def is_set() -> bool:

@@ -4,6 +4,7 @@ import secrets
 import socket
 import ssl
 import threading
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -15,7 +16,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 from downhole.threads import Report
 from downhole.wire import messages, topics
 from downhole.wire.broker import Broker
-from downhole.wire.messages import Message
+from downhole.wire.messages import Message, Status
 
 KEEPALIVE_S = 10
 RETRY_S = (0.2, 3.0)  # the first wait, and the longest
@@ -45,7 +46,7 @@ class Link:
         receive: Callable[[str, str, bytes, bool], None],
         joined: Callable[[], None],
         report: Report,
-        will: tuple[str, Message] | None = None,
+        will: tuple[str, Status] | None = None,
     ) -> None:
         self.problem: str | None = None  # why there is no connection
         self.is_refused = False  # for a cause that waiting will not mend
@@ -53,8 +54,10 @@ class Link:
         self._broker, self._subscriptions = broker, subscriptions
         self._receive, self._joined, self._report = receive, joined, report
         self._address = broker.host_and_port()
-        # A rig keeps its name, so that the broker lets go of its last connection at once.
-        name = f"downhole-{will[0]}" if will else f"downhole-{secrets.token_hex(6)}"
+        self._joined_at = 0.0
+        # A rig keeps its name, so that the broker lets go of its last connection at once. With its
+        # unit in the name, another rig that is called the same does not throw it off.
+        name = f"downhole-{will[0]}-{will[1].unit}" if will else f"downhole-{secrets.token_hex(6)}"
         client = self._client = _Client(CallbackAPIVersion.VERSION2, name, protocol=mqtt.MQTTv311)
         client.max_queued_messages_set(MOST_QUEUED)
         client.reconnect_delay_set(*RETRY_S)  # type: ignore[arg-type]  # fractions work
@@ -69,6 +72,10 @@ class Link:
         client.on_connect_fail = self._guarded(self._on_connect_fail)
         client.on_disconnect = self._guarded(self._on_disconnect)
         client.on_message = self._guarded(self._on_message)
+
+    @property
+    def joined_for_s(self) -> float:
+        return time.monotonic() - self._joined_at if self.ready.is_set() else 0.0
 
     def open(self) -> None:
         self._client.connect_async(*self._address, KEEPALIVE_S)
@@ -117,6 +124,7 @@ class Link:
 
     def _on_subscribe(self, mid: int, reasons: list[ReasonCode], properties: object) -> None:
         self.problem, self.is_refused = None, False
+        self._joined_at = time.monotonic()
         self.ready.set()
         self._joined()
 

@@ -1,11 +1,15 @@
-"""The outbox's file, which the rig writes and the host can read if it is carried there."""
+"""The rig's files of messages, which the host can read if they are carried there."""
 
 import sqlite3
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from downhole.files.database import Format
+from downhole.wire import messages
+from downhole.wire.blows import blow_header
+from downhole.wire.messages import Event, MessageError, SoundingInfo
 
 FILE_NAME = "outbox.sqlite"
 OUTBOX = Format(
@@ -21,6 +25,23 @@ OUTBOX = Format(
         payload BLOB NOT NULL
     );
     CREATE TABLE waiting (sequence INTEGER PRIMARY KEY)
+    """,
+)
+# What a host has acknowledged is kept apart, so that the outbox stays quick to check and to carry.
+DELIVERED_NAME = "delivered.sqlite"
+DELIVERED = Format(
+    "file of delivered blows",
+    int.from_bytes(b"DHdl"),
+    """
+    CREATE TABLE entries (
+        sounding TEXT NOT NULL,
+        sequence INTEGER NOT NULL,
+        id TEXT NOT NULL,
+        kind TEXT NOT NULL,
+        crc32 INTEGER NOT NULL,
+        payload BLOB NOT NULL,
+        UNIQUE (sounding, sequence)
+    )
     """,
 )
 LONGEST_DAMAGED_RUN = 20_000  # entries looked for past the last that could be read
@@ -43,9 +64,23 @@ def read_entry(connection: sqlite3.Connection, sequence: int) -> Entry | None:
         row = connection.execute(query, (sequence,)).fetchone()
     except sqlite3.DatabaseError:
         return None
-    if row and isinstance(row[3], bytes) and zlib.crc32(row[3]) == row[2]:
+    return checked_entry(sequence, row) if row else None
+
+
+def checked_entry(sequence: int, row: tuple[Any, ...]) -> Entry | None:
+    """From its id, kind, checksum and payload."""
+    if isinstance(row[3], bytes) and zlib.crc32(row[3]) == row[2]:
         return Entry(sequence, row[0], row[1], row[3])
     return None
+
+
+def sounding_of(entry: Entry) -> SoundingInfo | None:
+    try:
+        if entry.kind == Event.kind:
+            return messages.decode(entry.payload, Event).sounding
+        return blow_header(entry.payload).sounding
+    except MessageError:
+        return None
 
 
 def sound_entries(connection: sqlite3.Connection) -> Iterator[Entry | None]:
@@ -54,9 +89,8 @@ def sound_entries(connection: sqlite3.Connection) -> Iterator[Entry | None]:
     while True:
         try:
             query = "SELECT sequence FROM entries WHERE sequence > ? ORDER BY sequence LIMIT 1"
-            if (row := connection.execute(query, (sequence,)).fetchone()) is None or row[
-                0
-            ] <= sequence:
+            row = connection.execute(query, (sequence,)).fetchone()
+            if row is None or row[0] <= sequence:
                 return
             sequence = row[0]
         except sqlite3.DatabaseError:  # a bad page: feel for the next entry beyond it

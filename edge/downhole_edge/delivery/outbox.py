@@ -5,7 +5,8 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
 
@@ -13,16 +14,28 @@ import msgspec
 
 from downhole.errors import DownholeError, InputError
 from downhole.files import database
-from downhole.wire.outbox_file import FILE_NAME, OUTBOX, Entry, read_entry, read_fact, sound_entries
+from downhole.wire import clock
+from downhole.wire.manifest import MOST_LISTED, Tally
+from downhole.wire.outbox_file import (
+    FILE_NAME,
+    OUTBOX,
+    Entry,
+    read_entry,
+    read_fact,
+    sound_entries,
+    sounding_of,
+)
+from downhole_edge.delivery.delivered import Delivered
 from downhole_edge.state import State
 
 
 class Outbox:
     """Safe to use from several threads, and refused to a second process."""
 
-    def __init__(self, folder: Path, rig: str) -> None:
+    def __init__(self, folder: Path, rig: str, keep_free_mb: float = 500.0) -> None:
         self.path, self.warnings = folder / FILE_NAME, list[str]()
         self._lock = threading.RLock()
+        self.delivered = Delivered(folder, keep_free_mb)
         self._claim = _claim(folder)
         try:
             self._connection = self._open_sound()
@@ -42,27 +55,37 @@ class Outbox:
 
     def close(self) -> None:
         with self._lock:
+            self.delivered.close()
             self._connection.close()
             self._claim.close()
 
-    def save(self, state: State, entry: Entry | None = None) -> None:
-        """Store a new state and the message that tells of it, both or neither."""
+    def save(self, state: State, *entries: Entry) -> None:
+        """Store a new state and the messages that tell of it, all or none."""
         with self._writing():
-            if entry:
+            for entry in entries:
                 _insert(self._connection, entry)
                 self._set_fact("sequence", str(entry.sequence))
+                self._count(entry)
             self._set_fact("state", msgspec.json.encode(state).decode())
-            self._forget(set(self.state.remembered) - set(state.remembered))
-        self.state, self.sequence = state, entry.sequence if entry else self.sequence
+            self._forget(self.state.held - state.held)
+        self.state, self.sequence = state, entries[-1].sequence if entries else self.sequence
 
     def acknowledge(self, ids: Sequence[str]) -> list[int]:
-        """Let these go. Returns their sequence numbers."""
+        """Move these to what has been delivered. Returns their sequence numbers."""
         with self._writing():
             query = "SELECT sequence FROM entries JOIN waiting USING (sequence) WHERE id = ?"
             found = [row[0] for each in ids for row in self._connection.execute(query, (each,))]
+            self.delivered.keep(filter(None, map(self.entry, found)))
             self._connection.executemany("DELETE FROM waiting WHERE sequence = ?", zip(found))
-            self._forget(set(found) - set(self.state.remembered))
+            self._forget(frozenset(found) - self.state.held)
         return found
+
+    def tallies(self) -> list[Tally]:
+        """Of the latest soundings, the oldest first."""
+        with self._lock:
+            rows = self._connection.execute("SELECT value FROM facts WHERE key GLOB 'tally *'")
+            found = [tally for (value,) in rows if (tally := _tally(value))]
+        return sorted(found, key=lambda tally: tally.last)
 
     def waiting(self, after: int, most: int) -> list[int]:
         with self._lock:
@@ -93,7 +116,20 @@ class Outbox:
     def _set_fact(self, key: str, value: str) -> None:
         self._connection.execute("REPLACE INTO facts VALUES (?, ?)", (key, value))
 
-    def _forget(self, sequences: set[int]) -> None:
+    def _count(self, entry: Entry) -> None:
+        if (info := sounding_of(entry)) is None:
+            return
+        if known := _tally(read_fact(self._connection, f"tally {info.id}") or ""):
+            blows = known.blows
+        else:  # it is new, or was begun by a version that kept no tally
+            blows = self.state.blow_count if self.state.sounding == info else 0
+            oldest = [(f"tally {each.sounding.id}",) for each in self.tallies()[: 1 - MOST_LISTED]]
+            self._connection.executemany("DELETE FROM facts WHERE key = ?", oldest)
+        at = datetime.now(UTC).isoformat() if clock.is_set() else None
+        tally = Tally(info, entry.sequence, blows + (entry.kind == "blow"), at)
+        self._set_fact(f"tally {info.id}", msgspec.json.encode(tally).decode())
+
+    def _forget(self, sequences: frozenset[int]) -> None:
         query = (
             "DELETE FROM entries WHERE sequence = ?1 AND ?1 NOT IN (SELECT sequence FROM waiting)"
         )
@@ -133,13 +169,23 @@ class Outbox:
             last = max(last, int(read_fact(old, "sequence") or 0))
             facts = {"state": read_fact(old, "state") or "{}", "sequence": str(last)}
             new.executemany("INSERT INTO facts VALUES (?, ?)", facts.items())
-        aside.hardlink_to(self.path)
+            with suppress(sqlite3.DatabaseError):  # with these, a host can name what was lost
+                tallies = old.execute("SELECT * FROM facts WHERE key GLOB 'tally *'")
+                new.executemany("INSERT OR IGNORE INTO facts VALUES (?, ?)", tallies)
+        shutil.copyfile(self.path, aside)  # a memory stick's file system has no hard links
         fresh.replace(self.path)
         self.warnings.append(
             f"The outbox was damaged. {kept} sound messages were kept and will be sent; the rest "
             f"are lost. Check the depths on the host. The damaged file is now {aside.name}."
         )
         return database.connect(self.path, OUTBOX, writable=True)
+
+
+def _tally(text: str) -> Tally | None:
+    try:
+        return msgspec.json.decode(text, type=Tally)
+    except msgspec.DecodeError:
+        return None
 
 
 def _insert(connection: sqlite3.Connection, entry: Entry) -> None:

@@ -27,10 +27,6 @@ class Moment:
     by_host: bool
 
 
-def now() -> str:
-    return iso(time.time())
-
-
 def iso(date_s: float) -> str:
     return datetime.fromtimestamp(round(date_s), UTC).isoformat()
 
@@ -70,7 +66,7 @@ def note_arrival(db: Connection, number: int, rig: str, message: BlowMessage) ->
             changed = note_moment(db, rig, then.boot, Moment(then.uptime_s, date_s, by_host=False))
         date = dated(blow.recorded_at, then, _known(db, rig, then.boot))
     state = (then.boot, then.uptime_s, then.is_set) if then else (None, None, None)
-    row = number, blow.id, blow.round, blow.recorded_at, now(), *state, *date
+    row = number, blow.id, blow.round, blow.recorded_at, clock.now(), *state, *date
     db.execute("INSERT INTO arrivals VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", row)
     return changed
 

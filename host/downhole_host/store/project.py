@@ -20,6 +20,7 @@ from downhole.files import database
 from downhole.geometry import Geometry
 from downhole.location import Location
 from downhole.sounding import Sounding
+from downhole.wire import clock
 from downhole.wire.blows import BlowMessage
 from downhole.wire.messages import Event, SoundingInfo
 from downhole_host.store import dates, gaps, loading, receipt
@@ -141,7 +142,7 @@ class Project:
         with self.transaction() as db:
             self.revision(number)
             query = "UPDATE soundings SET removed_at = ? WHERE number = ?"
-            db.execute(query, (dates.now(), number))
+            db.execute(query, (clock.now(), number))
 
     def restore(self, number: int) -> None:
         """If its name has been taken meanwhile, a number is added to it."""
@@ -215,7 +216,7 @@ class Project:
 
     def add_edit(self, number: int, edit: Edit) -> None:
         with self.transaction() as db:
-            row = number, dates.now(), _json(edit)
+            row = number, clock.now(), _json(edit)
             db.execute("INSERT INTO edits (sounding, at, edit) VALUES (?, ?, ?)", row)
             self.touch(number)
 
@@ -225,14 +226,14 @@ class Project:
             db.execute(
                 "UPDATE edits SET undone_at = ? WHERE number = "
                 "(SELECT max(number) FROM edits WHERE sounding = ? AND undone_at IS NULL)",
-                (dates.now(), number),
+                (clock.now(), number),
             )
             self.touch(number)
 
     def set_aside(self, topic: str, reason: str, payload: bytes) -> bool:
         """Keep a message that could not be used. Returns whether it is new."""
         digest = hashlib.sha256(payload).hexdigest()
-        row = digest, dates.now(), topic, reason, payload[:SET_ASIDE_BYTES]
+        row = digest, clock.now(), topic, reason, payload[:SET_ASIDE_BYTES]
         with self.transaction() as db:
             added = db.execute(
                 "INSERT OR IGNORE INTO set_aside VALUES (?, ?, ?, ?, ?)", row

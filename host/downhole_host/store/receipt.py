@@ -4,6 +4,7 @@ from sqlite3 import Connection
 
 import msgspec
 
+from downhole.wire import clock
 from downhole.wire.blows import BlowMessage
 from downhole.wire.messages import Event
 from downhole_host.store import dates, gaps, rounds
@@ -21,7 +22,7 @@ def store_blow(db: Connection, number: int, rig: str, message: BlowMessage) -> l
 
 def store_event(db: Connection, number: int, event: Event) -> list[int]:
     """Returns the soundings that it changed."""
-    row = number, event.id, event.sequence, dates.now(), msgspec.json.encode(event).decode()
+    row = number, event.id, event.sequence, clock.now(), msgspec.json.encode(event).decode()
     if not db.execute("INSERT OR IGNORE INTO events VALUES (?, ?, ?, ?, ?)", row).rowcount:
         return []
     gaps.fill(db, number, event.sequence, is_start=event.what == "started" and not event.resumed)
