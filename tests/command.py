@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 from contextlib import contextmanager
+from importlib.metadata import entry_points
 
 DOWNHOLE = [sys.executable, "-m", "downhole"]
 
@@ -35,3 +36,9 @@ def host(project, *options):
             assert process.returncode == 130
         finally:
             process.kill()
+
+
+def in_process(*arguments):
+    """Much quicker, where the exit code does not matter. Bad input raises."""
+    command = entry_points(group="downhole.commands")[arguments[0]].load()
+    command.main(list(map(str, arguments[1:])), standalone_mode=False)

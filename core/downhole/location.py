@@ -1,8 +1,8 @@
 """Where and when a sounding was made, and with what. None or empty is not known."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, replace
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
@@ -36,5 +36,7 @@ class Location:
         >>> both.east_m, both.north_m, both.operator
         (1, 0, 'A')
         """
-        given = {each.name: getattr(other, each.name) for each in fields(other)}
-        return replace(self, **{key: v for key, v in given.items() if v not in (None, "")})
+        return replace(self, **other.known())
+
+    def known(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value not in (None, "")}

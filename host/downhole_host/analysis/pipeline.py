@@ -14,11 +14,12 @@ from downhole.sounding import Sounding
 from downhole_host.analysis.crosshole import with_crosshole_profiles
 from downhole_host.analysis.result import Result
 from downhole_host.analysis.values import with_engineering_values
+from downhole_host.analysis.waveform_fit import Inverter, invert_here, with_waveform_fit
 from downhole_host.engineering import monitoring
 from downhole_host.engineering.averages import between
 from downhole_host.engineering.comparison import anisotropy, disagreement
 from downhole_host.engineering.damping import layer_damping, main_bottoms_m
-from downhole_host.reduction.methods import position_m, run_method
+from downhole_host.reduction.methods import WAVEFORM, on_times, position_m, run_method
 from downhole_host.reduction.solution import Solution, solve
 from downhole_host.reduction.three_point import estimates
 from downhole_host.sasw.study import interpret, measure
@@ -35,8 +36,13 @@ def analyse(
     settings: Settings,
     edits: Sequence[editing.Recorded] = (),
     picker: Picker = pick_sounding,
+    invert: Inverter | None = invert_here,
+    tracker: monitoring.Tracker = monitoring.track_velocity,
 ) -> Result:
-    """Times that cannot be reduced give a result with no profile, and a warning that says why."""
+    """Times that cannot be reduced give a result with no profile, and a warning that says why.
+
+    With no `invert`, the default method stands in for the waveform method, which is slow.
+    """
     settings = editing.edited_settings(settings, edits)
     sounding = replace(sounding, blows=editing.relabelled(sounding.blows, edits))
     result = Result(sounding, settings, tuple(edits), warnings=sounding.warnings)
@@ -47,14 +53,19 @@ def analyse(
         study = interpret(measure(blows, settings.sasw))
         return replace(result, sasw=study).warned(*study.warnings)
     rounds = monitoring.rounds(blows) if sounding.kind == "monitor" else []
-    sections = picker(tuple(rounds[0]) if rounds else blows, result.geometry, settings.picking)
+    picking = settings.picking
+    if probe := result.location.probe:
+        picking = replace(picking, pushed=probe != "DST")
+    sections = picker(tuple(rounds[0]) if rounds else blows, result.geometry, picking)
     result = replace(result, sections=sections).warned(*(w for s in sections for w in s.warnings))
     if any(blow.timing == "rpi-gpio" for blow in blows):
         result = result.warned("Time zero came from RPi.GPIO, and may be a millisecond out.")
     if rounds and (first := result.section("s")):
-        result = replace(result, readings=monitoring.track_velocity(rounds, first, result.geometry))
+        result = replace(result, readings=tracker(rounds, first, result.geometry))
     result = with_crosshole_profiles(result) if sounding.kind == "crosshole" else _downhole(result)
-    return with_engineering_values(result)
+    if invert and WAVEFORM in settings.methods:
+        result = with_waveform_fit(result, blows, invert)
+    return with_engineering_values(_with_disagreement(result))
 
 
 def _groups(result: Result) -> list[tuple[list[Pick], Section | None]]:
@@ -90,7 +101,7 @@ def _downhole(result: Result) -> Result:
         wave = picks[0].wave
         is_other_azimuth = any(pick.wave == wave for pick in result.picks)
         picks = picks if is_other_azimuth else editing.edited_picks(picks, result.edits)
-        methods = settings.methods[:1] if is_other_azimuth else settings.methods
+        methods = on_times(settings.methods)[: 1 if is_other_azimuth else None]
         period_s = section.band.period_s if section and section.band else None
         try:
             solution = solve(picks, result.geometry, methods, options, period_s)
@@ -137,12 +148,18 @@ def _with_anisotropy(result: Result, other: Solution) -> Result:
     return result
 
 
+def _with_disagreement(result: Result) -> Result:
+    profiles = [each for each in result.profiles if each.wave == "s"]
+    if len(profiles) < 2 or result.sounding.kind == "crosshole":
+        return result
+    timed = [pick for pick in result.picks if pick.wave == "s" and pick.time_s]
+    depths_m = [position_m(pick, result.geometry)[0] for pick in timed]
+    return replace(result, disagreement=disagreement(profiles, depths_m))
+
+
 def _with_shear_extras(result: Result, solution: Solution, section: Section | None) -> Result:
     if (times := solution.times) is None:
         return result
-    if len(solution.profiles) > 1:
-        depths_m = [position_m(pick, result.geometry)[0] for pick in solution.picks if pick.time_s]
-        result = replace(result, disagreement=disagreement(solution.profiles, depths_m))
     if times.shares_blows:
         result = replace(result, overlaps=tuple(estimates(times)))
     if section:

@@ -19,6 +19,7 @@ from downhole_host.sasw.study import Study
 from downhole_host.store.edits import Recorded
 from downhole_host.store.job import Job
 from downhole_host.store.settings import Settings
+from downhole_host.waveform.outcome import Inversion
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,7 @@ class Result:
     damping: tuple[Damping, ...] = ()
     overlaps: tuple[Estimate, ...] = ()  # an array's S velocities, position by position
     readings: tuple[Reading, ...] = ()
+    waveform: Inversion | None = None
     sasw: Study | None = None
     warnings: tuple[str, ...] = ()
     job: Job = Job()

@@ -1,5 +1,6 @@
 """Results as the JSON that scripts rely on. Keys may be added; none is renamed or removed."""
 
+import hashlib
 import json
 from collections.abc import Iterable
 from dataclasses import asdict
@@ -15,6 +16,8 @@ from downhole_host.engineering.moduli import Moduli
 from downhole_host.engineering.site_class import CAVEAT
 from downhole_host.sasw.inversion import Wall
 from downhole_host.sasw.study import Stage, Study
+from downhole_host.store.job import Job
+from downhole_host.waveform.outcome import TraceFit
 
 FORMAT = 1
 
@@ -32,7 +35,15 @@ def results_json(results: Iterable[Result]) -> bytes:
 
 
 def results_document(results: Iterable[Result]) -> Plain:
-    return {"format": FORMAT, "soundings": [sounding_document(result) for result in results]}
+    job, soundings = Job(), []
+    for result in results:  # one at a time, for a project may not fit in memory
+        job = result.job
+        soundings.append(sounding_document(result))
+    return {"format": FORMAT, "job": job_document(job), "soundings": soundings}
+
+
+def job_document(job: Job) -> Plain:
+    return asdict(job) | {"logo": job.logo and f"sha256:{hashlib.sha256(job.logo).hexdigest()}"}
 
 
 def sounding_document(result: Result) -> Plain:
@@ -66,6 +77,8 @@ def sounding_document(result: Result) -> Plain:
         "moduli": [_moduli(each) for each in result.moduli],
         "design_layers": [_moduli(each) for each in result.design_layers],
         "maker_layers": sounding.maker_layers,
+        "borelog": result.settings.borelog,
+        "logs": result.settings.logs,
         "location": result.location,
         "tolerances": result.settings.tolerances,
         "disagreement": result.disagreement,
@@ -73,6 +86,7 @@ def sounding_document(result: Result) -> Plain:
             asdict(each) | {"coefficient": each.coefficient} for each in result.anisotropy
         ],
         "damping": result.damping,
+        "waveform_fit": result.waveform and [_trace_fit(each) for each in result.waveform.traces],
         "readings": result.readings,
         "sasw": result.sasw and study_document(result.sasw),
         "edits": [{"at": each.at, "text": str(each)} for each in result.edits],
@@ -105,6 +119,10 @@ def _profile(profile: Profile) -> Plain:
         "change_over_m": profile.change_over_m,
         "layers": profile.layers,
     }
+
+
+def _trace_fit(trace: TraceFit) -> Plain:
+    return {"depth_m": trace.depth_m, "fit": trace.fit, "used": trace.used}
 
 
 def _average(average: Average) -> Plain:

@@ -33,6 +33,8 @@ METHODS: dict[str, Callable[[TravelTimes, Options], Profile]] = {
     "inversion": inversion,
     "integrated": integrated,
 }
+DEFAULT = "bayesian"
+WAVEFORM = "waveform"  # works on the records themselves, so it is no part of the table or of "all"
 MAX_PICKS = 1000  # of one wave in one sounding
 SLOWEST_MPS = 10.0  # peat is faster
 SHALLOWEST_M = 0.01
@@ -46,12 +48,22 @@ def method_names(names: Sequence[str]) -> tuple[str, ...]:
     """
     tidy = [name.strip().lower().replace("_", "-") for name in names if name.strip()]
     tidy = [each for name in tidy for each in (METHODS if name == "all" else [name])]
-    if not tidy or any(name not in METHODS for name in tidy):
+    unknown = [name for name in tidy if name not in (*METHODS, WAVEFORM)]
+    if unknown or not tidy:
         raise InputError(
-            f"{', '.join(name for name in tidy if name not in METHODS) or 'Nothing'} is not a "
-            f"method. Choose from {', '.join(METHODS)}, or all."
+            f"{', '.join(unknown) or 'Nothing'} is not a method. Choose from "
+            f"{', '.join(METHODS)}, or all; or, for records, {WAVEFORM}."
         )
     return tuple(dict.fromkeys(tidy))
+
+
+def on_times(names: Sequence[str]) -> tuple[str, ...]:
+    """The methods to run on the picks. The waveform method starts from the default's profile.
+
+    >>> on_times(["waveform", "snell", "bayesian"])
+    ('bayesian', 'snell')
+    """
+    return tuple(dict.fromkeys(DEFAULT if name == WAVEFORM else name for name in names))
 
 
 def position_m(pick: Pick, geometry: Geometry) -> tuple[float, float]:

@@ -1,14 +1,20 @@
 """What is true of a whole job, and is held once for all its soundings."""
 
+import io
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from downhole.location import Text
+from downhole.errors import InputError
+from downhole.location import Location, Text
+from downhole_host.store.settings import Details, with_changes
 
 MAX_LOGO_BYTES = 2_000_000
+MAX_LOGO_PIXELS = 16_000_000
 
 
 @dataclass(frozen=True)
@@ -27,3 +33,69 @@ class Job:
     # Set only while a revision is being issued. Without them, a report is a draft of today.
     revision: Text = ""
     issued_on: date | None = None
+
+
+def changed_job(job: Job, changes: Mapping[str, object]) -> Job:
+    return with_changes(job, changes)
+
+
+def job_from(details: Iterable[Details]) -> Job:
+    """Format 1 held the job's details with each sounding. The first to give one is taken."""
+    listed = list(details)
+    title, client, engineer = (
+        next(filter(None, (getattr(each, name) for each in listed)), "")
+        for name in ("project", "client", "engineer")
+    )
+    return Job(title=title, client=client, engineer=engineer)
+
+
+def read_logo(path: Path) -> bytes:
+    from PIL import Image
+
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such logo. Check the name.")
+    too_large = InputError(
+        f"{path.name} is over the limit for a logo: {MAX_LOGO_BYTES / 1e6:g} MB and "
+        f"{MAX_LOGO_PIXELS / 1e6:g} million pixels. Save it smaller."
+    )
+    if path.stat().st_size > MAX_LOGO_BYTES:
+        raise too_large
+    content = path.read_bytes()
+    try:
+        with Image.open(io.BytesIO(content), formats=["PNG", "JPEG"]) as image:
+            if image.width * image.height > MAX_LOGO_PIXELS:
+                raise too_large
+            image.load()
+    except Image.DecompressionBombError as error:
+        raise too_large from error
+    except (OSError, SyntaxError, ValueError) as error:
+        raise InputError(
+            f"{path.name} is not a whole PNG or JPEG. Save the logo as one."
+        ) from error
+    return content
+
+
+def matched_locations(
+    table: Mapping[str, Location], names: Sequence[str]
+) -> tuple[dict[str, Location], list[str]]:
+    """A table's rows under the soundings' own names, and a warning of rows that fit none.
+
+    A name is matched as it stands, or else without its case, spaces and punctuation.
+
+    >>> found, warnings = matched_locations({"cpt 01": Location(1), "X": Location()}, ["CPT-01"])
+    >>> list(found), warnings
+    (['CPT-01'], ['The table of locations lists X, but no sounding has that name.'])
+    """
+
+    def plain(name: str) -> str:
+        return "".join(filter(str.isalnum, name.casefold()))
+
+    found, unmatched = {}, []
+    for listed, location in table.items():
+        alike = [name for name in names if plain(name) == plain(listed) and name not in table]
+        if len(meant := [listed] if listed in names else alike) == 1:
+            found[meant[0]] = location
+        else:
+            unmatched.append(listed)
+    said = f"The table of locations lists {', '.join(unmatched)}, but no sounding has that name."
+    return found, [said] if unmatched else []

@@ -1,7 +1,8 @@
 """Everything that an engineer can choose about a sounding's results."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 import msgspec
 from msgspec import Meta
@@ -10,6 +11,7 @@ from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole.location import Location, Probe, Text
 from downhole.picking.settings import PickSettings
+from downhole.plain_words import explain
 from downhole_host.engineering.averages import Extrapolation
 from downhole_host.engineering.codes import USUAL_CODES, codes_named
 from downhole_host.engineering.ensemble import Tolerances
@@ -17,6 +19,8 @@ from downhole_host.engineering.logs import Log, Stratum
 from downhole_host.reduction.methods import method_names
 from downhole_host.reduction.times import Options
 from downhole_host.sasw.settings import SaswSettings
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -59,15 +63,19 @@ class Settings:
     units: Literal["m", "ft"] = "m"  # of what people read; JSON is always metric
 
 
-def changed(settings: Settings, changes: dict[str, object]) -> Settings:
-    """The settings with some of their fields replaced by plain data, which is checked."""
-    plain = msgspec.to_builtins(settings)
+def with_changes(stored: T, changes: Mapping[str, object]) -> T:
+    """A dataclass with some of its fields replaced by plain data, which is checked."""
+    plain = msgspec.to_builtins(stored)
     if unknown := changes.keys() - plain.keys():
         raise InputError(f"{', '.join(unknown)} is not a setting.")
     try:
-        new = msgspec.convert(plain | changes, Settings)
+        return msgspec.convert(plain | msgspec.to_builtins(dict(changes)), type(stored))
     except msgspec.ValidationError as error:
-        raise InputError(f"That setting is wrong: {error}.") from error
+        raise InputError(explain(error)) from error
+
+
+def changed(settings: Settings, changes: Mapping[str, object]) -> Settings:
+    new = with_changes(settings, changes)
     if method_names(new.methods) != new.methods:
         raise InputError("Name each method once, as the list of methods has it.")
     codes_named(new.codes)
