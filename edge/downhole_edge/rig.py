@@ -8,19 +8,32 @@ import gc
 import queue
 import time
 from collections import deque
-from collections.abc import Callable
-from contextlib import ExitStack, closing, suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import Self, assert_never
+from typing import Protocol, Self
+
+from msgspec.structs import replace
 
 from downhole.errors import DownholeError
-from downhole.wire import actions, messages, topics
+from downhole.wire import actions, clock, messages, topics
 from downhole.wire.link import Link
-from downhole.wire.messages import HEARTBEAT_S, Ack, Command, Message, MessageError, Status
+from downhole.wire.messages import (
+    HEARTBEAT_S,
+    Ack,
+    Command,
+    Depths,
+    Finding,
+    Message,
+    MessageError,
+    Status,
+    dated,
+)
 from downhole_edge.acquisition.capture import Record
 from downhole_edge.acquisition.reader import News, Reader, Triggered
 from downhole_edge.bringup import calibration
+from downhole_edge.bringup.safety import firing_warnings
 from downhole_edge.config import RigConfig
 from downhole_edge.delivery.courier import Courier
 from downhole_edge.delivery.outbox import Outbox
@@ -28,10 +41,13 @@ from downhole_edge.devices.encoder import DepthEncoder
 from downhole_edge.devices.hammers import Hammers
 from downhole_edge.devices.hardware import Hardware
 from downhole_edge.devices.pins import COARSE
-from downhole_edge.operation.announcements import announcements
+from downhole_edge.operation import corrections
 from downhole_edge.operation.autopilot import Autopilot
-from downhole_edge.operation.gate import Gate
-from downhole_edge.operation.logbook import Label, Logbook
+from downhole_edge.operation.gate import Gate, unit_id
+from downhole_edge.operation.labelling import Label
+from downhole_edge.operation.logbook import Logbook
+from downhole_edge.operation.notices import Notices
+from downhole_edge.operation.status import depths, status
 from downhole_edge.state import State
 
 TICK_S = 0.05
@@ -39,7 +55,17 @@ STILL_S = 0.3  # the encoder's depth is taken once it has stood this long
 MOVED_M = 0.02  # less is not followed at all
 CREEP_M = 0.08  # less is the rods relaxing: it keeps the side, and a depth that has a blow
 
+AFTER_THE_RECORD = actions.Discard, actions.Shift, actions.Undo, actions.Finish
+
 Show = Callable[[Message | str], None]
+
+
+class Rods(Protocol):
+    """Rods that the page can push, as those of a rehearsal."""
+
+    depth_m: float
+
+    def push(self, down_m: float) -> str: ...
 
 
 class Rig:
@@ -48,13 +74,13 @@ class Rig:
     def __init__(self, config: RigConfig, hardware: Hardware, show: Show = lambda _: None) -> None:
         self.config, self._show = config, show
         self._posted: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
-        self._gate = Gate()
-        self._notice: str | None = None  # the latest trouble, shown until a blow is stored
+        self.rods: Rods | None = None
+        self._notices = Notices()
+        self._listed: Depths | None = None
         self._shown: tuple[str, ...] = ()
         self._beat_at = 0.0
         self._triggered: deque[State] = deque()  # for each record that is under way
         self.records_seen = 0
-        self._offline = config.rig, Status(online=False)
         with ExitStack() as stack:
             self._open(stack, hardware)
             self._stack = stack.pop_all()
@@ -66,17 +92,22 @@ class Rig:
         hammers = (
             stack.enter_context(closing(Hammers(config, hardware))) if config.hammers else None
         )
-        self.outbox = stack.enter_context(closing(Outbox(Path(config.outbox.folder), config.rig)))
+        folder = Path(config.outbox.folder)
+        self.outbox = Outbox(folder, config.rig, config.outbox.warn_below_mb)
+        stack.callback(self.outbox.close)
+        self._gate = Gate(unit=unit_id(folder))
+        offline = config.rig, Status(online=False, unit=self._gate.unit)
         self.link = Link(
             config.broker,
-            [topics.topic(config.rig, each.kind) for each in (Command, Ack)],
+            [topics.topic(config.rig, each.kind) for each in (Command, Ack, Status)],
             lambda _, *message: self.post(partial(self._receive, *message)),
             lambda: self.post(self._joined),
             self._hear,
-            self._offline,
+            offline,
         )
-        self._courier = Courier(config.rig, self.outbox, self.link)
-        self.logbook = Logbook(config, self.outbox, self._courier.send)
+        self.courier = Courier(config.rig, self.outbox, self.link, self._gate.unit)
+        stack.callback(self.courier.close)
+        self.logbook = Logbook(config, self.outbox, self.courier.send)
         self._encoder = None
         if config.encoder:
             self._encoder = DepthEncoder(config, hardware, self.logbook.state.depth_m, self._hear)
@@ -87,7 +118,7 @@ class Rig:
         self._reader = Reader(config, hardware, calibration.delay_s(config), self._hear)
         stack.callback(self._reader.close)
         self.link.open()
-        stack.callback(self.link.close, self._offline)
+        stack.callback(self.link.close, offline)
 
     def __enter__(self) -> Self:
         return self
@@ -114,32 +145,53 @@ class Rig:
         self._beat_at = 0.0
         if self.autopilot:
             self.autopilot.hold()
-        if isinstance(action, actions.Discard | actions.Finish) and self.is_recording:
+        if isinstance(action, AFTER_THE_RECORD) and self.is_recording:
             raise DownholeError("A blow is still being recorded. Try again in a moment.")
+        before_m = self.logbook.state.depth_m
+        reply = self._carry_out(action)
+        depth_m = self.logbook.state.depth_m
+        is_placed = isinstance(action, actions.Start | actions.Resume | actions.SetDepth)
+        if self._encoder and (is_placed or depth_m != before_m):
+            self._encoder.set(depth_m)
+        if self.rods and isinstance(action, actions.Start):
+            self.rods.depth_m = depth_m
+        if isinstance(action, actions.Start | actions.Resume):
+            self._notices.clear()
+        return reply
+
+    def _carry_out(self, action: actions.Action) -> str:
+        book = self.logbook
         match action:
             case actions.Start():
-                return self._with_encoder_set(self.logbook.start(action))
+                return book.start(action)
             case actions.SetDepth():
-                return self._with_encoder_set(self.logbook.set_depth(action.depth_m))
+                return corrections.set_depth(book, action.depth_m)
             case actions.SetSide():
-                return self.logbook.set_side(action.side)
-            case actions.Discard():
-                return self.logbook.discard()
+                return book.set_side(action.side)
             case actions.Finish():
-                return self.logbook.finish()
+                return book.finish()
+            case actions.Resume():
+                return book.resume()
             case actions.Fire():
                 return self._pilot().fire(action.side)
             case actions.Tap():
                 return self._pilot().tap(action)
+            case actions.Push():
+                if self.rods is None:
+                    raise DownholeError("Only a simulated rig can push its own rods.")
+                return self.rods.push(action.down_m)
             case _:
-                assert_never(action)
+                reply, corrected = corrections.correct(book, action)
+                self._announce(corrected)
+                return reply
 
     def warnings(self) -> tuple[str, ...]:
         low = self.outbox.free_mb < self.config.outbox.warn_below_mb
         found = (
-            self._notice,
+            self._gate.warning,
+            *self._notices.standing(),
             self.link.problem and f"{self.link.problem} Blows are kept on the rig meanwhile.",
-            self._courier.warning,
+            self.courier.warning,
             low and f"Less than {self.config.outbox.warn_below_mb:g} MB of the rig's disk is free.",
             self.autopilot and self.autopilot.warning,
             self._encoder
@@ -147,6 +199,7 @@ class Rig:
             and "The encoder missed counts. Check the depth.",
             self._reader.timing == "rpi-gpio" and COARSE,
             *self.outbox.warnings,
+            *firing_warnings(self.config),
         )
         return tuple(each for each in found if isinstance(each, str))
 
@@ -158,11 +211,6 @@ class Rig:
         if self.autopilot is None:
             raise DownholeError("This rig has no [hammers].")
         return self.autopilot
-
-    def _with_encoder_set(self, reply: str) -> str:
-        if self._encoder:
-            self._encoder.set(self.logbook.state.depth_m)
-        return reply
 
     def _hear(self, news: News) -> None:
         self.post(partial(self._take, news))
@@ -177,7 +225,7 @@ class Rig:
         elif isinstance(news, Record):
             self._record(news, self._triggered.popleft())
         else:
-            self._notice = news
+            self._notices.add("reader", news)
         self._beat_at = 0.0
 
     def _record(self, record: Record, state: State) -> None:
@@ -186,33 +234,56 @@ class Rig:
             label = self.autopilot.account_for(record, state) if self.autopilot else Label(state)
             blow, entry = self.logbook.store(record, label)
         except DownholeError as error:
-            self._notice, self._shown = f"A blow was NOT recorded. {error}", ()
+            self._notices.add("blow", f"A blow was NOT recorded. {error}", self._cannot_store)
+            self._shown = ()  # each lost blow is said aloud
             return
-        self._notice = None
-        for message in announcements(self.logbook.sounding.id, blow, self.logbook.pick(blow)):
-            self.link.send(self.config.rig, message)
+        self._notices.clear()
+        self._announce(found := self.logbook.pick(blow))
+        self.courier.send(entry)
+        with self._noticing():
+            self.logbook.switch_side(found)
+
+    def _cannot_store(self) -> bool:
+        try:
+            self.logbook.check_room()
+            self.logbook.change()
+        except DownholeError:
+            return True
+        return False
+
+    def _announce(self, findings: Sequence[Finding]) -> None:
+        for message in map(dated, findings):
+            self.courier.announce(message)
             self._show(message)
-        self._courier.send(entry)
+
+    @contextmanager
+    def _noticing(self) -> Iterator[None]:
+        try:
+            yield
+        except DownholeError as error:
+            self._notices.add("work", str(error))
 
     def _joined(self) -> None:
-        self._courier.begin_again()
-        self._beat_at = 0.0
+        self.courier.begin_again()
+        self._beat_at, self._listed = 0.0, None
 
     def _receive(self, kind: str, payload: bytes, retained: bool) -> None:
-        try:
-            if kind == Command.kind:
-                reply = self._gate.admit(messages.decode(payload, Command), retained, self.do)
-                self._beat()  # so that whoever has the reply already has the new state
-                self.link.send(self.config.rig, reply)
-                self._show(reply.text)
-            elif ids := messages.decode(payload, Ack).ids:
-                self._courier.acknowledge(ids)
-            else:
-                self._courier.begin_again()
-        except MessageError as error:
-            self._notice = f"A {kind} message was set aside. {error}"
-        except DownholeError as error:
-            self._notice = str(error)
+        with self._noticing():
+            try:
+                if kind == Command.kind:
+                    self._obey(messages.decode(payload, Command), retained)
+                elif kind == Status.kind:
+                    self._gate.hear(payload, retained)
+                else:
+                    self.courier.hear(messages.decode(payload, Ack))
+            except MessageError as error:
+                self._notices.add("message", f"A {kind} message was set aside. {error}")
+
+    def _obey(self, command: Command, retained: bool) -> None:
+        if reply := self._gate.admit(command, retained, self.do):
+            self._beat()  # so that whoever has the reply already has the new state
+            self.link.send(self.config.rig, reply)
+            self._show(reply.text)
 
     def _follow_encoder(self) -> None:
         encoder, state = self._encoder, self.logbook.state
@@ -221,41 +292,37 @@ class Rig:
         moved_m = abs(encoder.depth_m - state.depth_m)
         is_creep = moved_m < min(CREEP_M, self.config.sounding.depth_step_m / 4)
         if moved_m > MOVED_M and not (is_creep and (state.struck_here or self.is_recording)):
-            self.logbook.move_to(encoder.depth_m, state.side if is_creep else "left")
+            self.logbook.move_to(round(encoder.depth_m, 3), state.side if is_creep else None)
             self._beat_at = 0.0
 
     def _tick(self) -> None:
-        try:
+        with self._noticing():
             if self._encoder and time.monotonic() - self._encoder.moved_at > STILL_S:
                 self._follow_encoder()
             # A blow that could not be kept is not worth firing.
             if self.autopilot and self.outbox.free_mb >= self.config.outbox.refuse_below_mb:
                 self.autopilot.tick()
-        except DownholeError as error:
-            self._notice = str(error)
-        self._courier.top_up()
+        self.courier.top_up()
         if time.monotonic() >= self._beat_at:
             self._beat()
 
     def _beat(self) -> None:
         self._beat_at = time.monotonic() + HEARTBEAT_S
-        state, config, warnings = self.logbook.state, self.config, self.warnings()
+        warnings = self.warnings()
         for warning in warnings:
             if warning not in self._shown:
                 self._show(warning)
         self._shown = warnings
-        status = Status(
-            online=True,
+        heartbeat = replace(
+            status(self.config, self.logbook),
             ticket=self._gate.ticket(),
-            sounding=state.sounding,
-            depth_m=state.depth_m if state.sounding else None,
-            depth_step_m=config.sounding.depth_step_m,
-            side=state.side if state.sounding else None,
-            depth_complete=bool(self.logbook.progress and self.logbook.progress.complete),
-            blow_count=state.blow_count,
-            discarded=state.discarded,
             backlog=self.outbox.backlog,
-            can=("tap",) if config.sasw else ("fire",) * bool(config.hammers),
             warnings=warnings,
+            unit=self._gate.unit,
+            clock=clock.read(),
+            rods_m=self.rods.depth_m if self.rods else None,
         )
-        self.link.send(config.rig, status, retain=True)
+        self.link.send(self.config.rig, dated(heartbeat), retain=True)
+        if (listed := depths(self.logbook)) and listed != self._listed:
+            self.link.send(self.config.rig, dated(listed), retain=True)
+        self._listed = listed

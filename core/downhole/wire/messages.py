@@ -117,7 +117,7 @@ class Event(Dated, frozen=True, kw_only=True):
     sounding: SoundingInfo
     what: Literal["started", "discarded", "finished"]
     blow_id: Id | None = None
-    resumed: bool = False  # it is started for the second time
+    resumed: bool = False  # it had been started before
     replaced_by: Id | None = None  # the same samples, sent again with the depth put right
     note: Text = ""  # for the report
 

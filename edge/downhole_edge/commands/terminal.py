@@ -2,6 +2,8 @@
 
 import os
 import sys
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 import click
@@ -9,19 +11,24 @@ import msgspec
 
 from downhole.errors import DownholeError, InputError
 from downhole.files import text
+from downhole.plain_words import explain
 from downhole.wire import actions
 from downhole.wire.messages import Judgement, LivePick, Message, Velocity
 from downhole_edge.rig import Rig
+from downhole_edge.state import Stay
 
 HELP = """\
-start NAME        open a sounding         next       one depth step down
-depth METRES      say where the tip is    discard    leave the last blow out
-left | right | vertical   the next side   finish     close the sounding
-fire left|right   an automatic hammer     tap [KPA [DIAMETER_M]]   the SASW tool
-status            where things stand      Ctrl-C     stop; the sounding stays open"""
+start NAME      open a sounding            finish | resume   close it, or open it again
+next            one depth step down        depth METRES      say where the tip is
+left | right | vertical   the next side    step METRES       change the depth step
+discard         leave the last blow out    undo              the last depth, discard or shift
+move            the questioned blows       keep              the questioned depth is right
+shift FROM TO   the blows at depth FROM were really at TO; later ones move as far
+fire left|right an automatic hammer        tap [KPA [DIAMETER_M]]   the SASW tool
+status | list   where things stand         Ctrl-C            stop; the sounding stays open"""
 
 
-def parse(line: str, depth_m: float, step_m: float) -> actions.Action:
+def parse(line: str, depth_m: float, step_m: float, stays: Sequence[Stay] = ()) -> actions.Action:
     """The action that a typed line asks for.
 
     >>> parse("Depth 2,5", 0, 1), parse("next", 2.5, 1)
@@ -29,23 +36,45 @@ def parse(line: str, depth_m: float, step_m: float) -> actions.Action:
     """
     word, rest = [*line.split(maxsplit=1), ""][:2]
     word, numbers = word.lower(), rest.replace(",", ".").removesuffix("m").split()
+    length = numbers[0] if len(numbers) == 1 else rest
     fields: dict[str, dict[str, object]] = {
         "start": {"name": rest.strip()},
-        "depth": {"depth_m": "".join(numbers) if len(numbers) == 1 else rest},
+        "depth": {"depth_m": length},
         "next": {"do": "depth", "depth_m": depth_m + step_m},
+        "step": {"do": "adjust", "step_m": length},
         **{side: {"do": "side", "side": side} for side in ("left", "right", "vertical")},
         **{name: {"side": rest.strip().lower()} for name in ("side", "fire")},
         "tap": dict(zip(("pressure_kpa", "diameter_m"), numbers, strict=False)),
+        **{name: {} for name in ("discard", "undo", "finish", "resume")},
     }
+    if word in ("move", "keep"):
+        return _answer(word, stays)
+    if word == "shift" and len(numbers) == 2:
+        fields[word] = {"blow_id": _first_blow_at(numbers[0], stays), "depth_m": numbers[1]}
+    if word not in fields:
+        raise InputError(f"{line.strip()!r} is not understood. Type one of these:\n{HELP}")
     try:
         action: actions.Action = msgspec.convert(
-            {"do": word} | fields.get(word, {}), actions.Action, strict=False
+            {"do": word} | fields[word], actions.Action, strict=False
         )
-    except msgspec.ValidationError:
-        raise InputError(
-            f"{line.strip()!r} is not understood. Type one of these:\n{HELP}"
-        ) from None
+    except msgspec.ValidationError as error:
+        raise InputError(f"{line.strip()!r} is not understood. {explain(error)}") from None
     return action
+
+
+def _answer(word: str, stays: Sequence[Stay]) -> actions.Action:
+    for stay in reversed(stays):
+        if question := stay.question:
+            if word == "keep":
+                return actions.Confirm(stay.depth_m)
+            return actions.Shift(question.blow_ids[0], question.depth_m)
+    raise InputError("The rig has not questioned any depth.")
+
+
+def _first_blow_at(typed: str, stays: Sequence[Stay]) -> str:
+    with suppress(ValueError, StopIteration):
+        return next(s.blows[0].id for s in reversed(stays) if abs(s.depth_m - float(typed)) < 0.005)
+    raise InputError(f"No blow was struck at {typed} m. Type list to see the depths.")
 
 
 def read_lines(rig: Rig) -> None:
@@ -59,16 +88,28 @@ def read_lines(rig: Rig) -> None:
 
 
 def _obey(rig: Rig, line: str) -> None:
-    state = rig.logbook.state
+    book, state = rig.logbook, rig.logbook.state
     try:
         if line.strip().lower() == "status":
             where = state.sounding and f"{state.sounding.name} at {state.depth_m:g} m, {state.side}"
             waiting = f"{rig.outbox.backlog} messages wait for the host."
             show("\n".join([f"{where or 'No sounding is open'}. {waiting}", *rig.warnings()]))
+        elif line.strip().lower() == "list":
+            show("\n".join(map(_listed, book.stays.all)) or "No blow has been struck.")
         else:
-            show(rig.do(parse(line, state.depth_m, rig.config.sounding.depth_step_m)))
+            show(rig.do(parse(line, state.depth_m, book.method.step_m, book.stays.all)))
     except DownholeError as error:
         show(str(error))
+
+
+def _listed(stay: Stay) -> str:
+    speed = f", {stay.vs_mps:.0f} m/s" if stay.vs_mps else ""
+    state = "complete" if stay.complete else "INCOMPLETE"
+    return f"{stay.depth_m:g} m: {state}, {len(stay.blows)} blows{speed}{_bracketed(stay.doubts)}"
+
+
+def _bracketed(doubts: Sequence[str]) -> str:
+    return f" ({'; '.join(doubts)})" if doubts else ""
 
 
 def show(news: Message | str) -> None:
@@ -79,16 +120,19 @@ def show(news: Message | str) -> None:
             grade = click.style(news.grade.upper(), "red" if news.advice else "green", bold=True)
             why = f": {news.reason}. {news.advice}" if news.advice else ""
             line = f"{news.depth_m:g} m {news.side}: {grade}{why}"
-            line += "  Depth complete." * news.depth_complete
+            line += "" if news.advice else _bracketed(news.doubts)
+            line += click.style("  Depth complete: PUSH ON.", bold=True) * news.depth_complete
+            line += "  Another blow would narrow the range." * news.another_blow_helps
         case LivePick() if news.time_ms is not None:
-            doubts = f" ({'; '.join(news.flags)})" if news.flags else ""
-            line = f"{news.wave.upper()} at {news.depth_m:g} m: {news.time_ms:.2f} ms{doubts}"
+            line = f"{news.wave.upper()} at {news.depth_m:g} m: {news.time_ms:.2f} ms"
+            line += _bracketed(news.flags)
         case Velocity():
             speed = "none" if news.vs_mps is None else f"{news.vs_mps:.0f} m/s"
-            doubts = f" ({'; '.join(news.flags)})" if news.flags else ""
-            line = click.style(
-                f"Vs {news.top_m:g} to {news.bottom_m:g} m: {speed}{doubts}", bold=True
-            )
+            if news.low_mps:
+                speed += f", 95% range {news.low_mps:.0f} "
+                speed += f"to {news.high_mps:.0f}" if news.high_mps else "or more"
+            span = f"{news.top_m:g} to {news.bottom_m:g} m"
+            line = click.style(f"Vs {span}: {speed}{_bracketed(news.flags)}", bold=True)
         case _:
             return
     click.echo(line, err=True)

@@ -1,35 +1,47 @@
-"""The live messages that follow a blow."""
+"""The live messages that follow a blow, and those that take them back."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import TypedDict
 
 import numpy as np
 
 from downhole.blow import Blow
+from downhole.pick import Wave
 from downhole.picking.live import Progress
 from downhole.picking.stack_time import Measurement
 from downhole.signal.attributes import loudest_s
 from downhole.wire.blows import samples_crc32
-from downhole.wire.messages import Judgement, LivePick, Message, Preview, Velocity
+from downhole.wire.messages import Finding, Judgement, LivePick, Preview, SoundingInfo, Velocity
 
 PREVIEW_POINTS = 240
 PREVIEW_PERIODS = 3.0  # each side of the pick
+WITHDRAWN = "withdrawn, as its blows were discarded or moved"
 
 
-def announcements(sounding_id: str, blow: Blow, progress: Progress) -> Iterator[Message]:
-    verdict = progress.verdict
+class _About(TypedDict):
+    sounding_id: str
+    sounding: str
+    blow_id: str
+
+
+def announcements(info: SoundingInfo, blow: Blow, progress: Progress) -> Iterator[Finding]:
+    about, verdict = (
+        _About(sounding_id=info.id, sounding=info.name, blow_id=blow.id),
+        progress.verdict,
+    )
     for each in progress.measurements:
         yield LivePick(
-            sounding_id=sounding_id,
-            blow_id=blow.id,
+            **about,
             wave=progress.wave,
             depth_m=each.stack.receiver.depth_m,
             time_ms=_ms(each.time_s),
             sigma_ms=_ms(each.sigma_s or None),
             flags=(*each.stack.flags, *each.flags),
+            feature=None if each.feature_s is None else _feature(progress.wave, each),
+            feature_ms=_ms(each.feature_s),
         )
     yield Judgement(
-        sounding_id=sounding_id,
-        blow_id=blow.id,
+        **about,
         samples_crc32=samples_crc32(blow),
         depth_m=blow.depth_m,
         side=blow.side,
@@ -37,32 +49,74 @@ def announcements(sounding_id: str, blow: Blow, progress: Progress) -> Iterator[
         reason=verdict.reason,
         advice=verdict.advice,
         signal_to_noise=round(float(verdict.signal_to_noise), 1),
-        doubts=tuple(dict.fromkeys(f for each in progress.measurements for f in each.flags)),
+        doubts=progress.doubts or _flags(progress.measurements),
         depth_complete=progress.complete,
+        another_blow_helps=bool(progress.another_blow_helps),
+        repeatability=_rounded(progress.repeatability, 4),
     )
     for interval in progress.intervals:
         yield Velocity(
-            sounding_id=sounding_id,
-            blow_id=blow.id,
+            **about,
             top_m=interval.top_m,
             bottom_m=interval.bottom_m,
-            vs_mps=interval.velocity_mps and round(interval.velocity_mps, 1),
+            vs_mps=_rounded(interval.velocity_mps, 1),
             true_interval=interval.is_true,
             flags=interval.flags,
+            low_mps=_rounded(interval.low_mps, 1),
+            high_mps=_rounded(interval.high_mps, 1),
         )
     if progress.measurements:
-        yield _preview(sounding_id, blow, progress.measurements[-1])
+        yield _preview(about, progress.measurements[-1])
 
 
-def _preview(sounding_id: str, blow: Blow, found: Measurement) -> Preview:
+def withdrawals(
+    info: SoundingInfo,
+    blow_id: str,
+    picked: Sequence[tuple[Wave, float]],
+    spans_m: Sequence[tuple[float, float]],
+) -> Iterator[Finding]:
+    """Each has no value, so that it does its work for a reader that knows nothing of withdrawal."""
+    about = _About(sounding_id=info.id, sounding=info.name, blow_id=blow_id)
+    for wave, depth_m in picked:
+        yield LivePick(
+            **about,
+            wave=wave,
+            depth_m=depth_m,
+            time_ms=None,
+            sigma_ms=None,
+            flags=(WITHDRAWN,),
+            withdrawn=True,
+        )
+    for top_m, bottom_m in spans_m:
+        yield Velocity(
+            **about,
+            top_m=top_m,
+            bottom_m=bottom_m,
+            vs_mps=None,
+            true_interval=False,
+            flags=(WITHDRAWN,),
+            withdrawn=True,
+        )
+
+
+def _feature(wave: Wave, found: Measurement) -> str:
+    if wave == "p":
+        return "onset"
+    return "crossover" if len(found.stack.sides) == 2 else "zero crossing"
+
+
+def _flags(measurements: Sequence[Measurement]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(flag for each in measurements for flag in each.flags))
+
+
+def _preview(about: _About, found: Measurement) -> Preview:
     stack = found.stack
     centre_s = found.feature_s or loudest_s(stack.wave, stack.period_s)
     times_s = centre_s + np.linspace(-1, 1, PREVIEW_POINTS) * PREVIEW_PERIODS * stack.period_s
     traces = {side: found.polarity * series.at(times_s) for side, series in stack.sides.items()}
     peak = max(np.abs(list(traces.values())).max(), 1e-100)
     return Preview(
-        sounding_id=sounding_id,
-        blow_id=blow.id,
+        **about,
         depth_m=stack.receiver.depth_m,
         start_ms=float(times_s[0] * 1e3),
         step_ms=float((times_s[1] - times_s[0]) * 1e3),
@@ -72,4 +126,8 @@ def _preview(sounding_id: str, blow: Blow, found: Measurement) -> Preview:
 
 
 def _ms(time_s: float | None) -> float | None:
-    return None if time_s is None else round(float(time_s) * 1e3, 3)
+    return _rounded(time_s and time_s * 1e3, 3)
+
+
+def _rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(float(value), decimals)

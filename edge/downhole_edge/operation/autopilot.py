@@ -12,7 +12,8 @@ from downhole_edge.acquisition.capture import Record
 from downhole_edge.config import Gauge, RigConfig, Solenoid
 from downhole_edge.devices.encoder import DepthEncoder
 from downhole_edge.devices.hammers import Hammers
-from downhole_edge.operation.logbook import Label, Logbook
+from downhole_edge.operation.labelling import Label
+from downhole_edge.operation.logbook import Logbook
 from downhole_edge.state import State
 
 TRIGGER_WITHIN_S = 3.0  # of firing, beyond the record's own length
@@ -111,7 +112,8 @@ class Autopilot:
                 self._hammers.fire(solenoid.pin)
                 self._shot = Shot(self._overdue_at(), self._logbook.state, solenoid, step)
             elif self._is_due():
-                self.fire(("left", "right")[self._logbook.state.shots_here % 2])
+                ends = self._logbook.ends
+                self.fire(ends[self._logbook.state.shots_here % len(ends)])
 
     def _is_due(self) -> bool:
         plan, logbook = self._config.plan, self._logbook

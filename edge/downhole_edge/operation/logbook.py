@@ -1,40 +1,30 @@
 """The sounding in progress: what the operator's actions and each record do to it."""
 
 import uuid
-from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import UTC, datetime
-from typing import Literal
+from collections.abc import Callable, Sequence
+from dataclasses import replace as changed
+from typing import Any, Literal
 
 from msgspec.structs import replace
 
-from downhole.blow import Blow, Side, Tool, Trace
+from downhole.blow import Blow, Side
 from downhole.errors import DownholeError
 from downhole.picking.live import LivePicker, Progress
+from downhole.relabelling import DEPTH_DECIMALS
 from downhole.sounding import Kind
-from downhole.wire import messages
-from downhole.wire.actions import Start
-from downhole.wire.blows import FULL_SCALE, BlowMessage, decode_blow, encode_blow
-from downhole.wire.messages import Event, SoundingInfo
+from downhole.wire import clock, messages
+from downhole.wire.actions import Adjust, Start
+from downhole.wire.blows import BlowMessage, decode_blow, encode_blow
+from downhole.wire.messages import Event, Finding, Judgement, SoundingInfo
 from downhole.wire.outbox_file import Entry
-from downhole_edge.acquisition.ads131 import volts_per_count
 from downhole_edge.acquisition.capture import Record
-from downhole_edge.config import RigConfig
+from downhole_edge.config import End, RigConfig, ends
 from downhole_edge.delivery.outbox import Outbox
-from downhole_edge.state import State
+from downhole_edge.operation.labelling import Label, labelled
+from downhole_edge.operation.stays import FIRST_BLOWS, Stays
+from downhole_edge.state import Method, State, Stay
 
-FIRST_REMEMBERED = 16
-LAST_REMEMBERED = 32
-
-
-@dataclass(frozen=True)
-class Label:
-    """What a record is of. It is settled at the trigger: the operator may move on at once."""
-
-    state: State
-    is_shot: bool = False
-    source_height_m: float | None = None  # a tap has these two
-    tool: Tool | None = None
+MOST_REMEMBERED = 1000  # blows that the rig can still move; five a depth for 200 depths
 
 
 class Logbook:
@@ -42,7 +32,6 @@ class Logbook:
 
     def __init__(self, config: RigConfig, outbox: Outbox, send: Callable[[Entry], None]) -> None:
         self._config, self._outbox, self._send = config, outbox, send
-        self.progress: Progress | None = None  # of the S wave at this depth
         self._recall()
 
     @property
@@ -55,119 +44,174 @@ class Logbook:
             raise DownholeError("No sounding is open. Start one first.")
         return self.state.sounding
 
+    @property
+    def method(self) -> Method:
+        layout = self._config.sounding
+        return self.state.method or Method(layout.depth_step_m, layout.sides, layout.switch_sides)
+
+    @property
+    def ends(self) -> tuple[End, ...]:
+        """Of the beam, in the order that they are struck."""
+        return ends(self.method.sides)
+
+    @property
+    def stay(self) -> Stay | None:
+        return self.stays.at(self.state.depth_m)
+
+    @property
+    def progress(self) -> Progress | None:
+        return self.stays.progress_at(self.state.depth_m)
+
     def start(self, action: Start) -> str:
-        if self.state.sounding:
-            raise DownholeError(f"{self.state.sounding.name} is still open. Finish it first.")
-        config, layout = self._config, self._config.sounding
+        self._refuse_if_open()
+        config, layout, method = self._config, self._config.sounding, self._adjusted(action)
         kind: Kind = "monitor" if config.plan and config.plan.when == "schedule" else "downhole"
+        converter = f"{config.adc.chip} at {config.adc.rate_hz:g} S/s"
         info = SoundingInfo(
             uuid.uuid4().hex,
             action.name,
             layout.offset_m if action.offset_m is None else action.offset_m,
             "sasw" if config.sasw else kind,
-            f"{config.rig}: {config.adc.chip} at {config.adc.rate_hz:g} S/s, {config.adc.mode}",
+            f"{config.rig}: {converter}, {config.adc.mode}",
+            config.equipment.probe,
+            config.equipment.source,
+            config.equipment.recorder or f"downhole rig, {converter}",
         )
-        first_m = layout.depth_step_m + max(channel.height_m for channel in config.channel)
+        first_m = method.step_m + max(channel.height_m for channel in config.channel)
         # With an encoder the tip starts at the surface, and is followed from there.
         depths_m = action.depth_m, layout.first_depth_m, 0.0 if config.encoder else first_m
-        depth_m = next(each for each in depths_m if each is not None)
-        self._tell(State(info, depth_m, finished_count=self.state.finished_count), info, "started")
-        self._recall()
+        depth_m = round(next(each for each in depths_m if each is not None), DEPTH_DECIMALS)
+        state = State(
+            info,
+            depth_m,
+            ends(method.sides)[0],
+            finished_count=self.state.finished_count,
+            method=method,
+            remembers_all=True,
+        )
+        self.commit(state, [event(info, "started")])
         return f"Started {info.name} at {depth_m:g} m."
 
-    def move_to(self, depth_m: float, side: Side = "left") -> str:
-        self._change(depth_m=round(depth_m, 3), side=side, struck_here=0, shots_here=0)
-        self.progress = None
-        return f"Depth {self.state.depth_m:g} m, {side} side."
+    def adjust(self, action: Adjust) -> list[Finding]:
+        before, method = self.method, self._adjusted(action)
+        state = replace(self.open_state(), method=method)
+        if method.sides != before.sides:  # what makes this depth complete is no longer the same
+            stays = state.stays[:-1] if self.stay else state.stays
+            state = replace(state, side=ends(method.sides)[0], stays=stays)
+        return self.commit(state)
 
-    def set_depth(self, depth_m: float) -> str:
-        """By the operator, whose word puts right a depth that was too great."""
-        step_m = self._config.sounding.depth_step_m
-        if depth_m < self.state.deepest_shot_m - step_m / 2:
-            self._change(deepest_shot_m=depth_m - step_m)
-        return self.move_to(depth_m)
+    def move_to(self, depth_m: float, side: Side | None = None) -> None:
+        self.change(
+            depth_m=round(depth_m, DEPTH_DECIMALS),
+            side=side or self.ends[0],
+            struck_here=0,
+            shots_here=0,
+        )
 
     def set_misfires(self, count: int) -> None:
         if self.state.sounding and count != self.state.misfires:
-            self._change(misfires=count)
+            self.change(misfires=count)
 
     def set_side(self, side: Side) -> str:
-        self._change(side=side)
+        self.change(side=side)
         return f"Side: {side}."
 
     def begin_round(self) -> None:
         """A fixed probe's next turn, or the tool's next pressure: not stacked with the last."""
-        self._change(struck_here=0, shots_here=0, remembered=(), round=self.state.round + 1)
-        self._recall()
-
-    def discard(self) -> str:
-        info, remembered = self.sounding, self.state.remembered
-        entry = self._outbox.entry(remembered[-1]) if remembered else None
-        blow = decode_blow(entry.payload).blow if entry else None
-        if blow is None or blow.depth_m != self.state.depth_m:
-            raise DownholeError("There is no blow to discard at this depth.")
-        state = replace(
-            self.state,
-            remembered=remembered[:-1],
-            struck_here=max(self.state.struck_here - 1, 0),
-            shots_here=max(self.state.shots_here - 1, 0),
-            discarded=blow.id,
-        )
-        self._tell(state, info, "discarded", blow.id)
-        self._recall()
-        return f"Discarded the {blow.side} blow at {blow.depth_m:g} m."
+        state = replace(self.open_state(), struck_here=0, shots_here=0, round=self.state.round + 1)
+        self.commit(replace(state, remembered=(), remembers_all=False, stays=(), changes=()))
 
     def finish(self) -> str:
-        info, count = self.sounding, self.state.blow_count
-        self._tell(State(finished_count=self.state.finished_count + 1), info, "finished")
-        self._recall()
-        return f"Finished {info.name} with {count} blows."
+        info, last = self.sounding, self.open_state()
+        state = State(finished_count=last.finished_count + 1, finished=last)
+        self.commit(state, [event(info, "finished")])
+        return f"Finished {info.name} with {last.blow_count} blows."
 
-    def store(self, record: Record, label: Label) -> tuple[Blow, Entry]:
-        """Make a blow of a record, and put it on disk."""
-        state, info, sequence = label.state, self.sounding, self._outbox.sequence + 1
-        source_height_m = label.source_height_m
-        if state.sounding != info:
-            raise DownholeError("It was struck before this sounding was started.")
+    def resume(self) -> str:
+        self._refuse_if_open()
+        if (last := self.state.finished) is None or last.sounding is None:
+            raise DownholeError("This rig has no finished sounding to resume.")
+        state = replace(last, finished_count=self.state.finished_count)
+        # To a host of the first release this is a repeated start, which is harmless.
+        self.commit(state, [event(last.sounding, "started", resumed=True)])
+        return f"Resumed {last.sounding.name} at {last.depth_m:g} m."
+
+    def check_room(self) -> None:
+        """Raises what would keep a blow from being stored now."""
+        self.open_state()
         if (free_mb := self._outbox.free_mb) < self._config.outbox.refuse_below_mb:
             raise DownholeError(
                 f"The disk is nearly full ({free_mb:.0f} MB free). Connect the host, so that the "
                 "outbox can empty, or free some space."
             )
-        traces = [
-            Trace(
-                counts,
-                record.rate_hz,
-                record.start_s,
-                round(state.depth_m - channel.height_m, 4) if channel.role == "receiver" else 0.0,
-                channel.component,
-                channel.role,
-                volts_per_count(channel.gain),
-                FULL_SCALE,
-            )
-            for channel, counts in zip(self._config.channel, record.counts, strict=False)
-        ]
-        blow = Blow(
-            uuid.uuid4().hex,
-            state.side if source_height_m is None else "tap",
-            state.depth_m,
-            tuple(traces),
-            record.timing,
-            record.lost_samples,
-            record.faults,
-            datetime.now(UTC).isoformat(timespec="seconds"),
-            source_depth_m=None if source_height_m is None else state.depth_m - source_height_m,
-            tool=label.tool,
-            round=state.round,
-        )
-        payload = encode_blow(BlowMessage(info, sequence, blow))
-        entry = Entry(sequence, blow.id, "blow", payload)
-        self._outbox.save(self._counted(label, sequence), entry)
+
+    def store(self, record: Record, label: Label) -> tuple[Blow, Entry]:
+        """Make a blow of a record, and put it on disk."""
+        if label.state.sounding != self.sounding:
+            raise DownholeError("It was struck before this sounding was started.")
+        self.check_room()
+        if len(self.state.remembered) >= MOST_REMEMBERED:
+            self._forget(self.state.remembered[FIRST_BLOWS])
+        blow = labelled(record, label, self._config)
+        entry = _entry(BlowMessage(self.sounding, 0, blow, clock.read()), self.next_sequence)
+        self._outbox.save(self._counted(label, entry.sequence), entry)
         return blow, entry
 
+    def pick(self, blow: Blow) -> list[Finding]:
+        """What there is to say of the blow that was last stored."""
+        return self.stays.add(self.state.remembered[-1], blow)
+
+    def switch_side(self, found: Sequence[Finding]) -> None:
+        """If that was asked for. A blow that must be struck again keeps the side."""
+        verdict, state = next(each for each in found if isinstance(each, Judgement)), self.state
+        is_next = verdict.grade in ("good", "next depth") and verdict.side in self.ends
+        is_untouched = (verdict.depth_m, verdict.side) == (state.depth_m, state.side)
+        if self.method.switch_sides and is_next and is_untouched:
+            self.set_side(next((end for end in self.ends if end != state.side), state.side))
+
+    def read(self, sequence: int) -> BlowMessage | None:
+        entry = self._outbox.entry(sequence)
+        return decode_blow(entry.payload) if entry else None
+
+    def change(self, **changes: object) -> None:
+        self.save(replace(self.open_state(), **changes))
+
+    def save(self, state: State) -> None:
+        """For a state whose blows are as they were."""
+        self._outbox.save(state)
+
+    def commit(self, state: State, told: Sequence[BlowMessage | Event] = ()) -> list[Finding]:
+        """Save a state with the messages that tell of it. Returns the results that it corrects."""
+        entries = [_entry(each, n) for n, each in enumerate(told, self.next_sequence)]
+        self._outbox.save(state, *entries)
+        for entry in entries[:1]:  # the rest go as backlog, so as not to crowd out a live result
+            self._send(entry)
+        self._recall()
+        return self.stays.corrections
+
+    @property
+    def next_sequence(self) -> int:
+        return self._outbox.sequence + 1
+
+    def open_state(self) -> State:
+        """With the stays up to date: those on disk may lack the last blow."""
+        return replace(self.state, sounding=self.sounding, stays=tuple(self.stays.all))
+
+    def _refuse_if_open(self) -> None:
+        if self.state.sounding:
+            raise DownholeError(f"{self.state.sounding.name} is still open. Finish it first.")
+
+    def _adjusted(self, action: Start | Adjust) -> Method:
+        given = {key: getattr(action, key) for key in Method.__struct_fields__}
+        method = replace(self.method, **{k: v for k, v in given.items() if v is not None})
+        lacking = [end for end in ends(method.sides) if end not in self._config.hammer_sides]
+        if self._config.plan and lacking:
+            raise DownholeError(f"This rig fires by itself, and has no {lacking[0]} hammer.")
+        return method
+
     def _counted(self, label: Label, sequence: int) -> State:
-        state, depth_m = self.state, label.state.depth_m
-        is_here, remembered = depth_m == state.depth_m, (*state.remembered, sequence)
+        state, depth_m = self.open_state(), label.state.depth_m
+        is_here = depth_m == state.depth_m
         return replace(
             state,
             blow_count=state.blow_count + 1,
@@ -175,37 +219,38 @@ class Logbook:
             shots_here=state.shots_here + (is_here and label.is_shot),
             deepest_shot_m=max(state.deepest_shot_m, depth_m * label.is_shot),
             misfires=0,
-            remembered=remembered[:FIRST_REMEMBERED]
-            + remembered[FIRST_REMEMBERED:][-LAST_REMEMBERED:],
+            remembered=(*state.remembered, sequence),
+            changes=(),
         )
 
-    def pick(self, blow: Blow) -> Progress:
-        progress = self._picker.add(blow)
-        if progress.wave == "s":
-            self.progress = progress if blow.depth_m == self.state.depth_m else None
-        return progress
-
-    def _change(self, **changes: object) -> None:
-        self._outbox.save(replace(self.state, sounding=self.sounding, **changes))
-
-    def _tell(
-        self,
-        state: State,
-        info: SoundingInfo,
-        what: Literal["started", "discarded", "finished"],
-        blow_id: str | None = None,
-    ) -> None:
-        sequence = self._outbox.sequence + 1
-        event = Event(
-            id=uuid.uuid4().hex, sequence=sequence, sounding=info, what=what, blow_id=blow_id
-        )
-        entry = Entry(sequence, event.id, event.kind, messages.encode(event))
-        self._outbox.save(state, entry)
-        self._send(entry)
+    def _forget(self, sequence: int) -> None:
+        self.stays.forget(sequence)
+        remembered = tuple(each for each in self.state.remembered if each != sequence)
+        self.change(remembered=remembered, remembers_all=False)
 
     def _recall(self) -> None:
         """Make the picker anew from the blows on disk."""
-        info = self.state.sounding
-        self._picker, self.progress = LivePicker(info.offset_m if info else 0.0), None
-        for entry in filter(None, map(self._outbox.entry, self.state.remembered)):
-            self.pick(decode_blow(entry.payload).blow)
+        info, method = self.state.sounding, self.method
+        picker = LivePicker(
+            info.offset_m if info else 0.0,
+            one_sided=method.sides != "both",
+            step_m=method.step_m,
+            least_blows=self._config.sounding.least_blows,
+        )
+        self.stays = Stays(self.state, picker, self.read)
+
+
+def event(
+    info: SoundingInfo, what: Literal["started", "discarded", "finished"], **details: Any
+) -> Event:
+    """It is given its sequence number when it is committed."""
+    made = Event(id=uuid.uuid4().hex, sequence=0, sounding=info, what=what, **details)
+    return messages.dated(made)
+
+
+def _entry(told: BlowMessage | Event, sequence: int) -> Entry:
+    if isinstance(told, Event):
+        return Entry(
+            sequence, told.id, told.kind, messages.encode(replace(told, sequence=sequence))
+        )
+    return Entry(sequence, told.blow.id, "blow", encode_blow(changed(told, sequence=sequence)))

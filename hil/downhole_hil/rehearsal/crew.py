@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import cast
 
 from msgspec.structs import replace
 
 from downhole.errors import DownholeError
+from downhole.relabelling import DEPTH_DECIMALS
 from downhole.wire.actions import BeamSide, Finish, SetDepth, SetSide, Start
 from downhole.wire.broker import Broker
 from downhole_edge.config import RigConfig
@@ -18,6 +20,18 @@ from downhole_hil.rehearsal.scripts import Script, ground_strike
 from downhole_hil.site.waves import Site
 
 RECORD_WITHIN_S = 60.0
+DEEPEST_RODS_M = 200.0
+
+
+@dataclass
+class Rods:
+    """Where the probe really is. It moves when it is pushed, whatever depth is typed."""
+
+    depth_m: float = 0.0
+
+    def push(self, down_m: float) -> str:
+        self.depth_m = round(min(max(self.depth_m + down_m, 0.0), DEEPEST_RODS_M), DEPTH_DECIMALS)
+        return f"The simulated tip is at {self.depth_m:g} m."
 
 
 def connected(config: RigConfig, broker: Broker, spool: Path) -> RigConfig:
@@ -47,7 +61,7 @@ def run_script(
     with Rig(config, pi, show) as rig:
         if not rig.logbook.state.finished_count:
             _sound(script, rig, pi, pause_s)
-        rig.run_until(lambda: watch() or not rig.outbox.backlog or rig.link.is_refused)
+        rig.run_until(lambda: watch() or rig.courier.is_done or rig.link.is_refused)
         if rig.outbox.backlog:
             raise DownholeError(f"{rig.link.problem} The blows are kept in {spool}.")
 
@@ -57,7 +71,7 @@ def _sound(script: Script, rig: Rig, pi: SimulatedPi, pause_s: float) -> None:
         rig.do(Start(script.name[:200], depth_m=script.steps[0].depth_m))
     rig.link.ready.wait(1.0)  # so that a broker that is there hears the first picks too
     for step in script.steps[rig.logbook.state.blow_count :]:
-        if rig.logbook.state.depth_m != round(step.depth_m, 3):
+        if rig.logbook.state.depth_m != round(step.depth_m, DEPTH_DECIMALS):
             rig.do(SetDepth(step.depth_m))
         if rig.logbook.state.side != step.side:
             rig.do(SetSide(cast(BeamSide, step.side)))
@@ -67,15 +81,17 @@ def _sound(script: Script, rig: Rig, pi: SimulatedPi, pause_s: float) -> None:
 
 
 def wire_hammers(rig: Rig, pi: SimulatedPi, site: Site) -> None:
-    """Arm the rig's automatic hammers, and let each one strike the simulated ground."""
+    """Arm the rig's automatic hammers, and let each one strike the simulated ground.
+
+    Unless the rig has been given rods, the probe is taken to be where its label says.
+    """
     hammers = rig.config.hammers
     assert hammers
 
     def strike(pin: int) -> None:
         side: BeamSide = "left" if pin == hammers.left_pin else "right"
-        pi.strike(
-            ground_strike(site, rig.config, rig.logbook.state.depth_m, side, rig.outbox.sequence)
-        )
+        depth_m = (rig.rods or rig.logbook.state).depth_m
+        pi.strike(ground_strike(site, rig.config, depth_m, side, rig.outbox.sequence))
 
     pi.panel.on_fire = strike
     pi.panel.set_input(hammers.arm_pin, False)

@@ -11,11 +11,12 @@ from msgspec.structs import replace
 from downhole.profile import Layer, Profile
 from downhole.wire.messages import Message, Velocity
 from downhole_edge.commands import terminal
-from downhole_edge.config import Hammers
+from downhole_edge.config import Hammers, RigConfig
 from downhole_edge.rig import Rig
 from downhole_hil.board.pi import SimulatedPi
 from downhole_hil.rehearsal import crew, scripts
 from downhole_hil.site.ground import DEMO_GROUND
+from downhole_hil.site.waves import Site
 from downhole_host.analysis.result import Result
 from downhole_host.dashboard.server import serving
 from downhole_host.engineering.averages import between
@@ -27,17 +28,21 @@ from downhole_host.presentation.printing import print_tables, say
 
 RIG = "demo-rig"
 WATCHING_PAUSE_S = 0.15  # between blows, so that the page can be followed
-HAMMERS = Hammers(arm_pin=4, left_pin=5, right_pin=6, pulse_s=0.01, rest_s=0.0)
+HAMMERS = Hammers(arm_pin=4, left_pin=20, right_pin=21, pulse_s=0.01, rest_s=0.0)
 
 
-def demonstrate(headless: bool, out: Path | None, as_json: bool) -> None:
+def demonstrate(
+    headless: bool, out: Path | None, as_json: bool, probe: str = "cone", port: int | None = None
+) -> None:
+    script, site = _job(probe)
     with ExitStack() as stack:
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="downhole-")))
         project = (out or scratch) / "demo.downhole"
         host = stack.enter_context(Host(project, None, say, own_port=0))
-        page = stack.enter_context(serving(host, "127.0.0.1", 0 if headless else None, None))
+        page = stack.enter_context(
+            serving(host, "127.0.0.1", 0 if headless and port is None else port, None)
+        )
         say(f"Everything here is simulated. Watch it at {page}")
-        script = scripts.ground_script(scripts.demo_config(RIG))
         pause_s = 0.0 if headless else WATCHING_PAUSE_S
         crew.run_script(
             script, host.broker, scratch / "spool", _show, pause_s, lambda: host.watch(0)
@@ -53,7 +58,14 @@ def demonstrate(headless: bool, out: Path | None, as_json: bool) -> None:
         if not headless:
             say(f"\nReview it at {page}, or start a sounding there. Ctrl-C ends.")
             with suppress(KeyboardInterrupt):
-                _stand_by(host, script, scratch / "spool")
+                _stand_by(host, script.config, site, scratch / "spool")
+
+
+def _job(probe: str) -> tuple[scripts.Script, Site]:
+    if probe == "dilatometer":
+        config = scripts.dilatometer_config(RIG)
+        return scripts.dilatometer_script(config), scripts.dilatometer_site()
+    return scripts.ground_script(scripts.demo_config(RIG)), scripts.demo_site()
 
 
 def _show(news: Message | str) -> None:
@@ -61,20 +73,21 @@ def _show(news: Message | str) -> None:
         terminal.show(news)
 
 
-def _stand_by(host: Host, script: scripts.Script, spool: Path) -> None:
-    config = crew.connected(replace(script.config, hammers=HAMMERS), host.broker, spool)
+def _stand_by(host: Host, config: RigConfig, site: Site, spool: Path) -> None:
+    config = crew.connected(replace(config, hammers=HAMMERS), host.broker, spool)
     pi = SimulatedPi(config)
     with Rig(config, pi, _show) as rig:
-        crew.wire_hammers(rig, pi, scripts.demo_site())
+        finished = rig.logbook.state.finished  # the rods are still where the script left them
+        rig.rods = crew.Rods(finished.depth_m if finished else 0.0)
+        crew.wire_hammers(rig, pi, site)
         rig.run_until(lambda: host.watch(0))
 
 
 def _beside_truth(result: Result) -> DisplayTable:
     bottom_m = result.picks[-1].depth_m
-    edges_m = pairwise([*(each.top_m for each in DEMO_GROUND.strata), bottom_m])
-    strata = [
-        Layer(*edges, each.vs_mps) for edges, each in zip(edges_m, DEMO_GROUND.strata, strict=True)
-    ]
+    reached = [each for each in DEMO_GROUND.strata if each.top_m < bottom_m]
+    edges_m = pairwise([*(each.top_m for each in reached), bottom_m])
+    strata = [Layer(*edges, each.vs_mps) for edges, each in zip(edges_m, reached, strict=True)]
     profiles = [
         Profile("s", "truth", tuple(strata)),
         *(p for p in result.profiles if p.wave == "s"),

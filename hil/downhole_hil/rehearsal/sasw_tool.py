@@ -108,7 +108,9 @@ def tool_config(rig: str) -> RigConfig:
         Adc("ADS131M08", "front-end", 32_000.0, spi_hz=16_000_000),
         trigger=Trigger(pre_trigger_s=0.002, length_s=0.02, hold_off_s=0.02),
         hammers=Hammers(arm_pin=4, pulse_s=0.002, rest_s=0.0),
-        sasw=Sasw((Solenoid(5, 0.26), Solenoid(6, 0.12), Solenoid(13, 0.78)), 4, PRESSURE, CALIPER),
+        sasw=Sasw(
+            (Solenoid(20, 0.26), Solenoid(21, 0.12), Solenoid(13, 0.78)), 4, PRESSURE, CALIPER
+        ),
     )
 
 

@@ -9,14 +9,18 @@ import numpy as np
 from downhole.blow import Blow, Side
 from downhole.errors import InputError
 from downhole.signal.series import Series
-from downhole.sounding import Sounding
+from downhole.sounding import Sounding, stations
+from downhole.wire.actions import Sides
 from downhole_edge.acquisition.ads131 import FULL_SCALE_V, OVERSAMPLING
-from downhole_edge.config import Adc, Channel, Layout, RigConfig, Trigger
+from downhole_edge.config import Adc, Channel, Equipment, Layout, RigConfig, Trigger
 from downhole_hil.board.timeline import Strike
 from downhole_hil.site.ground import DEMO_GROUND
+from downhole_hil.site.jobs import DILATOMETER_SPACING_M, dilatometer
 from downhole_hil.site.waves import Site
 
 DEMO_DEPTHS = 24
+DILATOMETER_BOTTOM_M = 14.0
+DILATOMETER_BLOWS = 3  # at each depth
 DEMO_NOISE = 0.05  # rms, as a share of the deepest S peak
 BEAM_TURN_RAD = 0.6  # the cone's x axis from the beam
 JITTER_S = 3e-5
@@ -50,6 +54,24 @@ def demo_config(rig: str) -> RigConfig:
         (Channel(0, "x"), Channel(1, "y"), Channel(2, "z")),
         Adc(rate_hz=4000.0),
         trigger=Trigger(pre_trigger_s=0.03, length_s=0.25, hold_off_s=0.25),
+        equipment=Equipment("SCPT", "simulated hammer on a shear beam"),
+    )
+
+
+def dilatometer_site() -> Site:
+    return dilatometer(DEMO_GROUND, DILATOMETER_BOTTOM_M).site
+
+
+def dilatometer_config(rig: str) -> RigConfig:
+    """Two receivers that lie along the beam, which is struck on one end."""
+    spacing_m = DILATOMETER_SPACING_M
+    return RigConfig(
+        rig,
+        Layout(dilatometer_site().offset_m, spacing_m, 3 * spacing_m, sides="left"),
+        (Channel(0, "x"), Channel(1, "x", spacing_m)),
+        Adc(rate_hz=4000.0),
+        trigger=Trigger(pre_trigger_s=0.03, length_s=0.2, hold_off_s=0.2),
+        equipment=Equipment("SDMT", "simulated hammer on a shear beam"),
     )
 
 
@@ -61,8 +83,10 @@ def ground_strike(site: Site, config: RigConfig, depth_m: float, side: Side, see
         -config.trigger.pre_trigger_s - 0.01, config.trigger.length_s + 0.01, 1 / rate_hz
     )
     late_s, strength = random.normal(0, JITTER_S), random.uniform(0.85, 1.15)
+    # A probe with one horizontal axis is set along the beam.
+    turn_rad = BEAM_TURN_RAD if any(each.component == "y" for each in config.channel) else 0.0
     motion = {
-        height_m: site.motion(side, max(depth_m - height_m, 0.1), BEAM_TURN_RAD, times_s + late_s)
+        height_m: site.motion(side, max(depth_m - height_m, 0.1), turn_rad, times_s + late_s)
         for height_m in {channel.height_m for channel in config.channel}
     }
     volts = site.background(random, config.adc.inputs, times_s)
@@ -76,16 +100,26 @@ def ground_script(
     config: RigConfig, depths: int = DEMO_DEPTHS, repeats: int = 1, seed: int = 1
 ) -> Script:
     """Left, right and vertical blows at each metre."""
-    site = demo_site()
     sides: tuple[Side, ...] = ("left", "right", "vertical")
     places = [(z + 1.0, side) for z in range(depths) for side in sides for _ in range(repeats)]
-    steps = [
+    return Script("SIM-01", config, _steps(demo_site(), config, places, seed))
+
+
+def dilatometer_script(config: RigConfig, seed: int = 1) -> Script:
+    survey = dilatometer(DEMO_GROUND, DILATOMETER_BOTTOM_M, DILATOMETER_BLOWS)
+    places = [(depth_m, side) for depth_m in survey.depths_m for side in survey.sides]
+    return Script("SDMT-01", config, _steps(survey.site, config, places, seed))
+
+
+def _steps(
+    site: Site, config: RigConfig, places: Sequence[tuple[float, Side]], seed: int
+) -> list[Step]:
+    return [
         Step(
             depth_m, side, partial(ground_strike, site, config, depth_m, side, seed << 20 | number)
         )
         for number, (depth_m, side) in enumerate(places)
     ]
-    return Script("SIM-01", config, steps)
 
 
 def replay_script(rig: str, sounding: Sounding) -> Script:
@@ -106,10 +140,11 @@ def replay_script(rig: str, sounding: Sounding) -> Script:
     length_s = min(min(float(trace.times_s[-1]) for trace in traces) - 0.001, 4.0)
     config = RigConfig(
         rig,
-        Layout(sounding.geometry.offset_m),
+        _layout(sounding),
         channels,
         Adc("ADS131M04" if len(channels) <= 4 else "ADS131M08", rate_hz=rate_hz, spi_hz=25_000_000),
         trigger=Trigger(pre_trigger_s=before_s, length_s=length_s, hold_off_s=0.0),
+        equipment=Equipment(sounding.location.probe, sounding.location.source[:200]),
     )
     to_volts = REPLAY_PEAK * FULL_SCALE_V / max(np.abs(trace.values).max() for trace in traces)
     steps = [
@@ -117,6 +152,18 @@ def replay_script(rig: str, sounding: Sounding) -> Script:
         for number, blow in enumerate(sounding.blows)
     ]
     return Script(sounding.name, config, steps)
+
+
+def _layout(sounding: Sounding) -> Layout:
+    """The crew's way of working, as their blows show it."""
+    struck = {blow.side for blow in sounding.blows} - {"vertical"}
+    sides: Sides = "left" if struck == {"left"} else "right" if struck == {"right"} else "both"
+    places = stations(sounding.blows)
+    steps_m = np.diff([each.depth_m for each in places])
+    step_m = float(np.clip(np.median(steps_m), 0.01, 50)) if len(steps_m) else 1.0
+    most = max(sum(blow.side in struck for blow in each.blows) for each in places)
+    least_blows = 1 if sides != "both" and most == 1 else None
+    return Layout(sounding.geometry.offset_m, step_m, sides=sides, least_blows=least_blows)
 
 
 def _channels(blow: Blow) -> tuple[Channel, ...]:

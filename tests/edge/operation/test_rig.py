@@ -24,7 +24,7 @@ from downhole_host.store.project import Project
 from tests import rigs
 
 CONFIG = scripts.demo_config("rig")
-HAMMERS = Hammers(arm_pin=4, left_pin=5, right_pin=6, pulse_s=0.002, rest_s=0.0)
+HAMMERS = Hammers(arm_pin=4, left_pin=20, right_pin=21, pulse_s=0.002, rest_s=0.0)
 ENCODER = Encoder(23, 24, 100.0, clamp_pin=22)
 
 
@@ -97,7 +97,7 @@ def test_hammers_need_arming_and_are_off_at_the_start_and_after_a_fault(tmp_path
             crew.rig.do(actions.Start("T"))
             with pytest.raises(DownholeError, match="not armed"):
                 crew.rig.do(actions.Fire("left"))
-            assert panel.history == [(5, False), (6, False)]
+            assert panel.history == [(20, False), (21, False)]
             panel.set_input(4, False)
             panel.on_fire = lambda pin: 1 / 0
             crew.rig.do(actions.Fire("left"))
@@ -105,7 +105,7 @@ def test_hammers_need_arming_and_are_off_at_the_start_and_after_a_fault(tmp_path
     panel = None
     with pytest.raises(ZeroDivisionError):
         work()
-    assert panel.history[2:] == [(5, True), (5, False), (5, False), (6, False)]
+    assert panel.history[2:] == [(20, True), (20, False), (20, False), (21, False)]
 
 
 def test_an_overrun_that_swallows_a_trigger_is_announced(tmp_path):
