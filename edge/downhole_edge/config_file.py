@@ -114,12 +114,15 @@ def _conflicts(config: RigConfig) -> Iterator[str]:
     seconds = config.trigger.pre_trigger_s + config.trigger.length_s
     if 3 * len(config.channel) * seconds * config.adc.rate_hz > 0.99 * MAX_BLOW_BYTES:
         yield f"a blow would be over {MAX_BLOW_BYTES / 1e6:g} MB. Shorten trigger.length_s."
-    hammers = config.hammers
-    if config.plan and (not hammers or None in (hammers.left_pin, hammers.right_pin)):
-        yield "[plan] needs [hammers], with left_pin and right_pin."
+    lacking = [side for side in config.sounding.struck if side not in config.hammer_sides]
+    if config.plan and lacking:
+        yield (
+            f"[plan] needs [hammers], with {' and '.join(f'{side}_pin' for side in lacking)}. For "
+            'a beam that is struck on one end only, set sounding.sides to "left" or "right".'
+        )
     if config.plan and config.plan.when == "depth" and not config.encoder:
         yield 'plan.when = "depth" needs [encoder].'
-    if config.sasw and not hammers:
+    if config.sasw and not config.hammers:
         yield "[sasw] needs [hammers], for its arm_pin, pulse_s and rest_s."
     if config.adc.serial_port and config.adc.mode == "direct":
         yield 'adc.serial_port needs mode = "front-end".'
