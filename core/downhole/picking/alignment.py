@@ -47,12 +47,19 @@ class Alignment:
     period_s: float
 
 
-def align(motions: Sequence[Motion], period_s: float, right_inverted: bool = False) -> Alignment:
+def align(
+    motions: Sequence[Motion],
+    period_s: float,
+    right_inverted: bool = False,
+    centre_s: float | None = None,
+) -> Alignment:
+    """`centre_s` is when the wave comes, if that is known."""
     channels = tuple(sorted({channel for motion in motions for channel in motion.channels}))
     clock = max((motion.series for motion in motions), key=lambda series: len(series.times_s))
     signed = [_signed(motion, channels, clock, right_inverted) for motion in motions]
     noises = [motion.series.noise() for motion in motions]
-    centre_s = _arrival_s(motions, signed, noises, period_s)
+    if centre_s is None:
+        centre_s = _arrival_s(motions, signed, noises, period_s)
     own_s = [_nearest_burst_s(series, centre_s, period_s) for series in signed]
     peaks = [
         _peak(series, at_s, period_s) / noise

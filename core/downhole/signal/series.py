@@ -47,6 +47,10 @@ class Series:
 
     def noise(self) -> float:
         """The rms of the background on one channel."""
+        return self._noise
+
+    @cached_property
+    def _noise(self) -> float:
         rows = np.atleast_2d(self.values)
         level = background(rows)
         # Ringing can fill most of a record. The short stretches before the trigger and before the

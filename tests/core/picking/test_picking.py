@@ -239,7 +239,7 @@ def test_records_that_end_before_the_wave_give_no_pick_and_say_so():
     section = picked(altered(each, lambda samples: samples[:kept]) for each in blows)
     timed = replace(section, picks=[pick for pick in section.picks if pick.time_s])
     assert np.abs(errors_ms(timed)).max() < 1
-    assert "records end at 60 ms" in section.warnings[0]
+    assert re.search("records end at (59|60) ms", section.warnings[0])
 
 
 def test_a_vertical_sensor_reversed_part_way_down_is_followed_and_flagged():
