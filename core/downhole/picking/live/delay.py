@@ -1,0 +1,65 @@
+"""How much later one arrival comes than another, by correlating their first swings."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.picking.features import Lobe
+from downhole.picking.tracking import Arrival
+from downhole.signal.attributes import taper
+
+# In periods from the first peak: through the first crossover, and short of most echoes.
+WINDOW = (-0.6, 0.6)
+STEPS = 64
+ROUNDS = 3
+MOST_SHIFT = 5.0  # steps in a round; the tracker has already chosen the cycle
+SHAPE_ERROR_PERIODS = 0.006  # what the probe's coupling and faint echoes do to a noiseless time
+UNLIKE_ERROR_PERIODS = 0.1  # times the part of one swing that is not in the other
+
+
+@dataclass(frozen=True)
+class Delay:
+    seconds: float
+    sigma_s: float  # from the change of shape between the two, which no further blow lessens
+    likeness: float
+
+
+def delay(upper: Arrival, lower: Arrival, lobe: Lobe) -> Delay:
+    """The mean of the delays of the swing and of its slope.
+
+    Hiss disturbs the slope more, and an engine's rumble the swing.
+    """
+    period_s = (upper.period_s + lower.period_s) / 2
+    offsets_s = (lobe.peak + np.linspace(*WINDOW, STEPS)) * period_s
+    step_s = float(offsets_s[1] - offsets_s[0])
+    first, shift_s = upper.wavelet(offsets_s), 0.0
+    for _ in range(ROUNDS):
+        second = lower.wavelet(offsets_s + shift_s)
+        steps = _lag_steps(first, second) + _lag_steps(np.gradient(first), np.gradient(second))
+        shift_s += steps / 2 * step_s
+    likeness = float(_unit(first) * _unit(second) @ taper(STEPS))
+    unlike = math.sqrt(max(1 - likeness**2, 0.0))
+    return Delay(
+        lower.time_s - upper.time_s + shift_s, UNLIKE_ERROR_PERIODS * unlike * period_s, likeness
+    )
+
+
+def noise_sigma_s(arrival: Arrival) -> float:
+    """Noise of rms σ moves a swing of amplitude A by σ/A radians."""
+    return arrival.period_s / (2 * math.pi * arrival.signal_to_noise)
+
+
+def _unit(values: Floats) -> Floats:
+    window = taper(len(values))
+    values = values - values @ window / window.sum()
+    return np.asarray(values / np.sqrt(values**2 @ window + 1e-300))
+
+
+def _lag_steps(first: Floats, second: Floats) -> float:
+    """One Gauss-Newton step toward the greatest correlation."""
+    first, second, window = _unit(first), _unit(second), taper(len(first))
+    slope = np.gradient(first + second) / 2
+    steps = (first - second) * slope @ window / max(slope**2 @ window, 1e-150)
+    return float(np.clip(steps, -MOST_SHIFT, MOST_SHIFT))

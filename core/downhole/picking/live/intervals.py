@@ -1,0 +1,139 @@
+"""Interval velocities at one depth, with their ranges and the doubts about them."""
+
+import itertools
+import math
+import statistics
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from downhole.picking.features import Lobe
+from downhole.picking.live.delay import SHAPE_ERROR_PERIODS, Delay, delay, noise_sigma_s
+from downhole.picking.live.layers import THINNEST_M, Layers, Timing, Velocity
+from downhole.picking.live.progress import Interval
+from downhole.picking.tracking import Arrival
+
+ONSET_ERROR_PERIODS = 0.04  # the near field blurs the onset, on which the first interval rests
+ODD_SPEED = 1.5  # times the velocity above, or as much below it
+ODD_PERIOD = 1.2
+ODD_LIKENESS = 0.9
+CLEAR_SHAPE = 12.0  # signal to noise at which a change of shape is not the noise's doing
+WIDE = 0.1  # half of a range, over its velocity
+NO_LATER = "the wave came no later than at the depth above"
+
+
+@dataclass(frozen=True)
+class End:
+    """The top or the bottom of an interval."""
+
+    arrival: Arrival
+    time_s: float
+    flags: tuple[str, ...]
+    trigger_sigma_s: float  # of the mean of its blows
+
+    @property
+    def depth_m(self) -> float:
+        return self.arrival.stack.receiver.depth_m
+
+    @property
+    def shape_sigma_s(self) -> float:
+        return SHAPE_ERROR_PERIODS * self.arrival.period_s
+
+
+class Measured(NamedTuple):
+    layers: Layers  # down to the deepest end
+    intervals: tuple[Interval, ...] = ()
+    another_blow_helps: bool = False
+
+
+def from_the_beam(layers: Layers, end: End) -> Measured:
+    sigma_s = math.hypot(noise_sigma_s(end.arrival), end.trigger_sigma_s, end.shape_sigma_s)
+    timing = Timing(end.time_s, sigma_s, ONSET_ERROR_PERIODS * end.arrival.period_s)
+    layers, velocity = layers.deepened(end.depth_m, timing, leaning=False)
+    return Measured(layers, (_interval(0.0, end.depth_m, velocity, False, end.flags),))
+
+
+def between_depths(layers: Layers, upper: End, lower: End, lobe: Lobe) -> Measured:
+    """One receiver, at two depths and so on different blows."""
+    found = delay(upper.arrival, lower.arrival, lobe)
+    chance_s = math.hypot(noise_sigma_s(lower.arrival), lower.trigger_sigma_s)
+    timing = Timing(found.seconds, math.hypot(chance_s, lower.shape_sigma_s), found.sigma_s)
+    above = layers.reaching(upper.depth_m, upper.time_s)
+    layers, velocity = above.deepened(lower.depth_m, timing, leaning=True)
+    flags = upper.flags + lower.flags + _odd_speed(above, velocity) + _odd_shape(upper, lower, found)
+    return Measured(
+        layers,
+        (_interval(upper.depth_m, lower.depth_m, velocity, False, flags),),
+        _is_wide(velocity) and chance_s > math.hypot(lower.shape_sigma_s, found.sigma_s / 2),
+    )
+
+
+def between_receivers(
+    layers: Layers, ends: Sequence[End], lobe: Lobe, scatters_s: Sequence[float]
+) -> Measured:
+    """True intervals. `scatters_s` are the errors of the delays that the blows' spread shows."""
+    intervals, helps = [], False
+    for (upper, lower), scatter_s in zip(itertools.pairwise(ends), scatters_s, strict=True):
+        if lower.depth_m - upper.depth_m < THINNEST_M:
+            continue
+        found = delay(upper.arrival, lower.arrival, lobe)
+        chance_s = math.hypot(noise_sigma_s(upper.arrival), noise_sigma_s(lower.arrival))
+        chance_s = max(chance_s, scatter_s)
+        shape_s = math.hypot(upper.shape_sigma_s, lower.shape_sigma_s, found.sigma_s)
+        above = layers.reaching(upper.depth_m, upper.time_s)
+        timing = Timing(found.seconds, chance_s, shape_s)
+        layers, velocity = above.deepened(lower.depth_m, timing, leaning=False)
+        flags = upper.flags + lower.flags + _odd_speed(above, velocity)
+        flags += _odd_shape(upper, lower, found)
+        intervals.append(_interval(upper.depth_m, lower.depth_m, velocity, True, flags))
+        helps |= _is_wide(velocity) and chance_s > shape_s / 2
+    return Measured(layers, tuple(intervals), helps)
+
+
+def repeatability(delays_s: Sequence[float]) -> float | None:
+    """The standard deviation of the velocities that single blows give, over their mean.
+
+    >>> round(repeatability([1 / 198, 1 / 200, 1 / 202]), 4)
+    0.01
+    """
+    if len(delays_s) < 2 or min(delays_s) <= 0:
+        return None
+    speeds = [1 / each for each in delays_s]
+    return statistics.stdev(speeds) / statistics.fmean(speeds)
+
+
+def _interval(
+    top_m: float, bottom_m: float, velocity: Velocity | None, is_true: bool, flags: Sequence[str]
+) -> Interval:
+    flags = tuple(dict.fromkeys(flags))
+    if velocity is None:
+        return Interval(top_m, bottom_m, None, is_true, (*flags, NO_LATER))
+    low_mps, mps, high_mps = velocity
+    return Interval(top_m, bottom_m, mps, is_true, flags, low_mps, high_mps)
+
+
+def _is_wide(velocity: Velocity | None) -> bool:
+    if velocity is None or velocity.high_mps is None:
+        return True
+    return velocity.high_mps - velocity.low_mps > 2 * WIDE * velocity.mps
+
+
+def _odd_speed(above: Layers, velocity: Velocity | None) -> tuple[str, ...]:
+    if velocity is None or not math.isfinite(above.spread):
+        return ()
+    before_mps = 1 / above.slowness[-1]
+    if 1 / ODD_SPEED < velocity.mps / before_mps < ODD_SPEED:
+        return ()
+    return (
+        f"the wave is much {'faster' if velocity.mps > before_mps else 'slower'} than the "
+        f"{before_mps:.0f} m/s above: a new layer, or a wrong depth",
+    )
+
+
+def _odd_shape(upper: End, lower: End, found: Delay) -> tuple[str, ...]:
+    one, other = upper.arrival, lower.arrival
+    if min(one.signal_to_noise, other.signal_to_noise) < CLEAR_SHAPE:
+        return ()
+    if found.likeness > ODD_LIKENESS and 1 / ODD_PERIOD < other.period_s / one.period_s < ODD_PERIOD:
+        return ()
+    return ("the wave has changed its shape: a strong boundary, or a beam that has moved",)

@@ -1,0 +1,125 @@
+"""The layers measured so far, and the velocity of the next one with rays bent through them."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.velocity.interval import FASTEST_MPS
+from downhole.velocity.rays import ray_lengths_m
+
+SLOWEST_MPS = 15.0
+THINNEST_M = 0.05  # a gap thinner than this belongs to the layer above it
+ROUNDS = 8
+SETTLED = 1e-3  # of the slowness
+LOG_SLOWNESS = np.linspace(-math.log(FASTEST_MPS["s"]), -math.log(SLOWEST_MPS), 2400)
+# From one interval to the next, the logarithm of Vs changes by a little or, at a boundary, a lot.
+USUAL_CHANGE = 0.1
+BOUNDARY_CHANGE = 0.6
+BOUNDARY_SHARE = 0.25
+RAY_ERROR = 0.02  # of a delay: a wave is not a ray, and a depth is not exact
+
+
+class Velocity(NamedTuple):
+    low_mps: float
+    mps: float
+    high_mps: float | None  # None where the delay could be nothing
+
+
+class Timing(NamedTuple):
+    """A delay between two depths, with its errors."""
+
+    delay_s: float
+    lower_sigma_s: float  # of the lower time, which the next interval will share
+    other_sigma_s: float
+
+
+@dataclass(frozen=True)
+class Layers:
+    offset_m: float
+    bottoms_m: tuple[float, ...] = ()
+    slowness: tuple[float, ...] = ()
+    spread: float = math.inf  # of the last slowness's logarithm
+    error_s: float = 0.0  # by which the deepest time is thought to be late
+    sigma_s: float = 0.0  # of that
+
+    @property
+    def bottom_m(self) -> float:
+        return self.bottoms_m[-1] if self.bottoms_m else 0.0
+
+    def time_s(self, depth_m: float) -> float:
+        """Along the bent ray. The last layer has no end."""
+        return float(self._lengths_m(depth_m) @ self.slowness) if depth_m > 0 else 0.0
+
+    def reaching(self, depth_m: float, time_s: float) -> "Layers":
+        """Ending at a depth: cut short, or with the gap filled from the travel time to there."""
+        if depth_m > self.bottom_m + THINNEST_M:
+            slowness, _, _ = self._solve(depth_m, time_s)
+            return self._with(depth_m, slowness)
+        kept = sum(top_m < depth_m for top_m in (0.0, *self.bottoms_m)[: len(self.bottoms_m)])
+        bottoms_m = (*self.bottoms_m[: kept - 1], depth_m) if kept else ()
+        return replace(self, bottoms_m=bottoms_m, slowness=self.slowness[:kept])
+
+    def deepened(
+        self, depth_m: float, timing: Timing, *, leaning: bool
+    ) -> tuple["Layers", Velocity | None]:
+        """One more layer, and its velocity if the delay allows one.
+
+        A true interval stands alone. One between two depths' blows is `leaning`: it shares the
+        error of the upper time with the interval above, and the velocity there counts for as much
+        as the delay is uncertain. A sharp delay outweighs it, so a boundary shows at once.
+        """
+        delay_s = timing.delay_s + self.error_s * leaning
+        around, length_m, left_s = self._solve(depth_m, self.time_s(self.bottom_m) + delay_s)
+        sigma_s = math.hypot(
+            timing.lower_sigma_s, timing.other_sigma_s, self.sigma_s * leaning, RAY_ERROR * delay_s
+        )
+        misfits_s = left_s - length_m * (np.exp(LOG_SLOWNESS) - around)
+        weights = np.exp(-0.5 * (misfits_s / sigma_s) ** 2)
+        if weights.max() < math.exp(-2.0):  # no ground is that fast, or that slow
+            filler = self._with(depth_m, self.slowness[-1] if self.slowness else around)
+            return replace(filler, error_s=0.0, sigma_s=timing.lower_sigma_s), None
+        is_open = weights[0] > math.exp(-2.0)
+        if leaning and math.isfinite(self.spread):
+            change = LOG_SLOWNESS - math.log(self.slowness[-1])
+            for_each = [(1 - BOUNDARY_SHARE, USUAL_CHANGE), (BOUNDARY_SHARE, BOUNDARY_CHANGE)]
+            widths = [(share, math.hypot(size, self.spread)) for share, size in for_each]
+            weights *= sum(a / w * np.exp(-0.5 * (change / w) ** 2) for a, w in widths)
+        weights /= weights.sum()
+        high, middle, low = np.exp(-np.interp([0.025, 0.5, 0.975], weights.cumsum(), LOG_SLOWNESS))
+        share, misfit_s = (timing.lower_sigma_s / sigma_s) ** 2, weights @ misfits_s
+        variance = (1 - share) * timing.lower_sigma_s**2
+        variance += share**2 * (weights @ (misfits_s - misfit_s) ** 2)
+        layers = replace(
+            self._with(depth_m, 1 / middle),
+            spread=math.sqrt(weights @ (LOG_SLOWNESS + math.log(middle)) ** 2),
+            error_s=float(share * misfit_s),
+            sigma_s=math.sqrt(variance),
+        )
+        return layers, Velocity(float(low), float(middle), None if is_open else float(high))
+
+    def _with(self, depth_m: float, slowness: float) -> "Layers":
+        return Layers(self.offset_m, (*self.bottoms_m, depth_m), (*self.slowness, float(slowness)))
+
+    def _lengths_m(self, depth_m: float) -> Floats:
+        ends = np.array([depth_m]), np.array([self.offset_m])
+        return np.asarray(ray_lengths_m(np.array(self.bottoms_m), np.array(self.slowness), *ends)[0])
+
+    def _solve(self, depth_m: float, time_s: float) -> tuple[float, float, float]:
+        """The new layer's slowness, the ray's length in it, and the time that no Vs accounts for.
+
+        By Fermat's principle that length is the slope of the time against the slowness, so this
+        is Newton's method.
+        """
+        slowness = self.slowness[-1] if self.slowness else 1 / SLOWEST_MPS
+        for _ in range(ROUNDS):
+            trial = self._with(depth_m, slowness)
+            lengths_m = trial._lengths_m(depth_m)
+            left_s = time_s - float(lengths_m @ trial.slowness)
+            better = slowness + left_s / lengths_m[-1]
+            slowness = min(max(better, 1 / FASTEST_MPS["s"]), 1 / SLOWEST_MPS)
+            if abs(slowness / trial.slowness[-1] - 1) < SETTLED:
+                break
+        return trial.slowness[-1], float(lengths_m[-1]), left_s
