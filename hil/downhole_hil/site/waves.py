@@ -12,7 +12,6 @@ from downhole_hil.site.ground import Ground, Ray
 REFERENCE_HZ = 60.0  # the strata's velocities hold here; damping speeds up higher frequencies
 CASING_MPS = 1650.0
 BEAM_POINTS = 3  # along half of a beam; the other half mirrors them
-NEAR_FIELD = 0.3
 ECHO_DAMPING = 0.025
 
 
@@ -68,10 +67,8 @@ class Site:
             across = p_wave * np.sqrt(1 - p.cosine**2)
             down = p_wave * p.cosine + s_wave * (1 - s.cosine**2) + guided + rods
         else:
-            # The near field falls off a power of distance faster, and starts with the P wave.
-            near = NEAR_FIELD * shear * self._along(p, hz) / (1 + s.time_s * self.frequency_hz) ** 2
-            s_wave *= self._beam(depth_m, s, hz)
-            reversing = s_wave - near + rods + self.reversed_p * p_wave
+            s_wave *= self._beam(depth_m, s, hz) * _near_field(hz, s.time_s, p.time_s)
+            reversing = s_wave + rods + self.reversed_p * p_wave
             along = reversing * (1 if side == "left" else -1) + 0.4 * guided
             across = self.p_on_beam * p_wave + 0.3 * guided
             down = self.p_on_beam * p_wave * p.cosine + guided
@@ -136,6 +133,16 @@ class Site:
             return np.asarray(1j * hz / self.frequency_hz)
         s = 1j * hz / self.geophone_hz
         return np.asarray(s * s / (s * s + 2 * self.geophone_damping * s + 1))
+
+
+def _near_field(hz: Floats, s_time_s: float, p_time_s: float) -> Complexes:
+    """Stokes' motion across a point force, over its far field (Aki & Richards, equation 4.23).
+
+    The near field falls off faster than the S wave, and starts with the P wave.
+    """
+    k, ratio = 2 * np.pi * np.maximum(hz, 0.1) * s_time_s, p_time_s / s_time_s
+    with_p = np.exp(1j * k * (1 - ratio)) * (1j * ratio / k + 1 / k**2)
+    return np.asarray(1 - 1j / k - 1 / k**2 + with_p)
 
 
 def _pulse(hz: Floats, centre_hz: float, decay_per_radian: float = 0.45) -> Complexes:

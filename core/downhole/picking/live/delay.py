@@ -15,7 +15,7 @@ WINDOW = (-0.6, 0.6)
 STEPS = 64
 ROUNDS = 3
 MOST_SHIFT = 5.0  # steps in a round; the tracker has already chosen the cycle
-SHAPE_ERROR_PERIODS = 0.006  # what the probe's coupling and faint echoes do to a noiseless time
+SHAPE_ERROR_PERIODS = 0.009  # what the probe's coupling and faint echoes do to a noiseless time
 UNLIKE_ERROR_PERIODS = 0.1  # times the part of one swing that is not in the other
 
 

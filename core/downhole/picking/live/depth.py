@@ -2,17 +2,16 @@
 
 import itertools
 import math
-import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from downhole.picking.alignment import CLEAR, align
+from downhole.picking.alignment import align
 from downhole.picking.conditioning import Motion
 from downhole.picking.live import intervals, slips
 from downhole.picking.live.delay import delay
 from downhole.picking.live.intervals import End, Measured
-from downhole.picking.live.layers import THINNEST_M, Layers
-from downhole.picking.live.progress import Progress, Slip
+from downhole.picking.live.layers import Layers
+from downhole.picking.live.progress import Interval, Progress, Slip
 from downhole.picking.live.slips import Struck, Trigger
 from downhole.picking.live.trail import Trail
 from downhole.picking.stack_time import Measurement
@@ -21,7 +20,9 @@ from downhole.picking.tracking import Arrival
 from downhole.picking.verdict import Verdict, judge
 
 MOST_BLOWS = 32  # stacked on the rig at one depth; the host stacks them all
-KNOWN_SHAPE = 0.85  # likeness to the wave above at which a faint blow is plainly that wave
+# A faint blow is plainly the wave of the depths above at this likeness and signal to noise.
+KNOWN_SHAPE = 0.85
+KNOWN_CLEAR = 4.0
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,11 @@ class Routine:
     least_blows: int
     step_m: float | None
 
-    def is_enough(self, sides: Sequence[str]) -> bool:
-        return len(sides) >= self.least_blows and (self.one_sided or len(set(sides)) > 1)
+    def has_its_sides(self, singles: Sequence["Single"]) -> bool:
+        return self.one_sided or len({each.motion.blow.side for each in singles}) > 1
+
+    def is_enough(self, singles: Sequence["Single"]) -> bool:
+        return len(singles) >= self.least_blows and self.has_its_sides(singles)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,7 @@ class Single:
 
     motion: Motion
     arrivals: tuple[Arrival, ...]  # at every receiver, or none if any was in doubt
+    delays_s: tuple[float, ...]  # from each receiver to the next
 
     @property
     def struck(self) -> Struck:
@@ -59,9 +64,9 @@ class Single:
 
 
 class Depth:
-    def __init__(self, above: Above, routine: Routine) -> None:
+    def __init__(self, above: Above, routine: Routine, from_m: float) -> None:
         self.above = self.below = above  # below: what the next depth will have above it
-        self._routine = routine
+        self._routine, self._from_m = routine, from_m  # where the probe was last struck
         self._singles: list[Single] = []
         self._done: list[Single] = []  # the blows that first made this depth enough
 
@@ -93,13 +98,16 @@ class Depth:
         stacks = stack(alignment, judge(alignment))
         beside = next((each.arrivals for each in self._singles if each.arrivals), ())
         found = self.above.trail.find(stacks, beside)
-        is_sure = len(found) == len(stacks) and all(each.is_sure for each in found)
-        return Single(motion, tuple(found) if is_sure else ())
+        if not found or len(found) < len(stacks) or not all(each.is_sure for each in found):
+            return Single(motion, (), ())
+        pairs = itertools.pairwise(found)
+        delays_s = (delay(*pair, self.above.trail.lobe(found)).seconds for pair in pairs)
+        return Single(motion, tuple(found), tuple(delays_s))
 
     def _known_by_shape(self, verdict: Verdict, single: Single) -> Verdict:
         """A blow is not weak if the wave of the depths above is plain in it."""
         is_plain = bool(single.arrivals and self.above.trail.above) and all(
-            each.likeness >= KNOWN_SHAPE and each.signal_to_noise >= CLEAR / 1.5
+            each.likeness >= KNOWN_SHAPE and each.signal_to_noise >= KNOWN_CLEAR
             for each in single.arrivals
         )
         if verdict.grade == "weak" and verdict.usable and is_plain:
@@ -110,8 +118,7 @@ class Depth:
         done, step_m = [each.struck for each in self._done], self._routine.step_m
         if not (done and step_m and self._singles[-1].arrivals and self.below.layers.slowness):
             return None
-        layers = self.below.layers
-        step_s = layers.time_s(layers.bottom_m + step_m) - layers.time_s(layers.bottom_m)
+        step_s = self.below.layers.further_s(step_m)
         later = [each.struck for each in self._singles if each.arrivals and each not in self._done]
         found = (
             slips.not_advanced(done, later[first:], self.above.trigger, step_s, step_m)
@@ -123,71 +130,73 @@ class Depth:
         self, verdicts: Sequence[Verdict], stacks: Sequence[Stack], used: Sequence[Single]
     ) -> Progress:
         trail, self.below = self.above.trail, self.above
-        if not (here := trail.find(stacks)):
-            unpicked = tuple(map(Measurement, stacks))
-            doubts = unpicked[0].flags if unpicked else ()
-            return Progress("s", verdicts[-1], unpicked, doubts=doubts, another_blow_helps=True)
-        clipped = ("the wave is clipped",) * any(v.grade == "clipped" and v.usable for v in verdicts)
-        picks = {each.stack: trail.measure(each, here) for each in here}
-        picks = {key: replace(each, flags=each.flags + clipped) for key, each in picks.items()}
-        measurements = tuple(picks.get(each) or Measurement(each) for each in stacks)
-        sides = [each.motion.blow.side for each in used]
+        here = trail.find(stacks)
+        measurements = self._picks(verdicts, stacks, here)
+        flags = tuple(flag for each in measurements for flag in each.flags)
+        if not here:
+            return Progress(
+                "s", verdicts[-1], measurements, doubts=flags[:1], another_blow_helps=True
+            )
         timed = [each for each in used if len(each.arrivals) == len(here)]
+        if not self._done and self._routine.is_enough(timed):
+            self._done = timed
         trigger = self.above.trigger.extended([each.struck for each in timed])
         ends = [
-            End(each, time_s, picks[each.stack].flags, trigger.scatter_s / math.sqrt(len(used)))
-            for each in here
-            if (time_s := picks[each.stack].time_s)
+            End(arrival, pick.time_s, pick.flags, trigger.scatter_s / math.sqrt(len(used)))
+            for arrival in here
+            for pick in measurements
+            if pick.stack is arrival.stack and pick.time_s
         ]
-        measured, repeatability = self._measure(ends, timed)
+        measured = self._measure(ends, timed)
         self.below = self._handed_down(here, ends, measured.layers, trigger)
-        if not self._done and self._routine.is_enough([each.motion.blow.side for each in timed]):
-            self._done = timed
-        slip = self._too_deep(ends, measured)
-        said = (slip.reason,) if slip else ()
-        is_told = len(ends) > 1 or self._routine.one_sided or len(set(sides)) > 1
-        told = tuple(replace(i, flags=said + i.flags) for i in measured.intervals if is_told)
-        pick_flags = tuple(flag for each in measurements for flag in each.flags)
+        slip = self._too_deep(ends)
+        told = self._told(measured.intervals, used, slip)
+        # An interval also carries the flags of the pick above, which were said in their time.
+        old = self.above.last.flags if self.above.last else ()
+        new = (flag for each in told for flag in each.flags if flag not in old)
         return Progress(
             "s",
             verdicts[-1],
             measurements,
             told,
-            self._routine.is_enough(sides) and not pick_flags,
+            self._routine.is_enough(used) and not flags,
             min(each.signal_to_noise for each in here) if len(here) == len(stacks) else 0.0,
-            tuple(dict.fromkeys(said + pick_flags + self._own_flags(told))),
+            tuple(dict.fromkeys([*([slip.reason] if slip else []), *flags, *new])),
             slip,
-            repeatability,
+            measured.repeatability,
             measured.another_blow_helps,
         )
 
-    def _own_flags(self, told: Sequence[intervals.Interval]) -> tuple[str, ...]:
-        """An interval also carries the flags of the pick above, which were said in their time."""
-        old = self.above.last.flags if self.above.last else ()
-        return tuple(flag for each in told for flag in each.flags if flag not in old)
+    def _picks(
+        self, verdicts: Sequence[Verdict], stacks: Sequence[Stack], here: Sequence[Arrival]
+    ) -> tuple[Measurement, ...]:
+        clipped = tuple({v.reason for v in verdicts if v.grade == "clipped" and v.usable})
+        picks = (self.above.trail.measure(each, here) for each in here)
+        found = {each.stack: replace(each, flags=each.flags + clipped) for each in picks}
+        return tuple(found.get(each) or Measurement(each) for each in stacks)
 
-    def _measure(self, ends: Sequence[End], timed: Sequence[Single]) -> tuple[Measured, float | None]:
-        """The intervals, and the repeatability of the least repeatable."""
+    def _measure(self, ends: Sequence[End], timed: Sequence[Single]) -> Measured:
         layers, last = self.above.layers, self.above.last
         if not ends:
-            return Measured(layers), None
+            return Measured(layers)
         lobe = self.above.trail.lobe([each.arrival for each in ends])
         if len(ends) > 1:
-            delays_s = [
-                [delay(each.arrivals[upper], each.arrivals[lower], lobe).seconds for each in timed]
-                for upper, lower in itertools.pairwise(range(len(ends)))
-            ]
-            errors_s = [statistics.stdev(d) / len(d) ** 0.5 if d[1:] else 0.0 for d in delays_s]
-            spreads = [each for d in delays_s if (each := intervals.repeatability(d)) is not None]
-            measured = intervals.between_receivers(layers, ends, lobe, errors_s)
-            return measured, max(spreads, default=None)
+            return intervals.between_receivers(layers, ends, lobe, [s.delays_s for s in timed])
+        times_s = [each.struck.time_s for each in timed]
         if last is None:
-            spread = intervals.repeatability([each.struck.time_s for each in timed])
-            return intervals.from_the_beam(layers, ends[0]), spread
-        if ends[0].depth_m < last.depth_m + THINNEST_M:
-            return Measured(layers), None
-        spread = intervals.repeatability([s.struck.time_s - last.arrival.time_s for s in timed])
-        return intervals.between_depths(layers, last, ends[0], lobe), spread
+            return intervals.from_the_beam(layers, ends[0], times_s)
+        return intervals.between_depths(layers, last, ends[0], lobe, times_s)
+
+    def _told(
+        self, found: Sequence[Interval], used: Sequence[Single], slip: Slip | None
+    ) -> tuple[Interval, ...]:
+        """An interval between depths waits until each side that is to be struck has been."""
+        flags = [slip.reason] if slip else []
+        if not any(each.is_true for each in found) and not self._routine.has_its_sides(used):
+            if not self._routine.has_its_sides(self._singles):
+                return ()
+            flags.append("only one side gave a usable blow")
+        return tuple(replace(each, flags=(*flags, *each.flags)) for each in found)
 
     def _handed_down(
         self, here: Sequence[Arrival], ends: Sequence[End], layers: Layers, trigger: Trigger
@@ -197,11 +206,12 @@ class Depth:
             return Above(layers, trail, trigger, ends[-1])
         return replace(self.above, trail=trail, trigger=trigger)
 
-    def _too_deep(self, ends: Sequence[End], measured: Measured) -> Slip | None:
-        layers, last, step_m = self.above.layers, self.above.last, self._routine.step_m
-        if not (ends and last and step_m):
+    def _too_deep(self, ends: Sequence[End]) -> Slip | None:
+        last, step_m = self.above.last, self._routine.step_m
+        if not (ends and last and step_m) or last.arrival.stack.position_m != self._from_m:
             return None
-        step_s = layers.time_s(last.depth_m + step_m) - layers.time_s(last.depth_m)
-        steps = (ends[-1].arrival.time_s - last.arrival.time_s) / step_s if step_s > 0 else 1e9
+        if (step_s := self.above.layers.further_s(step_m)) <= 0:
+            return None
+        steps = (ends[-1].arrival.time_s - last.arrival.time_s) / step_s
         blows = [each.motion.blow for each in self._singles]
-        return slips.too_deep(blows, last.arrival.stack.position_m, step_m, steps)
+        return slips.too_deep(blows, self._from_m, step_m, steps)

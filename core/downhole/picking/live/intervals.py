@@ -19,6 +19,7 @@ ODD_PERIOD = 1.2
 ODD_LIKENESS = 0.9
 CLEAR_SHAPE = 12.0  # signal to noise at which a change of shape is not the noise's doing
 WIDE = 0.1  # half of a range, over its velocity
+HELPED_SHARE = 0.7  # of the error that blows cannot lessen: below it, more of them gain little
 NO_LATER = "the wave came no later than at the depth above"
 
 
@@ -43,42 +44,55 @@ class End:
 class Measured(NamedTuple):
     layers: Layers  # down to the deepest end
     intervals: tuple[Interval, ...] = ()
+    repeatability: float | None = None  # of the least repeatable
     another_blow_helps: bool = False
 
 
-def from_the_beam(layers: Layers, end: End) -> Measured:
+def from_the_beam(layers: Layers, end: End, times_s: Sequence[float]) -> Measured:
+    """The first depth's. `times_s` are those of its blows, each picked alone."""
     sigma_s = math.hypot(noise_sigma_s(end.arrival), end.trigger_sigma_s, end.shape_sigma_s)
     timing = Timing(end.time_s, sigma_s, ONSET_ERROR_PERIODS * end.arrival.period_s)
     layers, velocity = layers.deepened(end.depth_m, timing, leaning=False)
-    return Measured(layers, (_interval(0.0, end.depth_m, velocity, False, end.flags),))
+    spread = repeatability([each - end.arrival.time_s + end.time_s for each in times_s])
+    return Measured(layers, (_interval(0.0, end.depth_m, velocity, False, end.flags),), spread)
 
 
-def between_depths(layers: Layers, upper: End, lower: End, lobe: Lobe) -> Measured:
+def between_depths(
+    layers: Layers, upper: End, lower: End, lobe: Lobe, times_s: Sequence[float]
+) -> Measured:
     """One receiver, at two depths and so on different blows."""
+    if lower.depth_m - upper.depth_m < THINNEST_M:
+        return Measured(layers)
     found = delay(upper.arrival, lower.arrival, lobe)
     chance_s = math.hypot(noise_sigma_s(lower.arrival), lower.trigger_sigma_s)
     timing = Timing(found.seconds, math.hypot(chance_s, lower.shape_sigma_s), found.sigma_s)
     above = layers.reaching(upper.depth_m, upper.time_s)
     layers, velocity = above.deepened(lower.depth_m, timing, leaning=True)
-    flags = upper.flags + lower.flags + _odd_speed(above, velocity) + _odd_shape(upper, lower, found)
+    flags = (
+        upper.flags + lower.flags + _odd_speed(above, velocity) + _odd_shape(upper, lower, found)
+    )
     return Measured(
         layers,
         (_interval(upper.depth_m, lower.depth_m, velocity, False, flags),),
-        _is_wide(velocity) and chance_s > math.hypot(lower.shape_sigma_s, found.sigma_s / 2),
+        repeatability([each - upper.arrival.time_s for each in times_s]),
+        _is_wide(velocity)
+        and chance_s > HELPED_SHARE * math.hypot(lower.shape_sigma_s, found.sigma_s),
     )
 
 
 def between_receivers(
-    layers: Layers, ends: Sequence[End], lobe: Lobe, scatters_s: Sequence[float]
+    layers: Layers, ends: Sequence[End], lobe: Lobe, by_blow_s: Sequence[Sequence[float]]
 ) -> Measured:
-    """True intervals. `scatters_s` are the errors of the delays that the blows' spread shows."""
-    intervals, helps = [], False
-    for (upper, lower), scatter_s in zip(itertools.pairwise(ends), scatters_s, strict=True):
+    """True intervals. `by_blow_s` has each blow's own delays from one receiver to the next."""
+    intervals, spreads, helps = [], [], False
+    for pair, (upper, lower) in enumerate(itertools.pairwise(ends)):
         if lower.depth_m - upper.depth_m < THINNEST_M:
             continue
         found = delay(upper.arrival, lower.arrival, lobe)
         chance_s = math.hypot(noise_sigma_s(upper.arrival), noise_sigma_s(lower.arrival))
-        chance_s = max(chance_s, scatter_s)
+        if (spread := repeatability([each[pair] for each in by_blow_s])) is not None:
+            spreads.append(spread)
+            chance_s = max(chance_s, spread * found.seconds / math.sqrt(len(by_blow_s)))
         shape_s = math.hypot(upper.shape_sigma_s, lower.shape_sigma_s, found.sigma_s)
         above = layers.reaching(upper.depth_m, upper.time_s)
         timing = Timing(found.seconds, chance_s, shape_s)
@@ -86,8 +100,8 @@ def between_receivers(
         flags = upper.flags + lower.flags + _odd_speed(above, velocity)
         flags += _odd_shape(upper, lower, found)
         intervals.append(_interval(upper.depth_m, lower.depth_m, velocity, True, flags))
-        helps |= _is_wide(velocity) and chance_s > shape_s / 2
-    return Measured(layers, tuple(intervals), helps)
+        helps |= _is_wide(velocity) and chance_s > HELPED_SHARE * shape_s
+    return Measured(layers, tuple(intervals), max(spreads, default=None), helps)
 
 
 def repeatability(delays_s: Sequence[float]) -> float | None:
@@ -134,6 +148,9 @@ def _odd_shape(upper: End, lower: End, found: Delay) -> tuple[str, ...]:
     one, other = upper.arrival, lower.arrival
     if min(one.signal_to_noise, other.signal_to_noise) < CLEAR_SHAPE:
         return ()
-    if found.likeness > ODD_LIKENESS and 1 / ODD_PERIOD < other.period_s / one.period_s < ODD_PERIOD:
+    if (
+        found.likeness > ODD_LIKENESS
+        and 1 / ODD_PERIOD < other.period_s / one.period_s < ODD_PERIOD
+    ):
         return ()
     return ("the wave has changed its shape: a strong boundary, or a beam that has moved",)

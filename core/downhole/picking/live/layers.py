@@ -19,7 +19,7 @@ LOG_SLOWNESS = np.linspace(-math.log(FASTEST_MPS["s"]), -math.log(SLOWEST_MPS), 
 USUAL_CHANGE = 0.1
 BOUNDARY_CHANGE = 0.6
 BOUNDARY_SHARE = 0.25
-RAY_ERROR = 0.02  # of a delay: a wave is not a ray, and a depth is not exact
+RAY_ERROR = 0.012  # of a delay: a wave is not a ray, and a depth is not exact
 
 
 class Velocity(NamedTuple):
@@ -52,6 +52,10 @@ class Layers:
     def time_s(self, depth_m: float) -> float:
         """Along the bent ray. The last layer has no end."""
         return float(self._lengths_m(depth_m) @ self.slowness) if depth_m > 0 else 0.0
+
+    def further_s(self, step_m: float) -> float:
+        """How much later the wave would come a step further down, in ground like the last."""
+        return self.time_s(self.bottom_m + step_m) - self.time_s(self.bottom_m)
 
     def reaching(self, depth_m: float, time_s: float) -> "Layers":
         """Ending at a depth: cut short, or with the gap filled from the travel time to there."""
@@ -105,7 +109,9 @@ class Layers:
 
     def _lengths_m(self, depth_m: float) -> Floats:
         ends = np.array([depth_m]), np.array([self.offset_m])
-        return np.asarray(ray_lengths_m(np.array(self.bottoms_m), np.array(self.slowness), *ends)[0])
+        return np.asarray(
+            ray_lengths_m(np.array(self.bottoms_m), np.array(self.slowness), *ends)[0]
+        )
 
     def _solve(self, depth_m: float, time_s: float) -> tuple[float, float, float]:
         """The new layer's slowness, the ray's length in it, and the time that no Vs accounts for.

@@ -66,4 +66,4 @@ class LivePicker:
         made_m += [depths[-1][0] - depths[-2][0]] if len(depths) > 1 else []
         step_m = self.step_m or min(made_m, default=None)
         routine = Routine(self.one_sided, self.least_blows or LEAST_BLOWS, step_m)
-        depths.append((depth_m, Depth(above, routine)))
+        depths.append((depth_m, Depth(above, routine, depths[-1][0] if depths else 0.0)))
