@@ -1,11 +1,12 @@
 """How much later one arrival comes than another, by correlating their first swings."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from downhole.arrays import Floats
+from downhole.picking.alignment import Alignment, Member
 from downhole.picking.features import Lobe
 from downhole.picking.tracking import Arrival
 from downhole.signal.attributes import taper
@@ -13,7 +14,7 @@ from downhole.signal.attributes import taper
 # In periods from the first peak: through the first crossover, and short of most echoes.
 WINDOW = (-0.6, 0.6)
 STEPS = 64
-ROUNDS = 3
+ROUNDS = 2
 MOST_SHIFT = 5.0  # steps in a round; the tracker has already chosen the cycle
 SHAPE_ERROR_PERIODS = 0.009  # what the probe's coupling and faint echoes do to a noiseless time
 UNLIKE_ERROR_PERIODS = 0.1  # times the part of one swing that is not in the other
@@ -37,13 +38,21 @@ def delay(upper: Arrival, lower: Arrival, lobe: Lobe) -> Delay:
     first, shift_s = upper.wavelet(offsets_s), 0.0
     for _ in range(ROUNDS):
         second = lower.wavelet(offsets_s + shift_s)
-        steps = _lag_steps(first, second) + _lag_steps(np.gradient(first), np.gradient(second))
+        steps = _lag_steps(first, second) + _lag_steps(np.diff(first), np.diff(second))
         shift_s += steps / 2 * step_s
     likeness = float(_unit(first) * _unit(second) @ taper(STEPS))
     unlike = math.sqrt(max(1 - likeness**2, 0.0))
     return Delay(
         lower.time_s - upper.time_s + shift_s, UNLIKE_ERROR_PERIODS * unlike * period_s, likeness
     )
+
+
+def in_one_blow(arrival: Arrival, alignment: Alignment, member: Member, lag_s: float) -> Arrival:
+    """A stack's arrival as one of its blows recorded it."""
+    stack = arrival.stack
+    rows = [i for i, (receiver, _) in enumerate(alignment.channels) if receiver == stack.receiver]
+    wave = member.series.holding(stack.direction @ member.series.values[rows])
+    return replace(arrival, stack=replace(stack, wave=wave), time_s=arrival.time_s + lag_s)
 
 
 def noise_sigma_s(arrival: Arrival) -> float:

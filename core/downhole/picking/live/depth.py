@@ -1,14 +1,14 @@
 """The shear blows at one depth, and what they say in the light of the depths above."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
-from downhole.picking.alignment import align
+from downhole.picking.alignment import Alignment, Member, align
 from downhole.picking.conditioning import Motion
 from downhole.picking.live import intervals, slips
-from downhole.picking.live.delay import delay
+from downhole.picking.live.delay import delay, in_one_blow
 from downhole.picking.live.intervals import End, Measured
 from downhole.picking.live.layers import Layers
 from downhole.picking.live.progress import Interval, Progress, Slip
@@ -43,129 +43,111 @@ class Routine:
     least_blows: int
     step_m: float | None
 
-    def has_its_sides(self, singles: Sequence["Single"]) -> bool:
-        return self.one_sided or len({each.motion.blow.side for each in singles}) > 1
+    def has_its_sides(self, motions: Sequence[Motion]) -> bool:
+        return self.one_sided or len({each.blow.side for each in motions}) > 1
 
-    def is_enough(self, singles: Sequence["Single"]) -> bool:
-        return len(singles) >= self.least_blows and self.has_its_sides(singles)
-
-
-@dataclass(frozen=True, eq=False)
-class Single:
-    """One blow, picked alone."""
-
-    motion: Motion
-    arrivals: tuple[Arrival, ...]  # at every receiver, or none if any was in doubt
-    delays_s: tuple[float, ...]  # from each receiver to the next
-
-    @property
-    def struck(self) -> Struck:
-        return Struck(self.motion.blow, self.arrivals[-1].time_s)
+    def is_enough(self, motions: Sequence[Motion]) -> bool:
+        return len(motions) >= self.least_blows and self.has_its_sides(motions)
 
 
 class Depth:
     def __init__(self, above: Above, routine: Routine, from_m: float) -> None:
         self.above = self.below = above  # below: what the next depth will have above it
         self._routine, self._from_m = routine, from_m  # where the probe was last struck
-        self._singles: list[Single] = []
-        self._done: list[Single] = []  # the blows that first made this depth enough
+        self._motions: list[Motion] = []
+        self._sure: list[Arrival] = []  # in the last stack that left no doubt
+        self._done: list[Struck] = []  # the blows that first made this depth enough
+        self._later: list[Struck] = []  # those since, each picked alone
+        self._delays_s: dict[str, list[float]] = {}  # from receiver to receiver, by blow
 
     def add(self, motion: Motion, period_s: float) -> Progress:
-        self._singles = [*self._singles, self._alone(motion, period_s)][-MOST_BLOWS:]
+        self._motions = [*self._motions, motion][-MOST_BLOWS:]
+        alone = self._alone(motion, period_s) if self._done else None
+        if alone:
+            self._later = [*self._later, Struck(motion.blow, alone.time_s)][1 - MOST_BLOWS :]
         slip = self._not_advanced()
         moved = slip.blow_ids if slip else ()
-        singles = [each for each in self._singles if each.motion.blow.id not in moved]
-        singles = singles or self._done
-        alignment = align([each.motion for each in singles], period_s)
-        verdicts = list(map(self._known_by_shape, judge(alignment), singles))
-        used = [each for each, verdict in zip(singles, verdicts, strict=True) if verdict.usable]
-        progress = self._progress(verdicts, stack(alignment, verdicts), used)
-        if slip is None:
-            return progress
-        heard = self._singles[-1].arrivals[-1].signal_to_noise
-        return replace(
-            progress,
-            verdict=Verdict(motion.blow.id, "next depth", slip.reason, False, heard),
-            intervals=tuple(replace(i, flags=(*i.flags, slip.reason)) for i in progress.intervals),
-            complete=False,
-            doubts=(slip.reason, *progress.doubts),
-            slip=slip,
-            another_blow_helps=False,
-        )
+        motions = [each for each in self._motions if each.blow.id not in moved]
+        alignment = align(motions, period_s, centre_s=self._sure[-1].time_s if self._sure else None)
+        progress = self._progress(alignment, judge(alignment))
+        verdict = progress.verdict
+        if slip and alone:
+            verdict = Verdict(
+                motion.blow.id, "next depth", slip.reason, False, alone.signal_to_noise
+            )
+        elif verdict.grade == "weak" and verdict.usable and self._is_plain(motion, period_s):
+            verdict = replace(verdict, grade="good", reason="")
+        progress = replace(progress, verdict=verdict)
+        return _with_slip(progress, slip) if slip else progress
 
-    def _alone(self, motion: Motion, period_s: float) -> Single:
+    def _alone(self, motion: Motion, period_s: float) -> Arrival | None:
+        """The wave at the deepest receiver in one blow, wherever and whichever way it has turned."""
         alignment = align([motion], period_s)
-        stacks = stack(alignment, judge(alignment))
-        beside = next((each.arrivals for each in self._singles if each.arrivals), ())
-        found = self.above.trail.find(stacks, beside)
-        if not found or len(found) < len(stacks) or not all(each.is_sure for each in found):
-            return Single(motion, (), ())
-        pairs = itertools.pairwise(found)
-        delays_s = (delay(*pair, self.above.trail.lobe(found)).seconds for pair in pairs)
-        return Single(motion, tuple(found), tuple(delays_s))
+        found = self.above.trail.find(stack(alignment, judge(alignment))[-1:], self._sure)
+        return next((each for each in found if each.is_sure), None)
 
-    def _known_by_shape(self, verdict: Verdict, single: Single) -> Verdict:
+    def _is_plain(self, motion: Motion, period_s: float) -> bool:
         """A blow is not weak if the wave of the depths above is plain in it."""
-        is_plain = bool(single.arrivals and self.above.trail.above) and all(
-            each.likeness >= KNOWN_SHAPE and each.signal_to_noise >= KNOWN_CLEAR
-            for each in single.arrivals
+        found = self._alone(motion, period_s) if self.above.trail.above else None
+        return bool(
+            found and found.likeness >= KNOWN_SHAPE and found.signal_to_noise >= KNOWN_CLEAR
         )
-        if verdict.grade == "weak" and verdict.usable and is_plain:
-            return replace(verdict, grade="good", reason="")
-        return verdict
 
     def _not_advanced(self) -> Slip | None:
-        done, step_m = [each.struck for each in self._done], self._routine.step_m
-        if not (done and step_m and self._singles[-1].arrivals and self.below.layers.slowness):
+        if not (self._later and (step_m := self._routine.step_m) and self.below.layers.slowness):
             return None
         step_s = self.below.layers.further_s(step_m)
-        later = [each.struck for each in self._singles if each.arrivals and each not in self._done]
         found = (
-            slips.not_advanced(done, later[first:], self.above.trigger, step_s, step_m)
-            for first in range(len(later))
+            slips.not_advanced(self._done, self._later[first:], self.above.trigger, step_s, step_m)
+            for first in range(len(self._later))
         )
         return next(filter(None, found), None)
 
-    def _progress(
-        self, verdicts: Sequence[Verdict], stacks: Sequence[Stack], used: Sequence[Single]
-    ) -> Progress:
-        trail, self.below = self.above.trail, self.above
-        here = trail.find(stacks)
+    def _progress(self, alignment: Alignment, verdicts: Sequence[Verdict]) -> Progress:
+        stacks, self.below = stack(alignment, verdicts), self.above
+        here = self.above.trail.find(stacks)
         measurements = self._picks(verdicts, stacks, here)
         flags = tuple(flag for each in measurements for flag in each.flags)
         if not here:
             return Progress(
                 "s", verdicts[-1], measurements, doubts=flags[:1], another_blow_helps=True
             )
-        timed = [each for each in used if len(each.arrivals) == len(here)]
-        if not self._done and self._routine.is_enough(timed):
-            self._done = timed
-        trigger = self.above.trigger.extended([each.struck for each in timed])
+        members = [m for m, v in zip(alignment.members, verdicts, strict=True) if v.usable]
+        used = [each.motion for each in members]
+        timed = [
+            (m, lag_s) for m, lag_s in zip(members, stacks[0].lags_s, strict=True) if m.is_matched
+        ]
+        struck = [Struck(each.motion.blow, here[-1].time_s + lag_s) for each, lag_s in timed]
+        if len(here) == len(stacks) and all(each.is_sure for each in here):
+            self._sure = here
+            if not self._done and self._routine.is_enough(used):
+                self._done = struck or [Struck(used[0].blow, here[-1].time_s)]
+        trigger = self.above.trigger.extended(struck)
         ends = [
             End(arrival, pick.time_s, pick.flags, trigger.scatter_s / math.sqrt(len(used)))
             for arrival in here
             for pick in measurements
             if pick.stack is arrival.stack and pick.time_s
         ]
-        measured = self._measure(ends, timed)
+        measured = self._measure(ends, alignment, timed)
         self.below = self._handed_down(here, ends, measured.layers, trigger)
-        slip = self._too_deep(ends)
-        told = self._told(measured.intervals, used, slip)
+        told = self._told(measured.intervals, used)
         # An interval also carries the flags of the pick above, which were said in their time.
         old = self.above.last.flags if self.above.last else ()
         new = (flag for each in told for flag in each.flags if flag not in old)
-        return Progress(
+        progress = Progress(
             "s",
             verdicts[-1],
             measurements,
             told,
             self._routine.is_enough(used) and not flags,
             min(each.signal_to_noise for each in here) if len(here) == len(stacks) else 0.0,
-            tuple(dict.fromkeys([*([slip.reason] if slip else []), *flags, *new])),
-            slip,
-            measured.repeatability,
-            measured.another_blow_helps,
+            tuple(dict.fromkeys([*flags, *new])),
+            repeatability=measured.repeatability,
+            another_blow_helps=measured.another_blow_helps,
         )
+        slip = self._too_deep(ends)
+        return _with_slip(progress, slip) if slip else progress
 
     def _picks(
         self, verdicts: Sequence[Verdict], stacks: Sequence[Stack], here: Sequence[Arrival]
@@ -175,28 +157,35 @@ class Depth:
         found = {each.stack: replace(each, flags=each.flags + clipped) for each in picks}
         return tuple(found.get(each) or Measurement(each) for each in stacks)
 
-    def _measure(self, ends: Sequence[End], timed: Sequence[Single]) -> Measured:
+    def _measure(
+        self, ends: Sequence[End], alignment: Alignment, timed: Sequence[tuple[Member, float]]
+    ) -> Measured:
+        """`timed` are the blows that match each other, with their lags behind the stack."""
         layers, last = self.above.layers, self.above.last
         if not ends:
             return Measured(layers)
-        lobe = self.above.trail.lobe([each.arrival for each in ends])
-        if len(ends) > 1:
-            return intervals.between_receivers(layers, ends, lobe, [s.delays_s for s in timed])
-        times_s = [each.struck.time_s for each in timed]
-        if last is None:
-            return intervals.from_the_beam(layers, ends[0], times_s)
-        return intervals.between_depths(layers, last, ends[0], lobe, times_s)
+        arrivals, lags_s = [each.arrival for each in ends], [lag_s for _, lag_s in timed]
+        lobe = self.above.trail.lobe(arrivals)
+        if len(ends) == 1 and last:
+            return intervals.between_depths(layers, last, ends[0], lobe, lags_s)
+        if len(ends) == 1:
+            return intervals.from_the_beam(layers, ends[0], lags_s)
+        by_blow_s = []
+        for member, lag_s in timed if len(timed) > 1 else ():
+            blow_id = member.motion.blow.id
+            if len(self._delays_s.get(blow_id, ())) != len(ends) - 1:
+                own = [in_one_blow(each, alignment, member, lag_s) for each in arrivals]
+                self._delays_s[blow_id] = [delay(*pair, lobe).seconds for pair in pairwise(own)]
+            by_blow_s.append(self._delays_s[blow_id])
+        return intervals.between_receivers(layers, ends, lobe, by_blow_s)
 
-    def _told(
-        self, found: Sequence[Interval], used: Sequence[Single], slip: Slip | None
-    ) -> tuple[Interval, ...]:
+    def _told(self, found: tuple[Interval, ...], used: Sequence[Motion]) -> tuple[Interval, ...]:
         """An interval between depths waits until each side that is to be struck has been."""
-        flags = [slip.reason] if slip else []
-        if not any(each.is_true for each in found) and not self._routine.has_its_sides(used):
-            if not self._routine.has_its_sides(self._singles):
-                return ()
-            flags.append("only one side gave a usable blow")
-        return tuple(replace(each, flags=(*flags, *each.flags)) for each in found)
+        if any(each.is_true for each in found) or self._routine.has_its_sides(used):
+            return found
+        if not self._routine.has_its_sides(self._motions):
+            return ()
+        return _flagged(found, "only one side gave a usable blow")
 
     def _handed_down(
         self, here: Sequence[Arrival], ends: Sequence[End], layers: Layers, trigger: Trigger
@@ -210,8 +199,22 @@ class Depth:
         last, step_m = self.above.last, self._routine.step_m
         if not (ends and last and step_m) or last.arrival.stack.position_m != self._from_m:
             return None
-        if (step_s := self.above.layers.further_s(step_m)) <= 0:
-            return None
-        steps = (ends[-1].arrival.time_s - last.arrival.time_s) / step_s
-        blows = [each.motion.blow for each in self._singles]
-        return slips.too_deep(blows, self._from_m, step_m, steps)
+        delay_s = ends[-1].arrival.time_s - last.arrival.time_s
+        blows = [each.blow for each in self._motions]
+        return slips.too_deep(blows, self._from_m, step_m, delay_s, self.above.layers)
+
+
+def _flagged(found: Sequence[Interval], flag: str) -> tuple[Interval, ...]:
+    return tuple(replace(each, flags=(flag, *each.flags)) for each in found)
+
+
+def _with_slip(progress: Progress, slip: Slip) -> Progress:
+    """Rock can look like a depth entered too deep, so that slip leaves a depth complete."""
+    return replace(
+        progress,
+        intervals=_flagged(progress.intervals, slip.reason),
+        complete=progress.complete and slip.kind == "too deep",
+        doubts=(slip.reason, *progress.doubts),
+        slip=slip,
+        another_blow_helps=False,
+    )

@@ -48,17 +48,17 @@ class Measured(NamedTuple):
     another_blow_helps: bool = False
 
 
-def from_the_beam(layers: Layers, end: End, times_s: Sequence[float]) -> Measured:
-    """The first depth's. `times_s` are those of its blows, each picked alone."""
+def from_the_beam(layers: Layers, end: End, lags_s: Sequence[float]) -> Measured:
+    """The first depth's. `lags_s` are those of its blows behind their stack."""
     sigma_s = math.hypot(noise_sigma_s(end.arrival), end.trigger_sigma_s, end.shape_sigma_s)
     timing = Timing(end.time_s, sigma_s, ONSET_ERROR_PERIODS * end.arrival.period_s)
     layers, velocity = layers.deepened(end.depth_m, timing, leaning=False)
-    spread = repeatability([each - end.arrival.time_s + end.time_s for each in times_s])
+    spread = repeatability([end.time_s + each for each in lags_s])
     return Measured(layers, (_interval(0.0, end.depth_m, velocity, False, end.flags),), spread)
 
 
 def between_depths(
-    layers: Layers, upper: End, lower: End, lobe: Lobe, times_s: Sequence[float]
+    layers: Layers, upper: End, lower: End, lobe: Lobe, lags_s: Sequence[float]
 ) -> Measured:
     """One receiver, at two depths and so on different blows."""
     if lower.depth_m - upper.depth_m < THINNEST_M:
@@ -74,7 +74,7 @@ def between_depths(
     return Measured(
         layers,
         (_interval(upper.depth_m, lower.depth_m, velocity, False, flags),),
-        repeatability([each - upper.arrival.time_s for each in times_s]),
+        repeatability([found.seconds + each for each in lags_s]),
         _is_wide(velocity)
         and chance_s > HELPED_SHARE * math.hypot(lower.shape_sigma_s, found.sigma_s),
     )

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,9 @@ from downhole.velocity.rays import ray_lengths_m
 SLOWEST_MPS = 15.0
 THINNEST_M = 0.05  # a gap thinner than this belongs to the layer above it
 ROUNDS = 8
-SETTLED = 1e-3  # of the slowness
-LOG_SLOWNESS = np.linspace(-math.log(FASTEST_MPS["s"]), -math.log(SLOWEST_MPS), 2400)
+SETTLED = 0.05  # of the slowness; over so little, the time is a straight line
+LOG_SLOWNESS = np.linspace(-math.log(FASTEST_MPS["s"]), -math.log(SLOWEST_MPS), 1600)
+SLOWNESS = np.exp(LOG_SLOWNESS)
 # From one interval to the next, the logarithm of Vs changes by a little or, at a boundary, a lot.
 USUAL_CHANGE = 0.1
 BOUNDARY_CHANGE = 0.6
@@ -49,16 +51,22 @@ class Layers:
     def bottom_m(self) -> float:
         return self.bottoms_m[-1] if self.bottoms_m else 0.0
 
+    @cached_property
+    def _bottom_s(self) -> float:
+        return self.time_s(self.bottom_m)
+
     def time_s(self, depth_m: float) -> float:
         """Along the bent ray. The last layer has no end."""
         return float(self._lengths_m(depth_m) @ self.slowness) if depth_m > 0 else 0.0
 
     def further_s(self, step_m: float) -> float:
         """How much later the wave would come a step further down, in ground like the last."""
-        return self.time_s(self.bottom_m + step_m) - self.time_s(self.bottom_m)
+        return self.time_s(self.bottom_m + step_m) - self._bottom_s
 
     def reaching(self, depth_m: float, time_s: float) -> "Layers":
         """Ending at a depth: cut short, or with the gap filled from the travel time to there."""
+        if depth_m == self.bottom_m:
+            return self
         if depth_m > self.bottom_m + THINNEST_M:
             slowness, _, _ = self._solve(depth_m, time_s)
             return self._with(depth_m, slowness)
@@ -76,11 +84,11 @@ class Layers:
         as the delay is uncertain. A sharp delay outweighs it, so a boundary shows at once.
         """
         delay_s = timing.delay_s + self.error_s * leaning
-        around, length_m, left_s = self._solve(depth_m, self.time_s(self.bottom_m) + delay_s)
+        around, length_m, left_s = self._solve(depth_m, self._bottom_s + delay_s)
         sigma_s = math.hypot(
             timing.lower_sigma_s, timing.other_sigma_s, self.sigma_s * leaning, RAY_ERROR * delay_s
         )
-        misfits_s = left_s - length_m * (np.exp(LOG_SLOWNESS) - around)
+        misfits_s = left_s - length_m * (SLOWNESS - around)
         weights = np.exp(-0.5 * (misfits_s / sigma_s) ** 2)
         if weights.max() < math.exp(-2.0):  # no ground is that fast, or that slow
             filler = self._with(depth_m, self.slowness[-1] if self.slowness else around)

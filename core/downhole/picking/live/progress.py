@@ -43,3 +43,11 @@ class Progress:
     slip: Slip | None = None
     repeatability: float | None = None  # the blows' standard deviation of Vs, over its mean
     another_blow_helps: bool = False
+
+    @property
+    def feature(self) -> str:
+        """What was timed. One side alone crosses zero where a reversed pair cross each other."""
+        if self.wave == "p":
+            return "onset"
+        is_pair = any(len(each.stack.sides) > 1 for each in self.measurements)
+        return "crossover" if is_pair else "zero crossing"

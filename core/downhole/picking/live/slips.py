@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from downhole.blow import Blow
+from downhole.picking.live.layers import Layers
 from downhole.picking.live.progress import Slip
 
 # Until blows show otherwise, the trigger is taken to scatter as a good contact switch does.
@@ -17,6 +18,7 @@ REMEMBERED = 24  # pairs
 SURE_SIGMAS = 3.5
 # Of the time that a step is expected to take: the ground below may be faster or slower.
 STEP_SHARES = (0.4, 3.5)
+MOST_GONE = 0.7  # of the steps said; over a long push, ground often gets that much faster
 
 
 class Struck(NamedTuple):
@@ -73,7 +75,7 @@ def not_advanced(
         return None
     if (delay_s := statistics.fmean(delays_s)) < SURE_SIGMAS * sigma_s:
         return None
-    depth_m = round(done[0].blow.depth_m + step_m, 3)
+    depth_m = round(done[0].blow.depth_m + step_m, 4)
     reason = (
         f"the wave comes {delay_s * 1e3:.1f} ms later than in the first blows here, as if the "
         f"probe were at {depth_m:g} m and the depth was not set"
@@ -81,11 +83,15 @@ def not_advanced(
     return Slip("not advanced", depth_m, tuple(each.blow.id for each in later), reason)
 
 
-def too_deep(blows: Sequence[Blow], last_m: float, step_m: float, steps: float) -> Slip | None:
+def too_deep(
+    blows: Sequence[Blow], last_m: float, step_m: float, delay_s: float, above: Layers
+) -> Slip | None:
     """Whether the probe is said to have gone more steps from `last_m` than the wave has."""
-    said_m, gone = blows[-1].depth_m, max(round(steps), 1)
-    if gone >= round((said_m - last_m) / step_m):
+    said_m = blows[-1].depth_m
+    if (said := round((said_m - last_m) / step_m)) < 2 or (step_s := above.further_s(step_m)) <= 0:
         return None
-    depth_m = round(last_m + gone * step_m, 3)
+    if (gone := max(round(delay_s / step_s), 1)) > MOST_GONE * said:
+        return None
+    depth_m = round(last_m + gone * step_m, 4)
     reason = f"the wave comes too soon for {said_m:g} m, as if the probe were at {depth_m:g} m"
     return Slip("too deep", depth_m, tuple(each.id for each in blows), reason)
