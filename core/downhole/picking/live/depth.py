@@ -81,7 +81,7 @@ class Depth:
         return _with_slip(progress, slip) if slip else progress
 
     def _alone(self, motion: Motion, period_s: float) -> Arrival | None:
-        """The wave at the deepest receiver in one blow, wherever and whichever way it has turned."""
+        """The wave at the deepest receiver in one blow, whenever it comes and however turned."""
         alignment = align([motion], period_s)
         found = self.above.trail.find(stack(alignment, judge(alignment))[-1:], self._sure)
         return next((each for each in found if each.is_sure), None)
