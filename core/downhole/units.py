@@ -5,23 +5,33 @@ import unicodedata
 from typing import Literal
 
 FOOT_M = 0.3048
+STANDARD_GRAVITY = 9.80665
 
-Quantity = Literal["length", "time", "velocity", "frequency", "pressure", "density", "angle"]
+Quantity = Literal[
+    "length", "level", "time", "velocity", "frequency", "pressure", "density", "angle"
+]
 
 
 def _spelt(*units: tuple[str, float]) -> dict[str, float]:
     return {spelling: factor for spellings, factor in units for spelling in spellings.split()}
 
 
+_LENGTHS = _spelt(
+    ("m metre metres meter meters mbgl mbgs mbsf mbsb", 1.0),
+    ("ft feet foot ftbgs ftbgl '", FOOT_M),
+    ("cm", 0.01),
+    ("mm", 0.001),
+    ("in inch inches", 0.0254),
+)
+_ABOVE_DATUM = _spelt(
+    ("mod maod masl mamsl mmsl mnap mahd mpd mrl mcd mlat mngf mnn mnhn mtaw", 1.0),
+    ("ftmsl ftamsl ftasl ftnavd ftnavd88", FOOT_M),
+)
+
 # The first spelling of each quantity is the one that messages suggest.
 UNITS: dict[Quantity, dict[str, float]] = {
-    "length": _spelt(
-        ("m metre metres meter meters mbgl mbgs", 1.0),
-        ("ft feet foot ftbgs '", FOOT_M),
-        ("cm", 0.01),
-        ("mm", 0.001),
-        ("in inch inches", 0.0254),
-    ),
+    "length": _LENGTHS,
+    "level": _LENGTHS | _ABOVE_DATUM,
     "time": _spelt(
         ("ms msec msecs millisecond milliseconds millisec", 1e-3),
         ("s sec secs second seconds", 1.0),
@@ -32,12 +42,23 @@ UNITS: dict[Quantity, dict[str, float]] = {
     ),
     "frequency": _spelt(("hz", 1.0), ("khz", 1000.0)),
     "pressure": _spelt(
-        ("kpa", 1e3), ("pa", 1.0), ("mpa", 1e6), ("bar", 1e5), ("psi", 6894.757), ("tsf", 95760.52)
+        ("kpa kn/m2", 1e3),
+        ("pa n/m2", 1.0),
+        ("mpa mn/m2 n/mm2", 1e6),
+        ("bar", 1e5),
+        ("kg/cm2 kgf/cm2", 1e4 * STANDARD_GRAVITY),
+        ("psi", 6894.757),
+        ("psf", 47.88026),
+        ("ksf", 47880.26),
+        ("tsf ton/ft2 tons/ft2", 95760.52),
     ),
     "density": _spelt(
-        ("kg/m3 kgm3", 1.0), ("g/cm3 g/cc t/m3 mg/m3", 1000.0), ("pcf lb/ft3", 16.018463)
+        ("kg/m3 kgm3", 1.0),
+        ("g/cm3 gcm3 g/cc t/m3 tm3 mg/m3 mgm3", 1000.0),
+        ("pcf lb/ft3 lbf/ft3 lbs/ft3", 16.018463),
+        ("kn/m3 knm3", 1000 / STANDARD_GRAVITY),  # a unit weight
     ),
-    "angle": _spelt(("deg degree degrees °", 1.0)),  # angles stay in degrees
+    "angle": _spelt(("deg degree degrees ° dd", 1.0)),  # angles stay in degrees
 }
 
 

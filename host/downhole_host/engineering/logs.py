@@ -1,7 +1,10 @@
 """What else is known of the ground, to set beside a profile."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Literal
+
+from downhole.profile import Layer
 
 LogKind = Literal["spt", "cpt", "masw"]
 
@@ -18,8 +21,33 @@ class Stratum:
 
 @dataclass(frozen=True)
 class Log:
-    """Values against depth: blows for SPT, pascals for CPT qc, and m/s for MASW."""
+    """Values against depth: blows for SPT, pascals for a cone, and m/s for MASW."""
 
     kind: LogKind
-    depths_m: tuple[float, ...]
+    depths_m: tuple[float, ...]  # for MASW, of each layer's bottom
     values: tuple[float, ...]
+    label: str = ""  # of a cone log: "qt" for the corrected resistance, and otherwise qc
+    breaks: tuple[int, ...] = ()  # the points at which a new push of the cone starts
+    half_space_mps: float | None = None  # below the last MASW layer
+
+    def runs(self) -> list[tuple[tuple[float, ...], tuple[float, ...]]]:
+        """The depths and values of each stretch that may be drawn as one line.
+
+        >>> Log("cpt", (1, 2, 5), (10, 20, 50), breaks=(2,)).runs()
+        [((1, 2), (10, 20)), ((5,), (50,))]
+        """
+        edges = pairwise((0, *self.breaks, len(self.values)))
+        return [(self.depths_m[start:end], self.values[start:end]) for start, end in edges]
+
+    def layers(self, deepest_m: float) -> tuple[Layer, ...]:
+        """A MASW profile, with its half-space carried down to `deepest_m`.
+
+        >>> layers = Log("masw", (2,), (150,), half_space_mps=260).layers(8)
+        >>> [(each.top_m, each.bottom_m, each.velocity_mps) for each in layers]
+        [(0.0, 2, 150), (2, 8, 260)]
+        """
+        tops_m = (0.0, *self.depths_m)
+        layers = tuple(map(Layer, tops_m, self.depths_m, self.values))
+        if self.half_space_mps is None or deepest_m <= tops_m[-1]:
+            return layers
+        return (*layers, Layer(tops_m[-1], deepest_m, self.half_space_mps))

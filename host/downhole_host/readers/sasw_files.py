@@ -15,9 +15,10 @@ from downhole_host.readers.surveys.folder import (
     waveform_files,
 )
 from downhole_host.readers.surveys.sheet import find_sheet
+from downhole_host.readers.tables.columns import VS_RANGE_MPS
 from downhole_host.readers.tables.headers import Column
-from downhole_host.readers.tables.logs import VS_RANGE_MPS
-from downhole_host.readers.tables.reader import Table, read_table
+from downhole_host.readers.tables.reader import read_table
+from downhole_host.readers.tables.table import Table
 from downhole_host.readers.waveforms.recognise import SEG2_SUFFIXES
 from downhole_host.readers.waveforms.recording import Recording
 from downhole_host.sasw.dispersion import Curve
@@ -47,16 +48,17 @@ def read_curve(path: Path) -> tuple[Curve, list[str]]:
     """Against wavelength or frequency; and what was left out."""
     table = read_table(path, CURVE)
     points = []
+    table.ignored += ["frequency"] * (table.columns.keys() >= {"wavelength", "frequency"})
     for row in table.rows:
         if (velocity := table.within(row, "velocity", *VS_RANGE_MPS)) is None:
-            table.warnings.append(f"{table.place}, line {row.line} has no velocity.")
+            table.leave_out([row], "as it has no velocity")
         elif "wavelength" in table.columns:
             table.within(row, "wavelength", *WAVELENGTHS_M)
             points.append((table.number(row, "wavelength"), velocity))
         else:
             points.append((velocity / table.positive(row, "frequency"), velocity))
     wavelength_m, velocity_mps = np.array(sorted(points)).reshape(-1, 2).T
-    return Curve(wavelength_m, velocity_mps), table.warnings
+    return Curve(wavelength_m, velocity_mps), table.remarks()
 
 
 def membrane(table: Table) -> tuple[tuple[float, float], ...]:

@@ -75,7 +75,7 @@ def read_folder(folder: Path, options: FolderOptions) -> Sounding:
             f"{sheet} already places the traces. Delete it, or drop --start and the like."
         )
     placements, table = read_sheet(sheet or _write_proposal(folder, paths, options, warnings))
-    warnings += table.warnings + table.unused()
+    warnings += table.remarks()
     if guesses := dict.fromkeys(each.note for each in placements if each.note.startswith(GUESSED)):
         warnings.append(
             f"{table.place} was {' / '.join(guesses)}. Check it, then clear its note column."

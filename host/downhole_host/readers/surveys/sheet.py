@@ -10,9 +10,10 @@ from downhole.blow import Component, Role, Side
 from downhole.errors import InputError
 from downhole.files.output import written_whole
 from downhole.files.safe_text import as_text, from_text
+from downhole_host.readers.tables.columns import AZIMUTH, DEEPEST_M, DEPTH, OFFSET
 from downhole_host.readers.tables.headers import Column
-from downhole_host.readers.tables.reader import Row, Table, read_table
-from downhole_host.readers.tables.travel_times import AZIMUTH, DEEPEST_M, DEPTH, OFFSET
+from downhole_host.readers.tables.reader import read_table
+from downhole_host.readers.tables.table import Row, Table
 
 SHEET_NAMES = ("traces.csv", "traces.tsv", "traces.txt", "traces.xlsx")
 GUESSED = "guessed"  # a note that starts so has not been checked by a person

@@ -10,6 +10,8 @@ _MISSING = {"", "-", "--", "–", "—", ".", "?", "n/a", "na", "n.a.", "#n/a", 
 _MISSING |= {"#div/0!", "#value!", "#ref!", "#num!", "#name?"}  # a formula with no answer
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d{1,3})?) ?([^\d\s.,+-].*)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234: a decimal, or a thousand
+_MILLIONS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})+")
+_NINES = re.compile(r"9{2,}(\.(9+|25|0))?|32767\.0|32768\.0|\d(\.\d+)?e\+[23]\d")
 _INVISIBLE = re.compile(r"[\u200b\u200e\u200f\u2060]|\x1b\[[\d;]*m|(?<![^ -~])[\u200c\u200d]")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '’](?=\d{3}(?!\d))")
 
@@ -34,6 +36,15 @@ def split_number(cell: str) -> tuple[str, str] | None:
     return (found[1], found[2] or "") if found else None
 
 
+def is_filler(number: float) -> bool:
+    """Whether a number is of the kind that programs write for "no value".
+
+    >>> [is_filler(each) for each in (-9999.0, -999.25, 99999.0, 1e30, 9.99, 998.0)]
+    [True, True, True, True, False, False]
+    """
+    return bool(_NINES.fullmatch(repr(abs(number))))
+
+
 def may_be_thousands(cell: str) -> bool:
     return bool((found := split_number(cell)) and _GROUPED.fullmatch(found[0]))
 
@@ -51,15 +62,18 @@ class Notation:
         decimal, grouping, has_hundreds = set(), set(), False
         for digits, _ in filter(None, map(split_number, cells)):
             marks = re.findall("[.,]", digits)
-            if len(set(marks)) == 2:
+            is_millions = _MILLIONS.fullmatch(digits)
+            if len(set(marks)) == 2 or is_millions:
                 grouping.add(marks[0])
-            if marks and not _GROUPED.fullmatch(digits):
+            if marks and not (_GROUPED.fullmatch(digits) or is_millions):
                 decimal.add(marks[-1])
             has_hundreds |= not marks and len(digits) == 3
         return cls(frozenset(decimal), frozenset(grouping), has_hundreds)
 
     def value(self, digits: str) -> float:
         """The number meant. A ValueError says why there is none."""
+        if millions := _MILLIONS.fullmatch(digits):
+            digits = digits.replace(millions[1], "")
         if doubtful := _GROUPED.fullmatch(digits):
             mark = doubtful[1]
             if mark in self.grouping_marks:

@@ -12,15 +12,11 @@ from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole.pick import Pick
 from downhole.sounding import Sounding
+from downhole_host.readers.tables.columns import DEEPEST_M, DEPTH, SOUNDING
 from downhole_host.readers.tables.headers import Column
-from downhole_host.readers.tables.reader import Row, Table, read_table
-from downhole_host.readers.tables.travel_times import (
-    DEEPEST_M,
-    DEPTH,
-    SOUNDING,
-    rows_by_sounding,
-    wave_names,
-)
+from downhole_host.readers.tables.reader import read_table
+from downhole_host.readers.tables.table import Row, Table
+from downhole_host.readers.tables.travel_times import rows_by_sounding, wave_names
 from downhole_host.reduction.methods import SLOWEST_MPS
 
 WAVES: dict[CrossWave, tuple[str, ...]] = {"sv": ("sv", "s", "shear"), "sh": ("sh",), "p": ("p",)}
@@ -62,6 +58,7 @@ def read_crosshole(path: Path, survey: Path | None) -> Sounding:
         if depth_m in seen:
             raise table.error(row, f"{depth_m:g} m is listed twice. Keep one row a depth")
         seen.add(depth_m)
+        before = len(crossings)
         for wave in WAVES:
             timed = [
                 (n, t)
@@ -71,6 +68,7 @@ def read_crosshole(path: Path, survey: Path | None) -> Sounding:
             if timed:
                 distances_m = tuple(_distance_m(table, row, holes, hole) for hole, _ in timed)
                 crossings.append(Crossing(wave, depth_m, distances_m, tuple(t for _, t in timed)))
+        table.leave_out([row] * (len(crossings) == before), "as it has no time")
     speeds = [each.velocity_mps or 0.0 for each in crossings]
     if not speeds or np.median(speeds) < SLOWEST_MPS:
         raise InputError(
@@ -89,7 +87,7 @@ def read_crosshole(path: Path, survey: Path | None) -> Sounding:
         picks=tuple(picks),
         kind="crosshole",
         sources=(table.source,),
-        warnings=(*table.warnings, *table.unused()),
+        warnings=tuple(table.remarks()),
         crossings=tuple(crossings),
     )
 
@@ -112,7 +110,6 @@ def _distance_m(table: Table, row: Row, holes: Mapping[str, Floats], receiver: i
 def _read_survey(path: Path, warnings: list[str]) -> dict[str, Floats]:
     """For each hole, rows of depth, east and north, all on one grid."""
     table = read_table(path, SURVEY)
-    warnings += table.warnings
     points: dict[str, list[list[float]]] = {}
     for row in table.rows:
         if (hole := table.text(row, "hole").lower()) not in HOLES:
@@ -121,4 +118,5 @@ def _read_survey(path: Path, warnings: list[str]) -> dict[str, Floats]:
         points.setdefault(hole, []).append(
             [table.number(row, k) for k in ("depth", "east", "north")]
         )
+    warnings += table.remarks()
     return {hole: np.array(sorted(rows)) for hole, rows in points.items()}

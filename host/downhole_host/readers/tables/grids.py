@@ -3,8 +3,6 @@
 import csv
 import io
 import re
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -13,12 +11,12 @@ from pathlib import Path
 from downhole import units
 from downhole.errors import InputError
 from downhole.files import text
+from downhole_host.readers.foreign import format_of
+from downhole_host.readers.tables import workbooks
 from downhole_host.readers.tables.cells import tidy
 
 MAX_TABLE_BYTES = 20_000_000
 MAX_ROWS = 50_000
-MAX_UNPACKED_BYTES = 100_000_000  # of a workbook, which is a zip archive
-MAX_SHEET_COLUMNS = 256
 
 Line = tuple[int, list[str]]  # its number in the file, and its cells
 
@@ -28,21 +26,26 @@ class Grid:
     lines: Callable[[], Iterator[Line]]
     place: str  # how a message names it
     delimiter: str | None = None  # None for a sheet, " " for any run of spaces
+    text: str = ""  # where spaces split it, to see what stands under what
 
 
 def grids(path: Path, content: bytes, most_lines: int = MAX_ROWS) -> list[Grid]:
-    if content.startswith(b"PK\x03\x04"):
-        return _sheets(path, content)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or locked Excel file. Save it as plain XLSX or CSV.")
+    if workbooks.is_workbook(content):
+        sheets = workbooks.sheets(path, content, MAX_ROWS)
+        if any(lines and lines[-1][0] > MAX_ROWS for lines in sheets.values()):
+            raise too_long(path, MAX_ROWS)
+        return [Grid(lines.__iter__, f"{path}, sheet {title}") for title, lines in sheets.items()]
     body = text.decode(content)
-    if "\x00" in body:
-        raise InputError(f"{path} is not a table: it holds binary data. Give CSV, TSV or XLSX.")
+    if (name := format_of(content)) or "\x00" in body:
+        raise InputError(
+            f"{path} is {name or 'binary data'}, which is not read as a table here. "
+            "Give CSV, TSV, XLSX or XLS."
+        )
     if body.count("\n") > most_lines:
-        raise _too_long(path, most_lines)
+        raise too_long(path, most_lines)
     delimited = [Grid(partial(_split, path, body, mark), str(path), mark) for mark in "\t;,|"]
-    spaced = [Grid(partial(_spaced, body, gap), str(path), " ") for gap in (r"\s{2,}|\t", r"\s+")]
-    return delimited + spaced
+    gaps = r"\s{2,}|\t", r"\s+"
+    return delimited + [Grid(partial(_spaced, body, gap), str(path), " ", body) for gap in gaps]
 
 
 def _split(path: Path, body: str, delimiter: str) -> Iterator[Line]:
@@ -80,43 +83,5 @@ def join_units(cells: list[str]) -> list[str]:
     return joined
 
 
-def _sheets(path: Path, content: bytes) -> list[Grid]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"{path} unpacks to more than the limit of {MAX_UNPACKED_BYTES / 1e6:g} MB. "
-                "Save the table alone in a new workbook."
-            )
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            sheets = {}
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()  # writers misstate them
-                rows = sheet.iter_rows(
-                    max_row=MAX_ROWS + 1, max_col=MAX_SHEET_COLUMNS, values_only=True
-                )
-                sheets[sheet.title] = [
-                    (number, _cells(row)) for number, row in enumerate(rows, 1) if any(row)
-                ]
-    except InputError:
-        raise
-    except Exception as error:  # a damaged archive fails in a dozen ways
-        raise InputError(f"{path} is not a sound XLSX workbook. Save it as XLSX or CSV.") from error
-    if any(lines and lines[-1][0] > MAX_ROWS for lines in sheets.values()):
-        raise _too_long(path, MAX_ROWS)
-    return [Grid(lines.__iter__, f"{path}, sheet {title}") for title, lines in sheets.items()]
-
-
-def _cells(row: tuple[object, ...]) -> list[str]:
-    cells = ["" if cell is None else tidy(str(cell)) for cell in row]
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
-
-
-def _too_long(path: Path, limit: int) -> InputError:
+def too_long(path: Path, limit: int) -> InputError:
     return InputError(f"{path} has more than the limit of {limit:,} rows. Split it.")

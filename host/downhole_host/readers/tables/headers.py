@@ -5,12 +5,15 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from downhole import units
 from downhole.units import Quantity
 
 _SEPARATOR = re.compile(r"[\s_,;:/(\[]+")
 _LONGEST_HEADER = 80  # anything longer is a sentence
+_LONGEST_SYMBOL = 2
+_PRIMED_WEIGHT = re.compile(r"(γ|ρ|gamma) ?['’′]")  # under water, and so no measure of mass
 
 
 def _letters(text: str) -> str:
@@ -25,10 +28,12 @@ class Column:
     aliases: str = ""  # other names, separated by commas; case and punctuation do not count
     quantity: Quantity | None = None
     required: bool = False
+    instead_of: str = ""  # the key of a required column that this one can stand in for
+    ranked: bool = False  # of two such columns, the one whose name is listed first is read
 
     @cached_property
-    def names(self) -> frozenset[str]:
-        return frozenset(_letters(name) for name in [self.key, *self.aliases.split(",")]) - {""}
+    def names(self) -> tuple[str, ...]:
+        return tuple(filter(None, map(_letters, [self.key, *self.aliases.split(",")])))
 
     @property
     def example(self) -> str:
@@ -38,11 +43,17 @@ class Column:
         return f"{self.key} ({next(iter(units.UNITS[self.quantity]))})"
 
 
-def recognise(header: str, columns: Sequence[Column]) -> tuple[Column, str] | None:
-    """The column that a header names, and the unit that it gives, which may be empty.
+class Match(NamedTuple):
+    column: Column
+    unit: str  # empty where the header gives none
+    rank: int  # of the name, among the column's
+
+
+def recognise(header: str, columns: Sequence[Column]) -> Match | None:
+    """The column that a header names, and the unit that it gives.
 
     >>> depth = Column("depth", "z", "length")
-    >>> [recognise(header, [depth])[1] for header in ("Depth (ft)", "z [m]", "depth_m", "DEPTH")]
+    >>> [recognise(text, [depth]).unit for text in ("Depth (ft)", "z [m]", "depth_m", "DEPTH")]
     ['ft)', 'm]', 'm', '']
     """
     if len(header) > _LONGEST_HEADER:
@@ -50,16 +61,30 @@ def recognise(header: str, columns: Sequence[Column]) -> tuple[Column, str] | No
     header = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header)  # depthM
     header = unicodedata.normalize("NFKC", header).casefold().lstrip("#%/ ").rstrip(":* ")
     header = re.sub(r" in (?=\S)", " ", header.replace("-", " ").replace("s 1", "s-1"))
+    header = _PRIMED_WEIGHT.sub("effective weight", header)
     readings = [(header[: gap.start()], header[gap.end() :]) for gap in _SEPARATOR.finditer(header)]
     for name, unit in reversed(readings):
         for column in columns:
             has_unit = column.quantity is not None and units.factor(column.quantity, unit)
-            if has_unit and _letters(name) in column.names:
-                return column, unit
+            if has_unit and (name_match := _match(column, name, unit)):
+                return name_match
     bare, bracket, remark = header.replace("[", "(").partition("(")
     for column in columns:
-        if _letters(header) in column.names:
-            return column, ""
-        if bracket and _letters(bare) in column.names:
-            return column, remark if column.quantity else ""
+        if whole := _match(column, header, ""):
+            return whole
+        if bracket and (before := _match(column, bare, remark if column.quantity else "")):
+            return before
+    return None
+
+
+def _match(column: Column, name: str, unit: str) -> Match | None:
+    """A name may be followed by its symbol, as in 'Cone resistance, qc'."""
+    letters = _letters(name)
+    if letters in column.names:
+        return Match(column, unit, column.names.index(letters))
+    for rank, first in enumerate(column.names):
+        rest = letters.removeprefix(first)
+        is_symbol = len(rest) <= _LONGEST_SYMBOL < len(first) and rest in column.names
+        if column.ranked and is_symbol and rest != letters:
+            return Match(column, unit, rank)
     return None

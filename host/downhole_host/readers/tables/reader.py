@@ -1,9 +1,9 @@
-"""The one reader of tables: CSV, TSV, pasted columns and XLSX, however they were saved."""
+"""The one reader of tables: CSV, TSV, pasted columns and workbooks, however they were saved."""
 
 import hashlib
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 from statistics import multimode
@@ -13,100 +13,17 @@ from downhole.errors import InputError
 from downhole.files import text
 from downhole.sounding import Source
 from downhole.units import Quantity
-from downhole_host.readers.tables.cells import Notation, is_missing, may_be_thousands, split_number
+from downhole_host.readers.tables.aligned import with_blanks
+from downhole_host.readers.tables.cells import is_missing, split_number
 from downhole_host.readers.tables.grids import MAX_TABLE_BYTES, Grid, Line, grids, join_units
-from downhole_host.readers.tables.headers import Column, recognise
+from downhole_host.readers.tables.headers import Column, Match, recognise
+from downhole_host.readers.tables.table import Row, Table
+from downhole_host.readers.tables.workbooks import MAX_COLUMNS
 
 HEADER_WITHIN_LINES = 60
-MAX_COLUMNS = 256
+MOST_ROWS_QUOTED = 10
 _COMMENT_MARKS = ("#", "//", "%")
 _SUMMARIES = {"total", "totals", "sum", "average", "avg", "mean", "median", "min", "max"}
-
-
-@dataclass(frozen=True)
-class Row:
-    line: int
-    cells: dict[str, str]
-
-
-@dataclass
-class Table:
-    """A table's rows. A cell is judged when asked for, so one bad row need not spoil the rest."""
-
-    place: str
-    source: Source
-    columns: dict[str, Column]
-    units: dict[str, str]
-    rows: list[Row] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    ignored: list[str] = field(default_factory=list)  # headers that name no known column
-    _notations: dict[str, Notation] = field(default_factory=dict)
-
-    def error(self, row: Row, problem: str) -> InputError:
-        return InputError(f"{self.place}, line {row.line}: {problem}.")
-
-    def unused(self) -> list[str]:
-        """A warning, if there are columns that nothing reads."""
-        return [
-            f"{self.place}: these columns were not used: {', '.join(self.ignored[:12])}."
-        ] * bool(self.ignored)
-
-    def text(self, row: Row, key: str) -> str:
-        return row.cells.get(key, "")
-
-    def optional(self, row: Row, key: str) -> float | None:
-        """A cell's number in SI units, or None where the cell is empty."""
-        cell = self.text(row, key)
-        if is_missing(cell):
-            return None
-        if key not in self._notations:
-            self._notations[key] = Notation.of(self.text(each, key) for each in self.rows)
-        digits, unit = split_number(cell) or ("", "")
-        quantity = self.columns[key].quantity
-        try:
-            if unit and not (quantity and units.factor(quantity, unit)):
-                digits = ""
-            value = self._notations[key].value(digits)
-        except ValueError as problem:
-            raise self.error(row, f"{key} {cell[:40]!r} {problem}") from None
-        return value * self.factor(key, unit or self.units[key])
-
-    def number(self, row: Row, key: str) -> float:
-        value = self.optional(row, key)
-        if value is None:
-            raise self.error(row, f"{key} is empty. Fill it in, or delete the row")
-        return value
-
-    def positive(self, row: Row, key: str) -> float:
-        value = self.number(row, key)
-        if value <= 0:
-            raise self.error(row, f"{key} is {self.text(row, key)}. It must be above zero")
-        return value
-
-    def within(self, row: Row, key: str, least: float, most: float) -> float | None:
-        value = self.optional(row, key)
-        if value is None:
-            return None
-        # Of 1,750 kg/m³ or m/s, only the reading as a thousand is possible.
-        is_large = self.columns[key].quantity in ("density", "velocity")
-        if is_large and value < least and may_be_thousands(self.text(row, key)):
-            value = round(1000 * value, 6)
-        if not least <= value <= most:
-            problem = f"{key} {self.text(row, key)} is outside {least:g} to {most:g} in SI units"
-            raise self.error(row, f"{problem}. Check the number and its unit")
-        return value
-
-    def factor(self, key: str, unit: str) -> float:
-        column = self.columns[key]
-        if column.quantity is None:
-            return 1.0
-        if factor := units.factor(column.quantity, unit):
-            return factor
-        fault = f"has the unknown unit {unit.strip(')]')!r}" if unit else "has no unit"
-        raise InputError(
-            f"{self.place}: the {key} column {fault}. "
-            f"Write the unit in its header, as in '{column.example}'."
-        )
 
 
 @dataclass(frozen=True)
@@ -114,12 +31,17 @@ class _Header:
     grid: Grid
     line: int
     cells: list[str]
-    found: dict[int, tuple[Column, str]]
+    found: dict[int, Match]
     fits_rows: bool  # spaces can split one name into two that each mean something
 
     @property
     def score(self) -> tuple[bool, int]:
-        return self.fits_rows, sum(2 + bool(unit) for _, unit in self.found.values())
+        known = sum(2 + bool(match.unit) for match in self.found.values())
+        return self.fits_rows, known if self.fits_rows else -len(self.cells)
+
+
+def source_of(path: Path, content: bytes) -> Source:
+    return Source(path.name, hashlib.sha256(content).hexdigest())
 
 
 def read_table(
@@ -138,21 +60,20 @@ def read_table(
             "Put a row of column names above the numbers, or rename the columns so."
         )
     header = max(headers, key=lambda header: header.score)
-    table = Table(header.grid.place, Source(path.name, hashlib.sha256(content).hexdigest()), {}, {})
-    for index, (column, unit) in header.found.items():
-        if column.key in table.columns:
-            raise InputError(
-                f"{table.place}, line {header.line}: {header.cells[index]!r} is a second "
-                f"{column.key} column. Rename or delete the one that is not to be used."
-            )
-        table.columns[column.key], table.units[column.key] = column, unit
-    table.ignored = [cell for i, cell in enumerate(header.cells) if cell and i not in header.found]
-    table.warnings += [
-        f"{other.grid.place} was not read: one sheet is read from a workbook."
-        for other in headers
-        if other.grid.place != table.place
-    ]
-    table.rows = list(_rows(table, header))
+    used = _one_of_each(header)
+    table = Table(
+        header.grid.place,
+        source_of(path, content),
+        {key: header.found[index].column for key, index in used.items()},
+        {key: header.found[index].unit for key, index in used.items()},
+        ignored=[cell for i, cell in enumerate(header.cells) if cell and i not in used.values()],
+        warnings=[
+            f"{other.grid.place} was not read: one sheet is read from a workbook."
+            for other in headers
+            if other.grid.place != header.grid.place
+        ],
+    )
+    table.rows = list(_rows(table, header, used))
     if not table.rows:
         raise InputError(f"{table.place} has a header but no rows. Add the data below it.")
     _settle_units(table, assumed_units or {})
@@ -171,9 +92,7 @@ def _best_header(grid: Grid, columns: Sequence[Column]) -> _Header | None:
     lines: list[Line] = []
     with suppress(InputError):  # it is raised again when the rows are read, if this grid wins
         lines.extend(islice(grid.lines(), HEADER_WITHIN_LINES))
-    widths = multimode(
-        len(cells) for _, cells in lines if any(map(split_number, cells[:MAX_COLUMNS]))
-    )
+    counted = [(n, len(cells)) for n, cells in lines if any(map(split_number, cells[:MAX_COLUMNS]))]
     for line, cells in lines:
         cells = cells[:MAX_COLUMNS]
         if grid.delimiter in (" ", ","):
@@ -181,42 +100,74 @@ def _best_header(grid: Grid, columns: Sequence[Column]) -> _Header | None:
         if grid.delimiter == " " and cells[0] in _COMMENT_MARKS:
             cells = cells[1:]
         found = {i: known for i, cell in enumerate(cells) if (known := recognise(cell, columns))}
-        fits_rows = grid.delimiter != " " or len(cells) in widths
-        header = _Header(grid, line, cells, found, fits_rows)
-        is_split = len(found) > 1 or (len(cells) > 1 and any(unit for _, unit in found.values()))
-        if grid.delimiter == " " and (len(found) < 2 or max(widths, default=2) < 2):
+        widths = [width for number, width in counted if number > line]
+        if grid.delimiter == " " and (len(found) < 2 or max(multimode(widths), default=2) < 2):
             continue
-        is_header = is_split and required <= {column.key for column, _ in found.values()}
-        if is_header and (best is None or header.score > best.score):
+        fits_rows = len(cells) in (*multimode(widths), max(widths, default=0))
+        header = _Header(grid, line, cells, found, fits_rows or grid.delimiter != " ")
+        is_split = len(found) > 1 or (len(cells) > 1 and any(e.unit for e in found.values()))
+        keys = {key for e in found.values() for key in (e.column.key, e.column.instead_of)}
+        if is_split and required <= keys and (best is None or header.score > best.score):
             best = header
     return best
 
 
-def _rows(table: Table, header: _Header) -> Iterator[Row]:
+def _one_of_each(header: _Header) -> dict[str, int]:
+    """Which cell of the header serves each column. One given in two units needs no choosing."""
+    used: dict[str, int] = {}
+    for index, match in sorted(header.found.items(), key=lambda item: item[1].rank):
+        first = header.found[used.setdefault(match.column.key, index)]
+        is_converted = first.rank == match.rank and _factor(first) != _factor(match)
+        is_outranked = match.column.ranked and first.rank < match.rank
+        if first is not match and not (is_converted or is_outranked):
+            second = header.cells[max(index, used[match.column.key])]
+            raise InputError(
+                f"{header.grid.place}, line {header.line}: {second!r} is a second "
+                f"{match.column.key} column. Rename or delete the one that is not to be used."
+            )
+    return dict(sorted(used.items(), key=lambda item: item[1]))
+
+
+def _factor(match: Match) -> float | None:
+    return match.column.quantity and units.factor(match.column.quantity, match.unit)
+
+
+def _rows(table: Table, header: _Header, used: Mapping[str, int]) -> Iterator[Row]:
     lines = [(line, cells) for line, cells in header.grid.lines() if line > header.line]
     lines = [(line, cells) for line, cells in lines if any(cells) and cells != header.cells]
+    if header.grid.text:
+        lines = with_blanks(header.grid.text, (header.line, header.cells), lines)
     # If every row starts with a mark, as names such as #1 and #2 do, none is a comment.
     all_marked = all(cells[0].startswith(_COMMENT_MARKS) for _, cells in lines)
-    started = False
+    started, comments, others, filled = False, [], [], set[int]()
     for line, cells in lines:
-        row = Row(line, {c.key: cells[i] for i, (c, _) in header.found.items() if i < len(cells)})
-        has_number = any(
-            split_number(cell) for key, cell in row.cells.items() if table.columns[key].quantity
-        )
+        row = Row(line, {key: cells[i] for key, i in used.items() if i < len(cells)})
         if cells[0].startswith(_COMMENT_MARKS) and not (all_marked or is_missing(cells[0])):
-            if has_number and len(cells) == len(header.cells):
-                table.warnings.append(f"{table.place}, line {line}: taken as a comment.")
-        elif has_number and not (started and _is_summary(cells)):
+            comments += [row] * (_is_data(table, row) and len(cells) == len(header.cells))
+        elif _is_data(table, row) and not (started and _is_summary(cells)):
             started = True
             _check_width(table, header, row, cells)
+            filled |= {i for i, cell in enumerate(cells) if cell[:1] not in ("", *_COMMENT_MARKS)}
             yield row
         elif not started and any(map(units.is_unit, cells)):
             table.units |= {k: cell for k, cell in row.cells.items() if cell and not table.units[k]}
         elif any(map(str.isalnum, "".join(cells))):
-            table.warnings.append(
-                f"{table.place}, line {line}: left out, as it is no measurement "
-                f"({' '.join(cells).strip()[:40]!r})."
-            )
+            others.append((row, " ".join(cells).strip()[:40]))
+    table.leave_out(comments, "as a comment")
+    for row, words in others[:MOST_ROWS_QUOTED]:
+        table.leave_out([row], f"as it is no measurement ({words!r})")
+    table.leave_out([row for row, _ in others[MOST_ROWS_QUOTED:]], "as they are no measurements")
+    unnamed = sorted(filled - {i for i, cell in enumerate(header.cells) if cell})
+    table.ignored += [f"column {i + 1}, which has no name" for i in unnamed]
+
+
+def _is_data(table: Table, row: Row) -> bool:
+    """A row has a number; or, where a name is all that a table needs, it has that."""
+    needed = [column for column in table.columns.values() if column.required or column.instead_of]
+    if len(needed) == 1 and needed[0].quantity is None:
+        return not is_missing(table.text(row, needed[0].key))
+    measures = [c for c in table.columns.values() if c.quantity or c.required]
+    return any(split_number(table.text(row, column.key)) for column in measures)
 
 
 def _is_summary(cells: list[str]) -> bool:
@@ -237,7 +188,7 @@ def _check_width(table: Table, header: _Header, row: Row, cells: list[str]) -> N
         raise table.error(
             row,
             f"{len(cells)} cells under {width} headers, and spaces do not show which is empty. "
-            "Write - in an empty cell",
+            "Line the columns up, or write - in an empty cell",
         )
 
 
@@ -246,8 +197,12 @@ def _settle_units(table: Table, assumed: Mapping[Quantity, str]) -> None:
     for key, column in table.columns.items():
         if column.quantity is None:
             continue
-        fallback = "deg" if column.quantity == "angle" else assumed.get(column.quantity, "")
-        table.units[key] = table.units[key] or fallback
         numbers = filter(None, (split_number(table.text(row, key)) for row in table.rows))
-        if any(not unit for _, unit in numbers):
+        is_bare = any(not unit for _, unit in numbers)
+        if not table.units[key] and column.quantity == "angle":
+            table.units[key] = "deg"
+        elif not table.units[key] and column.quantity in assumed:
+            table.units[key] = assumed[column.quantity]
+            table.assumed += [key] * is_bare
+        if is_bare:
             table.factor(key, table.units[key])

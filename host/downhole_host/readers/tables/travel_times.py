@@ -8,12 +8,21 @@ from downhole.geometry import MOST_INCLINATION_DEG, Geometry
 from downhole.pick import Pick, Wave
 from downhole.sounding import Sounding
 from downhole.units import Quantity
+from downhole_host.readers.tables import ags, ags_times
+from downhole_host.readers.tables.columns import (
+    AZIMUTH,
+    DEEPEST_M,
+    DEPTH,
+    LATEST_S,
+    OFFSET,
+    SOUNDING,
+)
 from downhole_host.readers.tables.headers import Column
-from downhole_host.readers.tables.reader import Row, Table, read_table
+from downhole_host.readers.tables.reader import read_table
+from downhole_host.readers.tables.table import Row, Table
 from downhole_host.reduction.methods import MAX_PICKS
 
-DEEPEST_M = 5000.0
-LATEST_S = 60.0
+LEAST_VOID_S = 9.0  # 9999 ms is a void, and 9999 µs may be a time
 
 
 def wave_names(*stems: str) -> str:
@@ -24,18 +33,6 @@ def wave_names(*stems: str) -> str:
     return ",".join([*names, *(f"{start} {stem}" for start in ("t", *ends) for stem in stems)])
 
 
-DEPTH = Column(
-    "depth",
-    "z, d, receiver depth, geophone depth, sensor depth, test depth, depth bgl, "
-    "depth below ground, depth below ground level, depth below surface, tiefe, profondeur",
-    "length",
-    True,
-)
-SOUNDING = Column(
-    "sounding", "name, sounding name, sounding id, hole, hole id, borehole, bh, test, cpt, id"
-)
-OFFSET = Column("offset", "source offset, s offset, source distance, horizontal offset", "length")
-AZIMUTH = Column("azimuth", "beam azimuth", "angle")
 COLUMNS = (
     DEPTH,
     Column("s", wave_names("s", "shear", "sh") + ", vs time, vs arrival, vs travel time", "time"),
@@ -61,6 +58,8 @@ def read_times(
     path: Path, offset_m: float | None = None, assumed_units: Mapping[Quantity, str] | None = None
 ) -> list[Sounding]:
     """`offset_m` takes the place of the table's. Of several soundings, a bad one gets a warning."""
+    if file := ags.opened(path):
+        return ags_times.soundings(file, offset_m)
     table = read_table(path, COLUMNS, assumed_units)
     if not (timed := _time_columns(table)):
         others = f" Its other columns are {', '.join(table.ignored[:12])}." * bool(table.ignored)
@@ -75,7 +74,6 @@ def read_times(
     if "time" in timed:
         table.warnings.append("The column of times names no wave, and was taken as S.")
     table.ignored += [k for k in ("left", "right", "time") if k in table.columns.keys() - timed]
-    table.warnings += table.unused()
     groups = rows_by_sounding(table, path.stem)
     soundings = []
     for name, rows in groups.items():
@@ -118,7 +116,7 @@ def _sounding(table: Table, name: str, rows: Sequence[Row], offset_m: float | No
     if len(rows) > MAX_PICKS:
         problem = f"{name} has more than the limit of {MAX_PICKS:,} rows"
         raise table.error(rows[MAX_PICKS], f"{problem}. Name each sounding in a sounding column")
-    warnings = list(table.warnings)
+    warnings: list[str] = []
     offsets = {row.line: table.within(row, "offset", 0, DEEPEST_M) for row in rows}
     stated = [each for each in offsets.values() if each is not None]
     if offset_m is not None and any(abs(each - offset_m) > 1e-6 for each in stated):
@@ -148,6 +146,7 @@ def _sounding(table: Table, name: str, rows: Sequence[Row], offset_m: float | No
         if not found:
             warnings.append(f"Line {row.line} has no time at {depths_m[row.line]:g} m.")
         picks += found
+    warnings[:0] = table.remarks(rows)
     return Sounding(
         name, geometry, picks=tuple(picks), sources=(table.source,), warnings=tuple(warnings)
     )
@@ -179,7 +178,10 @@ def _picks(
     for key, wave in _time_columns(table).items():
         if (time_s := table.optional(row, key)) is None:
             continue
-        if time_s <= 0:  # a zero or a −999 is how some programs write "no time"
+        if time_s > LEAST_VOID_S and table.holds_filler(row, key):
+            table.mark_void(row, key)
+            continue
+        if time_s <= 0:  # a zero or a −1 is how some programs write "no time"
             warnings.append(
                 f"Line {row.line}: the {wave.upper()} time {table.text(row, key)} was left out."
             )

@@ -13,8 +13,8 @@ from downhole.arrays import Samples
 from downhole.blow import Component
 from downhole.errors import InputError
 from downhole.files import text
+from downhole_host.readers.tables.dates import timestamp
 from downhole_host.readers.waveforms.recording import MAX_SAMPLES, MAX_TRACES, Channel, Recording
-from downhole_host.readers.waveforms.seg2_dates import timestamp
 
 FILE_ID = 0x3A55
 TRACE_ID = 0x4422

@@ -1,0 +1,130 @@
+"""A table of locations: where and when each sounding was made, and with what."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from downhole import units
+from downhole.location import Location
+from downhole_host.readers.tables import ags, dates, places
+from downhole_host.readers.tables.cells import is_missing, may_be_thousands, split_number
+from downhole_host.readers.tables.headers import Column
+from downhole_host.readers.tables.reader import read_table
+from downhole_host.readers.tables.table import Row, Table, some
+
+T = TypeVar("T")
+
+COLUMNS = (
+    Column(
+        "sounding",
+        "sounding name, sounding id, name, hole, hole id, borehole, borehole id, bh, location id, "
+        "loca id, point id, test id, test name, location, point, test, cpt, scpt, id",
+        required=True,
+        ranked=True,
+    ),
+    Column("east", "easting, eastings, e, x, x coordinate, loca nate", "length", ranked=True),
+    Column("north", "northing, northings, n, y, y coordinate, loca natn", "length", ranked=True),
+    Column("latitude", "lat, loca lat", "angle"),
+    Column("longitude", "lon, long, lng, loca lon", "angle"),
+    Column("system", "coordinate system, crs, srs, epsg, epsg code, grid, projection", ranked=True),
+    Column(
+        "ground_level",
+        "gl, ground elevation, surface level, surface elevation, elevation, elev, level, rl, z, "
+        "loca gl",
+        "level",
+        ranked=True,
+    ),
+    Column(
+        "water_table",
+        "water table depth, depth to water, depth to water table, groundwater depth, gwt, wt, zw, "
+        "groundwater, groundwater table, groundwater level, water level, gwl",
+        "level",
+        ranked=True,
+    ),
+    Column("date", "test date, date tested, tested on, date of test, start date", ranked=True),
+    Column("probe", "probe type, test type, type, method", ranked=True),
+    Column("source", "seismic source, hammer"),
+    Column("recorder", "seismograph, instrument, equipment", ranked=True),
+    Column("operator", "crew, tested by, driller", ranked=True),
+)
+PAIRS = (("east_m", "north_m"), ("latitude_deg", "longitude_deg"))
+
+
+def read_locations(path: Path) -> tuple[dict[str, Location], list[str]]:
+    """Each sounding's location by its name, and warnings. An AGS file's LOCA group will do."""
+    if file := ags.opened(path):
+        return file.locations, file.warnings
+    table = read_table(path, COLUMNS, {"length": "m", "level": "m"})
+    if table.assumed:
+        table.warnings.append(
+            f"{table.place} gives no unit for {some(table.assumed)}, so metres were assumed."
+        )
+    day_first = dates.is_day_first(table.text(row, "date") for row in table.rows)
+    found: dict[str, Location] = {}
+    for row in table.rows:
+        name, location = table.text(row, "sounding"), _location(table, row, day_first)
+        if location == Location():
+            table.leave_out([row], f"as it tells nothing of {name[:40]!r}")
+        elif found.setdefault(name, location) != location:
+            raise table.error(row, f"{name[:40]} is listed twice, differently. Keep one row")
+    return found, table.remarks()
+
+
+def _location(table: Table, row: Row, day_first: bool | None) -> Location:
+    def read(key: str, meaning: Callable[[str], T | None], advice: str) -> T | None:
+        if is_missing(cell := table.text(row, key)):
+            return None
+        if (value := meaning(cell)) is None:
+            table.warn(row, f"the {key} {cell[:40]!r} is unclear, and was left out. {advice}")
+        return value
+
+    def words(key: str) -> str:
+        return "" if is_missing(cell := table.text(row, key)) else cell
+
+    ground_m = table.within(row, "ground_level", -11_000, 9000)
+    system = words("system")
+    location = Location(
+        *(_coordinate_m(table, row, key) for key in ("east", "north")),
+        read("latitude", partial(places.degrees, hemispheres="NS"), "Write it as 51.4779"),
+        read("longitude", partial(places.degrees, hemispheres="EW"), "Write it as -0.0015"),
+        f"EPSG:{system}" if system.isdigit() else system,
+        ground_m,
+        _water_table_m(table, row, ground_m),
+        read("date", partial(dates.day, day_first=day_first), "Write it as 2026-03-04"),
+        read("probe", places.probe, "Write cone, dilatometer or borehole"),
+        *map(words, ("source", "recorder", "operator")),
+    )
+    for pair in PAIRS:
+        if [getattr(location, field) for field in pair].count(None) == 1:
+            table.warn(row, "a coordinate without its partner was left out")
+            location = replace(location, **dict.fromkeys(pair))
+    try:
+        return msgspec.convert(msgspec.to_builtins(location), Location)
+    except msgspec.ValidationError as error:
+        raise table.error(row, f"{error}. Correct it") from None
+
+
+def _coordinate_m(table: Table, row: Row, key: str) -> float | None:
+    value, cell = table.within(row, key, -1e8, 1e8), table.text(row, key)
+    if value is not None and abs(value) < 1000 and "," in cell and may_be_thousands(cell):
+        table.warn(row, f"{key} {cell} was read as {value:g} m. If it is thousands, drop the comma")
+    return value
+
+
+def _water_table_m(table: Table, row: Row, ground_m: float | None) -> float | None:
+    """Below the ground. A unit such as mOD shows that the column holds levels."""
+    cell = table.text(row, "water_table")
+    if not (written := split_number(cell)):
+        if not is_missing(cell):
+            table.warn(row, f"the water table {cell[:40]!r} is no depth, and was left out")
+        return None
+    water_m = table.within(row, "water_table", -1000, 5000)
+    if water_m is None or units.factor("length", written[1] or table.units["water_table"]):
+        return water_m
+    if ground_m is None:
+        raise table.error(row, "the water table is a level, with no ground level. Give its depth")
+    return round(ground_m - water_m, 4)
