@@ -52,7 +52,7 @@ def read_crosshole(path: Path, survey: Path | None) -> Sounding:
             f"{table.place} holds {name} and {others[0]}. Give each a table of its own."
         )
     holes = _read_survey(survey, table.warnings) if survey else {}
-    crossings, seen = [], set()
+    crossings, seen = list[Crossing](), set()
     for row in table.rows:
         depth_m = table.positive(row, "depth")
         if depth_m in seen:

@@ -1,7 +1,6 @@
 """A table of locations: where and when each sounding was made, and with what."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
@@ -50,8 +49,8 @@ COLUMNS = (
     Column("source", "seismic source, hammer"),
     Column("recorder", "seismograph, instrument, equipment", ranked=True),
     Column("operator", "crew, tested by, driller", ranked=True),
+    Column("notes", "note, remarks, comments, comment", ranked=True),
 )
-PAIRS = (("east_m", "north_m"), ("latitude_deg", "longitude_deg"))
 
 
 def read_locations(path: Path) -> tuple[dict[str, Location], list[str]]:
@@ -87,25 +86,39 @@ def _location(table: Table, row: Row, day_first: bool | None) -> Location:
 
     ground_m = table.within(row, "ground_level", -11_000, 9000)
     system = words("system")
-    location = Location(
-        *(_coordinate_m(table, row, key) for key in ("east", "north")),
+    grid = _pair(table, row, *(_coordinate_m(table, row, key) for key in ("east", "north")))
+    angles = _pair(
+        table,
+        row,
         read("latitude", partial(places.degrees, hemispheres="NS"), "Write it as 51.4779"),
         read("longitude", partial(places.degrees, hemispheres="EW"), "Write it as -0.0015"),
-        f"EPSG:{system}" if system.isdigit() else system,
-        ground_m,
-        _water_table_m(table, row, ground_m),
-        read("date", partial(dates.day, day_first=day_first), "Write it as 2026-03-04"),
-        read("probe", places.probe, "Write cone, dilatometer or borehole"),
-        *map(words, ("source", "recorder", "operator")),
     )
-    for pair in PAIRS:
-        if [getattr(location, field) for field in pair].count(None) == 1:
-            table.warn(row, "a coordinate without its partner was left out")
-            location = replace(location, **dict.fromkeys(pair))
+    location = Location(
+        *grid,
+        *angles,
+        system=f"EPSG:{system}" if system.isdigit() else system,
+        ground_level_m=ground_m,
+        water_table_m=_water_table_m(table, row, ground_m),
+        tested_on=read("date", partial(dates.day, day_first=day_first), "Write it as 2026-03-04"),
+        probe=read("probe", places.probe, "Write cone, dilatometer or borehole"),
+        source=words("source"),
+        recorder=words("recorder"),
+        operator=words("operator"),
+        notes=words("notes"),
+    )
     try:
         return msgspec.convert(msgspec.to_builtins(location), Location)
     except msgspec.ValidationError as error:
         raise table.error(row, f"{error}. Correct it") from None
+
+
+def _pair(
+    table: Table, row: Row, first: float | None, second: float | None
+) -> tuple[float | None, float | None]:
+    if (first is None) == (second is None):
+        return first, second
+    table.warn(row, "a coordinate without its partner was left out")
+    return None, None
 
 
 def _coordinate_m(table: Table, row: Row, key: str) -> float | None:
