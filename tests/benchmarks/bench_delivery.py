@@ -19,8 +19,8 @@ from downhole_edge.acquisition.capture import Record
 from downhole_edge.acquisition.reader import Triggered
 from downhole_edge.delivery.courier import Courier
 from downhole_edge.delivery.outbox import Outbox
-from downhole_edge.operation.announcements import announcements
-from downhole_edge.operation.logbook import Label, Logbook
+from downhole_edge.operation.labelling import Label
+from downhole_edge.operation.logbook import Logbook
 from downhole_hil.rehearsal import scripts
 from downhole_host.store.project import Project
 from tests.benchmarks.figure import Figure
@@ -59,8 +59,8 @@ class LightRig:
     def strike(self, number, record):
         self.book.set_side("right") if number % 2 else self.book.move_to(number // 2 + 1)
         blow, entry = self.book.store(record, Label(self.book.state))
-        for message in announcements(self.book.sounding.id, blow, self.book.pick(blow)):
-            self.link.send(self.name, message)
+        for message in self.book.pick(blow):
+            self.courier.announce(message)
         self.courier.send(entry)
         return blow.id
 

@@ -3,12 +3,16 @@
 import sqlite3
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
+
+import msgspec
 
 from downhole.files.database import Format
 from downhole.wire import messages
 from downhole.wire.blows import blow_header
+from downhole.wire.manifest import Tally
 from downhole.wire.messages import Event, MessageError, SoundingInfo
 
 FILE_NAME = "outbox.sqlite"
@@ -107,3 +111,18 @@ def read_fact(connection: sqlite3.Connection, key: str) -> str | None:
     except sqlite3.DatabaseError:
         return None
     return str(row[0]) if row else None
+
+
+def read_tallies(connection: sqlite3.Connection, sounding_id: str = "*") -> list[Tally]:
+    """Those that can be read, of the latest soundings, the oldest first."""
+    query, found = "SELECT value FROM facts WHERE key GLOB ?", []
+    with suppress(sqlite3.DatabaseError):
+        for (value,) in connection.execute(query, (f"tally {sounding_id}",)):
+            with suppress(msgspec.DecodeError):
+                found.append(msgspec.json.decode(value, type=Tally))
+    return sorted(found, key=lambda tally: tally.last)
+
+
+def write_tally(connection: sqlite3.Connection, tally: Tally) -> None:
+    row = f"tally {tally.sounding.id}", msgspec.json.encode(tally).decode()
+    connection.execute("REPLACE INTO facts VALUES (?, ?)", row)

@@ -5,7 +5,7 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from itertools import count
 from pathlib import Path
@@ -22,8 +22,10 @@ from downhole.wire.outbox_file import (
     Entry,
     read_entry,
     read_fact,
+    read_tallies,
     sound_entries,
     sounding_of,
+    write_tally,
 )
 from downhole_edge.delivery.delivered import Delivered
 from downhole_edge.state import State
@@ -81,11 +83,8 @@ class Outbox:
         return found
 
     def tallies(self) -> list[Tally]:
-        """Of the latest soundings, the oldest first."""
         with self._lock:
-            rows = self._connection.execute("SELECT value FROM facts WHERE key GLOB 'tally *'")
-            found = [tally for (value,) in rows if (tally := _tally(value))]
-        return sorted(found, key=lambda tally: tally.last)
+            return read_tallies(self._connection)
 
     def waiting(self, after: int, most: int) -> list[int]:
         with self._lock:
@@ -119,15 +118,16 @@ class Outbox:
     def _count(self, entry: Entry) -> None:
         if (info := sounding_of(entry)) is None:
             return
-        if known := _tally(read_fact(self._connection, f"tally {info.id}") or ""):
-            blows = known.blows
+        if known := read_tallies(self._connection, info.id):
+            blows = known[0].blows
         else:  # it is new, or was begun by a version that kept no tally
             blows = self.state.blow_count if self.state.sounding == info else 0
             oldest = [(f"tally {each.sounding.id}",) for each in self.tallies()[: 1 - MOST_LISTED]]
             self._connection.executemany("DELETE FROM facts WHERE key = ?", oldest)
         at = datetime.now(UTC).isoformat() if clock.is_set() else None
-        tally = Tally(info, entry.sequence, blows + (entry.kind == "blow"), at)
-        self._set_fact(f"tally {info.id}", msgspec.json.encode(tally).decode())
+        write_tally(
+            self._connection, Tally(info, entry.sequence, blows + (entry.kind == "blow"), at)
+        )
 
     def _forget(self, sequences: frozenset[int]) -> None:
         query = (
@@ -169,9 +169,8 @@ class Outbox:
             last = max(last, int(read_fact(old, "sequence") or 0))
             facts = {"state": read_fact(old, "state") or "{}", "sequence": str(last)}
             new.executemany("INSERT INTO facts VALUES (?, ?)", facts.items())
-            with suppress(sqlite3.DatabaseError):  # with these, a host can name what was lost
-                tallies = old.execute("SELECT * FROM facts WHERE key GLOB 'tally *'")
-                new.executemany("INSERT OR IGNORE INTO facts VALUES (?, ?)", tallies)
+            for tally in read_tallies(old):  # with these, a host can name what was lost
+                write_tally(new, tally)
         shutil.copyfile(self.path, aside)  # a memory stick's file system has no hard links
         fresh.replace(self.path)
         self.warnings.append(
@@ -179,13 +178,6 @@ class Outbox:
             f"are lost. Check the depths on the host. The damaged file is now {aside.name}."
         )
         return database.connect(self.path, OUTBOX, writable=True)
-
-
-def _tally(text: str) -> Tally | None:
-    try:
-        return msgspec.json.decode(text, type=Tally)
-    except msgspec.DecodeError:
-        return None
 
 
 def _insert(connection: sqlite3.Connection, entry: Entry) -> None:

@@ -39,10 +39,11 @@ class Resends:
         host.heard_at = time.monotonic()
         if ack.through is None:
             return
-        host.wants = wants = []
+        wants: list[tuple[str, int]] = []
         for wanted in ack.wanted:
             held = self._outbox.delivered.sequences(wanted, MOST_QUEUED - len(wants))
             wants += [(wanted.sounding_id, sequence) for sequence in held]
+        host.wants = wants
         may_follow = wants or (ack.wanted and self._outbox.backlog)
         host.has_all_to = -1 if may_follow else ack.through
 

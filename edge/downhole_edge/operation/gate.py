@@ -2,21 +2,21 @@
 
 A rig has no wall clock to trust. Its status carries a ticket that names this run and this moment
 on its own monotonic clock; a command must quote one. Two rigs may have been given one name, so
-the status also names the unit, and each rig listens for a status that is not its own.
+the status also names the unit, and a rig learns of the other from its status or from the host.
 """
 
 import hashlib
 import secrets
 import socket
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
 from downhole.errors import DownholeError
-from downhole.wire import clock, messages
+from downhole.wire import messages
 from downhole.wire.actions import Action
-from downhole.wire.messages import Command, MessageError, Reply, Status
+from downhole.wire.messages import HEARTBEAT_S, Command, MessageError, Reply, Status
 
 FRESH_S = 15.0
 MISSED_BEATS = 3
@@ -59,6 +59,11 @@ class Gate:
                 lasts_s = MISSED_BEATS * min(status.heartbeat_s, FRESH_S) * status.online
                 self._namesakes[status.unit] = self._clock() + lasts_s
 
+    def hear_of(self, units: Iterable[str]) -> None:
+        """From a host, for where the broker's ACL keeps a rig from reading any status."""
+        until = self._clock() + MISSED_BEATS * HEARTBEAT_S
+        self._namesakes |= {unit: until for unit in units if unit != self.unit}
+
     def ticket(self) -> str:
         now = self._clock()
         self._tickets = {
@@ -92,4 +97,4 @@ class Gate:
 
 
 def _reply(command: Command, ok: bool, text: str) -> Reply:
-    return Reply(id=command.id, ok=ok, text=text, at=clock.now(), clock_set=clock.is_set())
+    return messages.dated(Reply(id=command.id, ok=ok, text=text))

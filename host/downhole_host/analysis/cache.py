@@ -8,8 +8,10 @@ from downhole.blow import Blow
 from downhole.geometry import Geometry
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section, pick_sounding
+from downhole_host.analysis.monitor import History
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.analysis.result import Result
+from downhole_host.analysis.waveform_fit import Inverter, invert_here
 from downhole_host.store.loading import Memory
 from downhole_host.store.project import Project
 
@@ -18,6 +20,7 @@ KEPT_RESULTS = 4
 
 @dataclass
 class _Kept:
+    history: History
     revision: int = -1
     result: Result | None = None
     lock: threading.Lock = field(default_factory=threading.Lock)
@@ -38,20 +41,28 @@ class _Kept:
 class ResultCache:
     """Safe to use from several threads. Whoever asks waits for that sounding alone."""
 
-    def __init__(self, project: Project) -> None:
-        self._project = project
+    def __init__(self, project: Project, invert: Inverter | None = invert_here) -> None:
+        self._project, self._invert = project, invert
         self._kept: OrderedDict[int, _Kept] = OrderedDict()
         self._lock = threading.Lock()
 
     def result(self, number: int) -> Result:
         with self._lock:
-            kept = self._kept[number] = self._kept.pop(number, None) or _Kept()
+            kept = self._kept.pop(number, None) or _Kept(History(self._project, number))
+            self._kept[number] = kept
             if len(self._kept) > KEPT_RESULTS:
                 self._kept.popitem(last=False)
         with kept.lock:
             revision = self._project.revision(number)
             if kept.result is None or kept.revision != revision:
                 stored = self._project.load(number, kept.memory)
-                result = analyse(stored.sounding, stored.settings, stored.edits, kept.pick)
+                result = analyse(
+                    stored.sounding,
+                    stored.settings,
+                    stored.edits,
+                    kept.pick,
+                    self._invert,
+                    kept.history.track,
+                )
                 kept.result, kept.revision = replace(result, job=self._project.job()), revision
             return kept.result

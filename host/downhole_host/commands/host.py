@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from downhole.options import PATH, login_options
+from downhole.options import PATH, Number, login_options
 
 
 @click.command()
@@ -31,6 +31,13 @@ from downhole.options import PATH, login_options
     metavar="FILE",
     help="Holds the page's token. [made beside the project]",
 )
+@click.option(
+    "--earlier",
+    type=Number(0),
+    default=0.0,
+    metavar="HOURS",
+    help="Also fetch what the rigs recorded this long before the project was made.",
+)
 @login_options
 def host(
     project: Path,
@@ -38,6 +45,7 @@ def host(
     port: int | None,
     listen: str,
     token_file: Path | None,
+    earlier: float,
     **login: Any,
 ) -> None:
     """Store what rigs send, and serve the dashboard.
@@ -58,7 +66,10 @@ def host(
         raise click.UsageError("A login or TLS needs --broker.")
     broker = Broker(address, **login) if address else None
     token = page_token(listen, token_file, project, say)
-    with Host(project, broker, say) as running, serving(running, listen, port, token) as page:
+    with (
+        Host(project, broker, say, earlier_s=3600 * earlier) as running,
+        serving(running, listen, port, token) as page,
+    ):
         say(f"Storing into {project}. Broker: {running.broker.address}. Dashboard: {page}")
         gc.freeze()  # the libraries need not be searched for garbage during every reduction
         while True:

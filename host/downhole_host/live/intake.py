@@ -1,42 +1,62 @@
 """Storing what rigs send, and acknowledging it only once it is on disk."""
 
 import queue
-from collections.abc import Callable
-from contextlib import closing, suppress
+import sqlite3
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from itertools import chain
 from pathlib import Path
 
 from downhole.errors import DownholeError, InputError
 from downhole.files import database
-from downhole.wire import messages, topics
+from downhole.wire import messages, outbox_file, topics
 from downhole.wire.blows import BlowMessage, decode_blow
 from downhole.wire.messages import Ack, Event, MessageError
-from downhole.wire.outbox_file import OUTBOX, read_fact, sound_entries
+from downhole.wire.outbox_file import DELIVERED, DELIVERED_NAME, OUTBOX, Entry
+from downhole_host.live.notices import Notices
+from downhole_host.live.recovery import Recovery
+from downhole_host.store import gaps
 from downhole_host.store.project import Project
 
 KINDS = ("blow", Event.kind)
 MOST_WAITING = 100  # past this, messages are let go; their rigs still hold them, and send again
 BATCH = 16
+LULL_S = 0.2
+LONGEST_RUSH_S = 2.0
+SET_ASIDE_SHOWN_S = 120.0  # a rig sends it again sooner, for as long as it is at fault
 
 
 def decode_stored(kind: str, payload: bytes) -> BlowMessage | Event:
     return decode_blow(payload) if kind == "blow" else messages.decode(payload, Event)
 
 
+@contextmanager
+def telling_of_returns(project: Project, tell: Callable[[str], None]) -> Iterator[None]:
+    """One transaction, after which each removed sounding that it brought back is named."""
+    with project.transaction():
+        removed = {each.number for each in project.removed()}
+        yield
+        returned = (
+            [each for each in project.listings() if each.number in removed] if removed else []
+        )
+    for each in returned:
+        tell(f"{each.name} had been removed. It is back, as {each.rig} sent more blows for it.")
+
+
 class Intake:
     def __init__(
         self,
         project: Project,
+        recovery: Recovery,
         acknowledge: Callable[[str, Ack], object],
         stored: Callable[[], None],
-        warn: Callable[[str], None],
+        notices: Notices,
     ) -> None:
-        self._project, self._acknowledge, self._stored, self._warn = (
-            project,
-            acknowledge,
-            stored,
-            warn,
-        )
+        self._project, self._recovery, self._notices = project, recovery, notices
+        self._acknowledge, self._stored = acknowledge, stored
         self._waiting: queue.Queue[tuple[str, str, bytes] | None] = queue.Queue()
+        self._compared_at = time.monotonic()
 
     def put(self, rig: str, kind: str, payload: bytes) -> None:
         if self._waiting.qsize() < MOST_WAITING:
@@ -47,25 +67,37 @@ class Intake:
 
     def run(self) -> None:
         while True:
-            batch = [self._waiting.get()]
+            batch = []
             with suppress(queue.Empty):
+                batch.append(self._waiting.get(timeout=LULL_S))
                 while len(batch) < BATCH:
                     batch.append(self._waiting.get_nowait())
             try:
-                self._store([each for each in batch if each])
+                if any(batch):
+                    self._store([each for each in batch if each])
+                # In a lull, so that what is only waiting to be stored is not called missing.
+                if not batch or time.monotonic() - self._compared_at > LONGEST_RUSH_S:
+                    self._compare()
             except DownholeError as error:
-                self._warn(f"{error} The rigs keep their blows until it is mended.")
+                fault = f"{error} The rigs keep their blows until it is mended."
+                self._notices.set_fault("storing", fault)
             if None in batch:
                 return
 
     def set_aside(self, rig: str, kind: str, payload: bytes, error: MessageError) -> None:
         topic = topics.topic(rig, kind)
-        if self._project.set_aside(topic, str(error), payload):
-            self._warn(f"A message on {topic} was set aside. {error}")
+        self._project.set_aside(topic, str(error), payload)
+        self._notices.tell(f"A message on {topic} was set aside. {error}", SET_ASIDE_SHOWN_S)
+
+    def _compare(self) -> None:
+        self._compared_at = time.monotonic()
+        if self._recovery.compare():
+            self._stored()
+        self._recovery.ask()
 
     def _store(self, batch: list[tuple[str, str, bytes]]) -> None:
         ids: dict[str, list[str]] = {}
-        with self._project.transaction():
+        with telling_of_returns(self._project, self._notices.tell):
             for rig, kind, payload in batch:
                 try:
                     message = decode_stored(kind, payload)
@@ -77,8 +109,9 @@ class Intake:
                     message.id if isinstance(message, Event) else message.blow.id
                 )
         for rig, stored in ids.items():
-            self._acknowledge(rig, Ack(ids=tuple(stored)))
+            self._acknowledge(rig, Ack(ids=tuple(stored), host=self._recovery.host))
         if ids:
+            self._notices.set_fault("storing", None)
             self._stored()
 
 
@@ -89,16 +122,45 @@ def is_outbox(path: Path) -> bool:
     return False
 
 
-def carry_in(project: Project, path: Path) -> tuple[int, int]:
-    """Store an outbox that was carried here. Returns how many messages were sound, and damaged."""
-    sound = damaged = 0
+def carry_in(project: Project, path: Path, everything: bool = False) -> tuple[int, int]:
+    """Store an outbox that was carried here. Returns how many messages were sound, and damaged.
+
+    The delivered blows beside it may be of other jobs. Unless `everything` is asked for, they
+    only complete soundings that the project then has.
+    """
+    sound, damaged = set(), 0
     with closing(database.connect(path, OUTBOX, writable=False)) as outbox, project.transaction():
-        if (rig := read_fact(outbox, "rig")) is None:
+        if (rig := outbox_file.read_fact(outbox, "rig")) is None:
             raise InputError(f"{path} does not say which rig it is from. Copy it again.")
-        for entry in sound_entries(outbox):
+        delivered = _delivered(project, rig, path.with_name(DELIVERED_NAME), everything)
+        for entry in chain(outbox_file.sound_entries(outbox), delivered):
             if entry is None:
                 damaged += 1
             else:
                 project.receive(rig, decode_stored(entry.kind, entry.payload))
-                sound += 1
-    return sound, damaged
+                sound.add(entry.id)
+        for tally in outbox_file.read_tallies(outbox):
+            if number := project.find(rig, tally.sounding.id):
+                with project.transaction() as db:
+                    gaps.expect(db, number, tally.last)
+                    gaps.claim(db, number, tally.blows)
+                project.touch(number)
+    return len(sound), damaged
+
+
+def _delivered(project: Project, rig: str, path: Path, everything: bool) -> Iterator[Entry | None]:
+    if not path.exists():
+        return
+    try:
+        with closing(database.connect(path, DELIVERED, writable=False)) as file:
+            for (key,) in file.execute(
+                "SELECT sounding FROM entries GROUP BY 1 ORDER BY min(rowid)"
+            ).fetchall():
+                if everything or project.find(rig, key):
+                    query = (
+                        "SELECT sequence, id, kind, crc32, payload FROM entries WHERE sounding = ?"
+                    )
+                    for row in file.execute(f"{query} ORDER BY sequence", (key,)):
+                        yield outbox_file.checked_entry(row[0], row[1:])
+    except (database.DamagedError, sqlite3.DatabaseError):
+        yield None

@@ -1,32 +1,36 @@
 """The running host: the connection, the intake, and profiles kept up to date."""
 
 import queue
-import threading
-import time
-from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from functools import partial
 from pathlib import Path
 from typing import Self
 
 from downhole.errors import DownholeError
 from downhole.threads import start_watched
-from downhole.wire import topics
+from downhole.wire import messages, topics
 from downhole.wire.broker import Broker
 from downhole.wire.link import Link
-from downhole.wire.messages import LiveProfile, MessageError, ProfileLayer
+from downhole.wire.manifest import Manifest
+from downhole.wire.messages import Message, MessageError, Status
 from downhole_host.analysis.cache import ResultCache
 from downhole_host.live import fleet, intake
 from downhole_host.live.embedded_broker import embedded_broker, free_port
+from downhole_host.live.notices import Notices
+from downhole_host.live.profiles import Profiles
+from downhole_host.live.recovery import Recovery
 from downhole_host.store.project import Listing, Project
 
 USUAL_PORT = 1883
-KEPT_NOTICES = 20
-PROFILE_REST = 3.0  # times the work just done: deriving profiles must leave room for storing blows
+FORMS: dict[str, type[Message]] = fleet.FORMS | {Manifest.kind: Manifest}
 
 
 class Host:
-    """A context manager. With no broker it runs its own, on `own_port` if that is free."""
+    """A context manager. With no broker it runs its own, on `own_port` if that is free.
+
+    It fetches what the rigs recorded since `earlier_s` before the project was made.
+    """
 
     def __init__(
         self,
@@ -34,32 +38,37 @@ class Host:
         broker: Broker | None,
         say: Callable[[str], None],
         own_port: int = USUAL_PORT,
+        earlier_s: float = 0.0,
     ) -> None:
         self._say = say
-        self.notices: deque[str] = deque(maxlen=KEPT_NOTICES)
-        self.profiles: dict[str, LiveProfile] = {}  # by rig
+        self.notices = Notices(say, self.changed)
         self.listeners: set[Callable[[], object]] = set()  # told whenever anything changes
         self._failures: queue.SimpleQueue[BaseException] = queue.SimpleQueue()
-        self._stopping, self._new_data = threading.Event(), threading.Event()
         self._problem: str | None = None
         self._has_joined = False
+        self._clashing: set[str] = set()
         with ExitStack() as stack:
             self.project = stack.enter_context(Project(project_path))
-            self.results = ResultCache(self.project)
+            self.results = ResultCache(self.project, invert=None)
             self.broker = broker or Broker(
                 stack.enter_context(embedded_broker(free_port(own_port), self.fail))
             )
-            subscriptions = [topics.every_rig(kind) for kind in (*intake.KINDS, *fleet.FORMS)]
+            subscriptions = [topics.every_rig(kind) for kind in (*intake.KINDS, *FORMS)]
             self.link = Link(self.broker, subscriptions, self._receive, self._joined, self.fail)
             self.fleet = fleet.Fleet(self.link.send, self.changed)
-            self._intake = intake.Intake(self.project, self.link.send, self.data_changed, self.warn)
+            self._recovery = Recovery(self.project, self.link.send, self.notices, earlier_s)
+            self._intake = intake.Intake(
+                self.project, self._recovery, self.link.send, self.data_changed, self.notices
+            )
             self.listings = self.project.listings()
             self._version = self.project.outside_version()
-            self._published = {e.number: e.revision for e in self.listings if e.finished}
+            profiles = Profiles(self.project, self.results, self.link, self.notices, self.changed)
+            self.profiles = profiles.by_rig
             stack.callback(start_watched("intake", self._intake.run, self.fail).join)
             stack.callback(self._intake.stop)
-            stack.callback(start_watched("profiles", self._keep_profiles, self.fail).join)
-            stack.callback(self._stopping.set)
+            keep_profiles = partial(profiles.run, self._from_rigs, self.fail)
+            stack.callback(start_watched("profiles", keep_profiles, self.fail).join)
+            stack.callback(profiles.stop)
             self.link.open()
             stack.callback(self.link.close)
             self._stack = stack.pop_all()
@@ -86,12 +95,10 @@ class Host:
             self._problem = self.link.problem
             self._say(f"{self._problem} Trying again." if self._problem else "The broker is back.")
             self.changed()
-
-    def warn(self, notice: str) -> None:
-        if notice not in self.notices:
-            self.notices.append(notice)
-            self._say(notice)
-            self.changed()
+        clashes = self.fleet.clashes()
+        for name in clashes.keys() - self._clashing:
+            self._say(clashes[name])
+        self._clashing = set(clashes)
 
     def changed(self) -> None:
         for listener in list(self.listeners):
@@ -100,7 +107,6 @@ class Host:
     def data_changed(self) -> None:
         with self.project.transaction():  # so that an older list cannot replace a newer one
             self.listings = self.project.listings()
-        self._new_data.set()
         self.changed()
 
     def _joined(self) -> None:
@@ -111,49 +117,22 @@ class Host:
         if kind in intake.KINDS:
             self._intake.put(rig, kind, payload)
             return
+        if not payload:  # a retained message being cleared
+            return
         try:
-            self.fleet.hear(rig, kind, payload, retained)
+            message = messages.decode(payload, FORMS[kind])
         except MessageError as error:
             with suppress(DownholeError):  # a failing disk is reported when a blow meets it
                 self._intake.set_aside(rig, kind, payload, error)
-
-    def _keep_profiles(self) -> None:
-        while not self._stopping.is_set():
-            self._new_data.wait(0.2)  # a rig's status, too, can change which is current
-            self._new_data.clear()
-            for listing in self._current():
-                if self._published.get(listing.number) != listing.revision:
-                    self._published[listing.number] = listing.revision
-                    started = time.monotonic()
-                    self._publish_profile(listing)
-                    if self._stopping.wait(PROFILE_REST * (time.monotonic() - started)):
-                        return
-
-    def _current(self) -> list[Listing]:
-        """Each rig's open sounding, or else the last one that came from it."""
-        opened = {e.status.sounding.id for e in self.fleet.views().values() if e.status.sounding}
-        ordered = sorted(self.listings, key=lambda each: each.id in opened)
-        return list({each.rig: each for each in ordered if each.rig}.values())
-
-    def _publish_profile(self, listing: Listing) -> None:
-        try:
-            result = self.results.result(listing.number)
-        except Exception as error:  # noqa: BLE001 - one odd sounding must not stop the rest being stored
-            self.warn(f"{listing.name} is stored, but could not be reduced: {error!r}")
             return
-        if profile := result.profile("s"):
-            vs30 = result.vs30 if result.vs30 and not result.vs30.extrapolated else None
-            layers = [
-                ProfileLayer(e.top_m, e.bottom_m, e.velocity_mps, e.low_mps, e.high_mps)
-                for e in profile.layers
-            ]
-            message = LiveProfile(
-                sounding_id=listing.id,
-                name=listing.name,
-                method=profile.method,
-                vs30_mps=vs30.velocity_mps if vs30 else None,
-                layers=tuple(layers),
-            )
-            self.profiles[listing.rig] = message
-            self.link.send(listing.rig, message, retain=True)
-            self.changed()
+        if not isinstance(message, Manifest):
+            self.fleet.hear(rig, message, retained)
+        if isinstance(message, Manifest | Status):
+            self._recovery.hear(rig, message, retained)
+
+    def _from_rigs(self) -> list[tuple[Listing, bool]]:
+        """With whether each is its rig's open sounding, or else the last that came from it."""
+        opened = {e.status.sounding.id for e in self.fleet.views().values() if e.status.sounding}
+        ordered = sorted((e for e in self.listings if e.rig), key=lambda each: each.id in opened)
+        current = {each.rig: each for each in ordered}
+        return [(each, each is current[each.rig]) for each in ordered]

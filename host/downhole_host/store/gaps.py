@@ -9,7 +9,11 @@ from sqlite3 import Connection
 
 import msgspec
 
+from downhole.wire.messages import Wanted
+
 MOST_NAMED = 6  # places, in one warning
+MOST_WANTED = 200  # gaps, in one request
+NO_END = 2**53
 
 
 @dataclass(frozen=True)
@@ -23,33 +27,53 @@ def gaps(db: Connection, number: int) -> list[Gap]:
     return [Gap(*row) for row in db.execute(query, (number,))]
 
 
-def expect(db: Connection, number: int, last: int) -> None:
-    """The sounding reaches at least this far."""
+def expect(db: Connection, number: int, last: int) -> bool:
+    """The sounding reaches at least this far. Returns whether that is news."""
     (known,) = db.execute("SELECT last FROM soundings WHERE number = ?", (number,)).fetchone()
     if known is not None and last <= known:
-        return
+        return False
     db.execute("UPDATE soundings SET last = ? WHERE number = ?", (last, number))
     longer = "UPDATE gaps SET last = ? WHERE sounding = ? AND last = ?"
     if known is not None and not db.execute(longer, (last, number, known)).rowcount:
         db.execute("INSERT INTO gaps VALUES (?, ?, ?)", (number, known + 1, last))
+    return True
 
 
-def claim(db: Connection, number: int, blows: int) -> None:
-    """The rig has recorded this many blows. Those that no gap accounts for are past the end."""
-    query = "UPDATE soundings SET claimed = ?1 WHERE number = ?2 AND max(claimed, held) < ?1"
-    if db.execute(query, (blows, number)).rowcount:
-        query = "SELECT held, last FROM soundings WHERE number = ?"
-        held, last = db.execute(query, (number,)).fetchone()
-        if (beyond := blows - held - _size(gaps(db, number))) > 0:
-            expect(db, number, (last or 0) + beyond)
+def claim(db: Connection, number: int, blows: int) -> bool:
+    """The rig has recorded this many blows. Returns whether that is news."""
+    query = "SELECT held, claimed, last FROM soundings WHERE number = ?"
+    held, claimed, last = db.execute(query, (number,)).fetchone()
+    if blows <= max(held, claimed):
+        return False
+    db.execute("UPDATE soundings SET claimed = ? WHERE number = ?", (blows, number))
+    if (in_no_gap := blows - held - _size(gaps(db, number))) > 0:
+        expect(db, number, (last or 0) + in_no_gap)
+    return True
 
 
-def expect_end(db: Connection, number: int) -> None:
-    """The rig has left the sounding, so its end is missing unless it is finished."""
-    query = "SELECT last FROM soundings WHERE number = ? AND NOT finished AND last IS NOT NULL"
-    row = db.execute(query, (number,)).fetchone()
-    if row and not any(gap.last == row[0] for gap in gaps(db, number)):
-        expect(db, number, row[0] + 1)
+def expect_ends(db: Connection, rig: str, open_id: str) -> list[int]:
+    """The rig has left all its soundings but this, so an unfinished one lacks its end."""
+    rows = db.execute(
+        "SELECT number, last FROM soundings WHERE rig = ? AND id != ? AND NOT finished AND last "
+        "NOT IN (SELECT gaps.last FROM gaps WHERE sounding = number) AND last IS NOT NULL",
+        (rig, open_id),
+    ).fetchall()
+    return [number for number, last in rows if expect(db, number, last + 1)]
+
+
+def wanted(db: Connection) -> dict[str, list[Wanted]]:
+    """By rig, the latest first. The length of a gap at the end may only have been guessed."""
+    rows = db.execute(
+        "SELECT rig, id, first, iif(gaps.last = soundings.last, ?, gaps.last) FROM gaps "
+        "CROSS JOIN soundings ON sounding = number WHERE removed_at IS NULL "
+        "ORDER BY sounding DESC, first DESC",
+        (NO_END,),
+    )
+    found: dict[str, list[Wanted]] = {}
+    for rig, *lacking in rows:
+        if len(found.setdefault(rig, [])) < MOST_WANTED:
+            found[rig].append(Wanted(*lacking))
+    return found
 
 
 def fill(db: Connection, number: int, sequence: int, *, is_start: bool = False) -> None:

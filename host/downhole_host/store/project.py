@@ -26,7 +26,7 @@ from downhole.wire.messages import Event, SoundingInfo
 from downhole_host.store import dates, gaps, loading, receipt
 from downhole_host.store.blow_storage import insert_blow, unpack_blow
 from downhole_host.store.edits import Edit, Recorded, edited_settings
-from downhole_host.store.job import Job
+from downhole_host.store.job import Job, job_from
 from downhole_host.store.schema import PROJECT
 from downhole_host.store.settings import Settings
 
@@ -167,7 +167,8 @@ class Project:
         with self.transaction() as db:
             if row := db.execute("SELECT details FROM job").fetchone():
                 return msgspec.json.decode(row[0], type=Job)
-            return Job()
+            numbers = db.execute(WITH_DETAILS).fetchall()
+            return job_from(self.settings(number).details for (number,) in numbers)
 
     def set_job(self, job: Job) -> None:
         with self.transaction() as db:
@@ -230,17 +231,14 @@ class Project:
             )
             self.touch(number)
 
-    def set_aside(self, topic: str, reason: str, payload: bytes) -> bool:
-        """Keep a message that could not be used. Returns whether it is new."""
+    def set_aside(self, topic: str, reason: str, payload: bytes) -> None:
+        """Keep a message that could not be used."""
         digest = hashlib.sha256(payload).hexdigest()
         row = digest, clock.now(), topic, reason, payload[:SET_ASIDE_BYTES]
         with self.transaction() as db:
-            added = db.execute(
-                "INSERT OR IGNORE INTO set_aside VALUES (?, ?, ?, ?, ?)", row
-            ).rowcount
+            db.execute("INSERT OR IGNORE INTO set_aside VALUES (?, ?, ?, ?, ?)", row)
             oldest = "SELECT max(rowid) - ? FROM set_aside"
             db.execute(f"DELETE FROM set_aside WHERE rowid <= ({oldest})", (MOST_SET_ASIDE,))
-        return bool(added)
 
     def touch(self, *numbers: int) -> None:
         """Mark these soundings as changed."""

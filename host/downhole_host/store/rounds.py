@@ -31,8 +31,22 @@ def settle(db: Connection, published: Iterable[Due]) -> None:
     db.executemany("DELETE FROM due WHERE turn = ?", [(each.turn,) for each in published])
 
 
-def numbers(db: Connection, number: int, after: int, most: int) -> list[int]:
-    query = (
-        "SELECT DISTINCT round FROM arrivals WHERE sounding = ? AND round > ? ORDER BY 1 LIMIT ?"
-    )
-    return [each for (each,) in db.execute(query, (number, after, most))]
+def after(db: Connection, number: int, round: int) -> int | None:
+    query = "SELECT min(round) FROM arrivals WHERE sounding = ? AND round > ?"
+    found: int | None = db.execute(query, (number, round)).fetchone()[0]
+    return found
+
+
+def up_to(db: Connection, number: int, round: int, most: int) -> list[int]:
+    query = "SELECT DISTINCT round FROM arrivals WHERE sounding = ? AND round <= ? ORDER BY 1 DESC"
+    return sorted(each for (each,) in db.execute(f"{query} LIMIT ?", (number, round, most)))
+
+
+def timings(db: Connection, number: int, rounds: Iterable[int]) -> dict[str, str]:
+    """The shifts of these rounds as JSON, each under the key of what it was derived from."""
+    query = "SELECT key, shifts FROM rounds WHERE sounding = ? AND round = ?"
+    return dict(row for each in rounds for row in db.execute(query, (number, each)))
+
+
+def keep_timings(db: Connection, number: int, rows: Iterable[tuple[int, str, str]]) -> None:
+    db.executemany("REPLACE INTO rounds VALUES (?, ?, ?, ?)", [(number, *row) for row in rows])
