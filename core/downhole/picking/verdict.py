@@ -47,6 +47,7 @@ class Verdict:
     reason: str = ""
     usable: bool = True  # whether the blow may join the stack
     signal_to_noise: float = 0.0
+    lag_s: float | None = None  # of its wave behind the clearest blow's; None if unlike it
 
     @property
     def advice(self) -> str:
@@ -84,7 +85,10 @@ def judge(alignment: Alignment, mistimed_s: float = MISTIMED_S) -> tuple[Verdict
             return "weak", "the wave is barely above the noise", True
         return "good", "", True
 
-    return tuple(Verdict(m.motion.blow.id, *fault(m), m.signal_to_noise) for m in members)
+    return tuple(
+        Verdict(m.motion.blow.id, *fault(m), m.signal_to_noise, m.lag_s if m.is_matched else None)
+        for m in members
+    )
 
 
 def judge_tap(blow: Blow) -> Verdict:

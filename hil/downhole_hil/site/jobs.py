@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from downhole.blow import Side
 from downhole_hil.site.ground import Ground
 from downhole_hil.site.survey import Survey
 from downhole_hil.site.troubles import Beam, Coupling, Engine, Recorder, Tail
@@ -17,11 +18,12 @@ DILATOMETER_OFFSET_M = 0.5
 def dilatometer(ground: Ground, bottom_m: float = 12.0, repeats: int = 3, seed: int = 0) -> Survey:
     """Two receivers along the beam, struck on one side, with a loose trigger and no pre-trigger."""
     site, step_m = Site(ground, DILATOMETER_OFFSET_M, 110.0), DILATOMETER_SPACING_M
+    side: Side = "left"
     return Survey(
         replace(site, noise_v=site.peak_v(bottom_m) / 40),
         tuple(np.arange(3 * step_m, bottom_m + step_m / 2, step_m).tolist()),
         (0.0, step_m),
-        ("left",) * repeats,
+        (side,) * repeats,
         pre_trigger_s=0.0,
         jitter_s=3e-4,
         seed=seed,

@@ -100,7 +100,8 @@ class Layers:
             widths = [(share, math.hypot(size, self.spread)) for share, size in for_each]
             weights *= sum(a / w * np.exp(-0.5 * (change / w) ** 2) for a, w in widths)
         weights /= weights.sum()
-        high, middle, low = np.exp(-np.interp([0.025, 0.5, 0.975], weights.cumsum(), LOG_SLOWNESS))
+        quantiles = np.interp([0.025, 0.5, 0.975], weights.cumsum(), LOG_SLOWNESS)
+        high, middle, low = np.exp(-quantiles).tolist()
         share, misfit_s = (timing.lower_sigma_s / sigma_s) ** 2, weights @ misfits_s
         variance = (1 - share) * timing.lower_sigma_s**2
         variance += share**2 * (weights @ (misfits_s - misfit_s) ** 2)
@@ -110,7 +111,7 @@ class Layers:
             error_s=float(share * misfit_s),
             sigma_s=math.sqrt(variance),
         )
-        return layers, Velocity(float(low), float(middle), None if is_open else float(high))
+        return layers, Velocity(low, middle, None if is_open else high)
 
     def _with(self, depth_m: float, slowness: float) -> "Layers":
         return Layers(self.offset_m, (*self.bottoms_m, depth_m), (*self.slowness, float(slowness)))
