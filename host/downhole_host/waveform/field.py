@@ -24,7 +24,7 @@ PATH_HEIGHT = 1.3  # times 1/r: any higher, and the Bessel functions grow
 PATH_STEP = 0.42  # the sum's error is about exp(−2π angle / step)
 LEAST_WAVENUMBER = 0.15  # times 1/depth
 DECAYED = 9.0  # nepers, between the surface and the first receiver
-BEAM_POINTS = 12
+BEAM_POINTS = 6  # on each half
 NUDGE = 1e-5  # of a log velocity, to differentiate a layer's stiffness
 SINGLE_SCALE = 1e8  # a usual modulus in pascals: it keeps single precision well within its range
 
@@ -41,48 +41,47 @@ class Ground:
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
-    """Receivers, from the top down, each at the top of a layer and abreast of the beam's middle."""
-
-    nodes: Indices
-    offsets_m: Floats
-    beam_length_m: float = 0.0
-
-
-@dataclass(frozen=True, eq=False)
 class Path:
-    """Wavenumbers, and their weights in the integral for each receiver."""
+    """Wavenumbers, and the share of k dk that each stands for."""
 
     k: Complexes
-    sh: Complexes
-    psv: Complexes
+    k_dk: Complexes
+
+    def weights(self, offsets_m: Floats, beam_length_m: float) -> Complexes:
+        """For SH and P-SV, by receiver and wavenumber. Receivers are abreast of the beam's middle.
+
+        The force is spread evenly along the beam, whose two halves act alike.
+        """
+        points, shares = np.polynomial.legendre.leggauss(2 * BEAM_POINTS)
+        along_m, shares = points[BEAM_POINTS:] * beam_length_m / 2, shares[BEAM_POINTS:]
+        offsets_m, which = np.unique(offsets_m, return_inverse=True)
+        r_m = np.maximum(np.hypot(offsets_m[:, None], along_m), 1e-9)
+        kr = self.k[:, None, None] * r_m
+        round_part = (jv(0, kr) @ shares).T[which]
+        lobed_part = (jv(2, kr) * (2 * (along_m / r_m) ** 2 - 1) @ shares).T[which]
+        return np.array([round_part + lobed_part, round_part - lobed_part]) * self.k_dk / 4 / np.pi
 
 
-def wavenumber_path(ground: Ground, layout: Layout, highest_hz: float) -> Path:
-    depths_m = ground.tops_m[layout.nodes]
-    reach_m = max(np.hypot(layout.offsets_m.max(), layout.beam_length_m / 2), depths_m[0])
+def greatest_wavenumber(ground: Ground, shallowest_m: float, hz: float) -> float:
+    """Beyond it, nothing reaches the first receiver."""
+    slowest_mps = ground.vs_mps[ground.tops_m <= 2 * shallowest_m].min()
+    return float(np.hypot(2 * np.pi * hz / slowest_mps, DECAYED / shallowest_m))
+
+
+def wavenumber_path(greatest: float, reach_m: float, deepest_m: float) -> Path:
+    """For receivers within `reach_m` of every part of the beam, horizontally."""
     scale = PATH_HEIGHT / reach_m / PATH_ANGLE
-    slowest_mps = ground.vs_mps[ground.tops_m <= 2 * depths_m[0]].min()
-    most = np.hypot(2 * np.pi * highest_hz / slowest_mps, DECAYED / depths_m[0])
-    least = LEAST_WAVENUMBER / np.hypot(depths_m[-1], reach_m)
-    u = np.arange(np.log(least / scale), most / scale + PATH_STEP, PATH_STEP) + 1j * PATH_ANGLE
+    least = LEAST_WAVENUMBER / np.hypot(deepest_m, reach_m)
+    u = np.arange(np.log(least / scale), greatest / scale + PATH_STEP, PATH_STEP) + 1j * PATH_ANGLE
     k = scale * (u + np.log(1 + np.exp(-u)))  # even steps in log k at first, and then in k
-    k_dk = k * scale * PATH_STEP / (1 + np.exp(-u))
-    points, shares = np.polynomial.legendre.leggauss(BEAM_POINTS if layout.beam_length_m else 1)
-    offsets_m, which = np.unique(layout.offsets_m, return_inverse=True)
-    along_m = points * layout.beam_length_m / 2
-    r_m = np.maximum(np.hypot(offsets_m[:, None], along_m), 1e-9)
-    kr = k[:, None, None] * r_m
-    round_part = (jv(0, kr) @ shares).T * k_dk / (8 * np.pi)
-    lobed_part = (jv(2, kr) * (2 * (along_m / r_m) ** 2 - 1) @ shares).T * k_dk / (8 * np.pi)
-    return Path(k, (round_part + lobed_part)[which], (round_part - lobed_part)[which])
+    return Path(k, k * scale * PATH_STEP / (1 + np.exp(-u)))
 
 
 class Field:
     """At some frequencies ω, which lie on or under the real axis."""
 
-    def __init__(self, ground: Ground, layout: Layout, path: Path, omega: Complexes) -> None:
-        self._ground, self._layout, self._path = ground, layout, path
+    def __init__(self, ground: Ground, k: Complexes, omega: Complexes) -> None:
+        self._ground, self._k = ground, k
         # Constant Q (Kjartansson 1979): velocity goes as (iω) to the power arctan(2D)/π.
         self._log_frequency = np.log(1j * omega / (2 * np.pi * REFERENCE_HZ))
         power = np.arctan(2 * ground.damping)[:, None] / np.pi
@@ -96,16 +95,14 @@ class Field:
         self._sh = Column(sh_stiffness(self._modulus, self._s))
         self._psv = Column(self._psv_stiffness(self._modulus, self._s, self._p))
 
-    def displacement(self) -> Complexes:
-        """Metres for a newton, by receiver and frequency."""
-        nodes, path = self._layout.nodes, self._path
-        total = self._sh.motion[0, nodes] @ path.sh[..., None]
-        total += self._psv.motion[0, nodes] @ path.psv[..., None]
+    def displacement(self, nodes: Indices, weights: Complexes) -> Complexes:
+        """Metres for a newton, by receiver and frequency. Each is at the top of a layer."""
+        total = self._sh.motion[0, nodes] @ weights[0, ..., None]
+        total += self._psv.motion[0, nodes] @ weights[1, ..., None]
         return np.asarray(total[..., 0] / SINGLE_SCALE)
 
-    def derivatives(self) -> Complexes:
+    def derivatives(self, nodes: Indices, weights: Complexes) -> Complexes:
         """By property (log Vs, log Vp, log density, damping), layer, receiver and frequency."""
-        nodes, path = self._layout.nodes, self._path
         stiffer = self._modulus * np.exp(2 * NUDGE)
         s, p = self._faster(self._s, self._ks2), self._faster(self._p, self._kp2)
         sh_forces = _forces(self._sh, sh_stiffness(stiffer, s))
@@ -114,8 +111,8 @@ class Field:
             self._psv_stiffness(stiffer, s, self._p),
             self._psv_stiffness(self._modulus, self._s, p),
         )
-        changes = self._psv.changes(psv_forces, nodes, path.psv)
-        changes[..., :2] += self._sh.changes(sh_forces, nodes, path.sh)
+        changes = self._psv.changes(psv_forces, nodes, weights[1])
+        changes[..., :2] += self._sh.changes(sh_forces, nodes, weights[0])
         density, vs, vp = changes.transpose(3, 0, 2, 1) / -SINGLE_SCALE
         damping = self._ground.damping[:, None, None]
         by_power = self._log_frequency - np.pi / 2 * np.tan(np.arctan(2 * damping) / 2)
@@ -124,7 +121,7 @@ class Field:
         )
 
     def _wave(self, wavenumber_squared: Complexes) -> Wave:
-        vertical = np.sqrt(self._path.k**2 - wavenumber_squared)
+        vertical = np.sqrt(self._k**2 - wavenumber_squared)
         decay = np.exp(-2 * self._half_m * vertical)
         decay[-1] = 0
         return Wave(vertical, (1 - decay) / (1 + decay))
@@ -134,7 +131,7 @@ class Field:
         return Wave(wave.vertical + change, wave.tanh + (1 - wave.tanh**2) * self._half_m * change)
 
     def _psv_stiffness(self, modulus: Complexes, s: Wave, p: Wave) -> Stiffness:
-        return psv_stiffness(modulus, self._inertia, self._path.k, s, p)
+        return psv_stiffness(modulus, self._inertia, self._k, s, p)
 
 
 def _forces(column: Column, *nudged: Stiffness) -> Complexes:

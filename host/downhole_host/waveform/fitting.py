@@ -1,0 +1,163 @@
+"""Gauss-Newton steps on ground and source together, with the weights learned between them."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+
+from downhole.arrays import Floats, Mask
+from downhole_host.waveform.algebra import whitener
+from downhole_host.waveform.model import Model, Trial
+from downhole_host.waveform.noise import Noise
+from downhole_host.waveform.onsets import Onsets
+from downhole_host.waveform.records import Records
+
+LEAST_ROUNDS, USUAL_ROUNDS, MOST_ROUNDS = 8, 12, 20
+SETTLED = 0.15  # the rms step in Vs, in its standard errors
+NEARBY = 0.03  # in log Vs: the field's derivatives are kept until a layer has moved this far
+ROUNDS_BEFORE_LEARNING = 2  # of the priors, which a poor fit would mislead
+PRIOR_ROUNDS = 2  # for each step
+NOISE_ROUNDS = 2
+NOISE_DRAWS = 3
+LONGEST_STEP = 0.5  # in log Vs
+STEP_SHARES = (1.0, 0.4, 0.12)
+ROWS_AT_ONCE = 8
+
+
+class Fitting:
+    """After `run`, `trial` is the best model, and `draw` gives errors from its posterior."""
+
+    def __init__(self, records: Records, onsets: Onsets, model: Model, pool: Executor) -> None:
+        self.model, self.onsets, self._pool = model, onsets, pool
+        self._random = np.random.default_rng(0)
+        self.trial, signs = model.first_trial(records)
+        self.records = replace(records, values=records.values * signs[:, None])
+        self.used = np.ones(len(signs), dtype=bool)
+        self.noise = Noise(records, self.trial.traces, pool)
+        for _ in range(NOISE_ROUNDS + 1):
+            self.noise.learn(self.residuals[..., None])
+        self._rounds = 0
+        self._linearised_mps = np.full(model.layering.count, np.inf)
+
+    @property
+    def residuals(self) -> Floats:
+        return self.records.values - self.trial.traces
+
+    def run(self, progress: Callable[[float], object]) -> None:
+        for done in range(MOST_ROUNDS):
+            progress(float(np.tanh(1.5 * done / USUAL_ROUNDS)))
+            if self._round() < SETTLED and self._rounds >= LEAST_ROUNDS:
+                return
+
+    def set_aside(self, rows: Mask) -> None:
+        """From now on these rows are modelled, but move nothing."""
+        self.used &= ~rows
+
+    def draw(self, count: int) -> Floats:
+        return self._random.standard_normal((count, len(self._root))) @ self._root
+
+    def ray_shares_s(self, trial: Trial) -> Floats:
+        return self.onsets.shares_s(trial.ground.tops_m, trial.ground.vs_mps)
+
+    def _round(self) -> float:
+        """One step. Returns how far it moved Vs, in standard errors."""
+        before, count = self.trial, self.model.layering.count
+        if np.abs(np.log(self._linearised_mps / before.ground.vs_mps)).max() > NEARBY:
+            self.model.linearise(before)
+            self._linearised_mps = before.ground.vs_mps
+        normal, gradient = self._normal_equations()
+        step = self._solve(normal, gradient)
+        for _ in range(PRIOR_ROUNDS if self._rounds >= ROUNDS_BEFORE_LEARNING else 0):
+            self._learn_priors(step)
+            step = self._solve(normal, gradient)
+        self._advance(step * min(1.0, LONGEST_STEP / (np.abs(step[:count]).max() + 1e-12)))
+        self._turn_rows_over()
+        self._learn_noise()
+        self._rounds += 1
+        moved = step[:count] / np.linalg.norm(self._root[:, :count], axis=0)
+        return float(np.sqrt(np.mean(moved**2)))
+
+    def _normal_equations(self) -> tuple[Floats, Floats]:
+        """Of the records and the onsets, without the priors."""
+        model, size, shared = self.model, len(self.model.mean), self.model.shared_count
+        normal, gradient = np.zeros((size, size)), np.zeros(size)
+        residuals = self.noise.whiten(self.residuals)
+
+        def products(row: int) -> tuple[Floats, Floats]:
+            weighing = self.noise.whiteners[row] @ model.clock.synthesis
+            weighted = model.derivatives(self.trial, row).view(np.float64) @ weighing.T
+            return weighted @ weighted.T, weighted @ residuals[row]
+
+        used = np.flatnonzero(self.used)
+        for rows in np.array_split(used, len(used) // ROWS_AT_ONCE + 1):
+            for row, (square, pull) in zip(rows, self._pool.map(products, rows), strict=True):
+                columns = model.columns(row)
+                normal[:shared, :shared] += square[:shared, :shared]
+                normal[columns[shared:, None], columns] = square[shared:]
+                normal[:shared, columns[shared:]] = square[:shared, shared:]
+                gradient[columns] += pull
+        shares_s, count = self.ray_shares_s(self.trial), model.layering.count
+        late_s = self.onsets.times_s - shares_s.sum(axis=1)
+        alone = ~np.isin(self.onsets.recorded_m, self.records.depths_m[self.used])
+        self._onset_whitener = self.onsets.whitener(late_s, model.clock.period_s, alone)
+        weighted = -self._onset_whitener @ shares_s
+        normal[:count, :count] += weighted.T @ weighted
+        gradient[:count] += self._onset_whitener @ late_s @ weighted
+        return normal, gradient
+
+    def _solve(self, normal: Floats, gradient: Floats) -> Floats:
+        """The step. The root's transpose times the root is the posterior covariance."""
+        total = normal.copy()
+        for block, span in zip(self.model.blocks, self.model.spans, strict=True):
+            total[span, span] += block.precision
+        self._root = whitener(total)
+        return self._root @ (gradient - self._prior_pull(self.trial)) @ self._root
+
+    def _prior_pull(self, trial: Trial) -> Floats:
+        pairs = zip(self.model.blocks, self.model.spans, strict=True)
+        return np.concatenate([b.precision @ (trial.unknowns[span] - b.mean) for b, span in pairs])
+
+    def _learn_priors(self, step: Floats) -> None:
+        for block, span in zip(self.model.blocks, self.model.spans, strict=True):
+            root = self._root[span.start :, span]
+            block.learn((self.trial.unknowns + step)[span], root.T @ root)
+        self.model.layering.follow_vs()
+
+    def _advance(self, step: Floats) -> None:
+        cost = self._cost(self.trial)
+        for share in STEP_SHARES:
+            with np.errstate(over="ignore", invalid="ignore"):  # such a step is not taken
+                trial = self.model.trial(self.trial.unknowns + share * step)
+                if self._cost(trial) < cost:
+                    self.trial = trial
+                    return
+
+    def _cost(self, trial: Trial) -> float:
+        """Minus twice the log of the posterior."""
+        late_s = self.onsets.times_s - self.ray_shares_s(trial).sum(axis=1)
+        return float(
+            np.sum(self.noise.whiten(self.records.values - trial.traces)[self.used] ** 2)
+            + np.sum((self._onset_whitener @ late_s) ** 2)
+            + (trial.unknowns - self.model.mean) @ self._prior_pull(trial)
+        )
+
+    def _turn_rows_over(self) -> None:
+        """Noise can mislead the first guess of which way up a row is."""
+        recorded, modelled = map(self.noise.whiten, (self.records.values, self.trial.traces))
+        signs = np.copysign(1.0, np.sum(recorded * modelled, axis=1, keepdims=True))
+        self.records = replace(self.records, values=self.records.values * signs)
+
+    def _learn_noise(self) -> None:
+        """Models drawn from the posterior put back the noise that the best one has absorbed."""
+        model, draws = self.model, self.draw(NOISE_DRAWS)
+
+        def moved(row: int) -> Floats:
+            spectra = draws[:, model.columns(row)] @ model.derivatives(self.trial, row)
+            return model.clock.samples(spectra).T
+
+        moves = np.array(list(self._pool.map(moved, range(len(self.used)))))
+        residuals = self.residuals[..., None] + np.concatenate([moves, -moves], axis=2)
+        self.noise.follow(self.trial.traces)
+        for _ in range(NOISE_ROUNDS):
+            self.noise.learn(residuals)

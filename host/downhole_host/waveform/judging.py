@@ -1,0 +1,63 @@
+"""Whether the fitted model explains the records, depth by depth and as a whole."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from downhole.arrays import Floats, Mask
+from downhole_host.waveform.fitting import Fitting
+from downhole_host.waveform.source import DELAY
+
+# Of the modelled S wave's amplitude. Sound computed records, with every trouble, stay under half.
+MOST_MISFIT = 0.45
+MOST_DELAY_PERIODS = 0.08  # of a row, beyond what the trigger's scatter allows
+JITTERS = 4.0
+MOST_UNEXPLAINED = 1 / 3  # of the depths
+OFFSET_SHARE, OFFSET_M = 0.1, 0.1  # an offset is doubted if the fit moves it by more than both
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """A value for each row."""
+
+    misfits: Floats  # what follows the S wave and is not modelled, over the modelled wave
+    delays_s: Floats  # that the row needed, from where flat layers put its wave
+    unexplained: Mask
+
+
+def judge(fitting: Fitting) -> Judgement:
+    records, model, trial = fitting.records, fitting.model, fitting.trial
+    period_s, windows = records.clock.period_s, records.windows
+    left_over = fitting.noise.unexplained(fitting.residuals)
+    misfits = np.sqrt(_energy(left_over, windows) / _energy(trial.traces, windows))
+    radians = model.source.amounts(model.parts(trial.unknowns)[2])[DELAY]
+    delays_s = (radians - np.median(radians)) * period_s / (2 * np.pi) * ~model.source.retimed
+    allowed_s = MOST_DELAY_PERIODS * period_s + JITTERS * (records.jitter_s or 0.0)
+    return Judgement(misfits, delays_s, (misfits > MOST_MISFIT) | (np.abs(delays_s) > allowed_s))
+
+
+def explained_shares(fitting: Fitting) -> Floats:
+    """Of each row's energy around the S wave, noise and all."""
+    windows = fitting.records.windows
+    left = _energy(fitting.residuals, windows) / _energy(fitting.records.values, windows)
+    return np.clip(1 - left, 0.0, 1.0)
+
+
+def _energy(traces: Floats, windows: Floats) -> Floats:
+    about_mean = traces - np.sum(traces * windows, 1, keepdims=True) / windows.sum(1, keepdims=True)
+    return np.asarray(np.sum(about_mean**2 * windows, axis=1) + 1e-30)
+
+
+def offset_warnings(fitting: Fitting, offset_m: float) -> list[str]:
+    error_m = fitting.model.parts(fitting.trial.unknowns)[1][0]
+    if abs(error_m) <= max(OFFSET_SHARE * offset_m, OFFSET_M):
+        return []
+    return [
+        f"The waveforms fit a beam {offset_m + error_m:.2f} m from the hole better than the "
+        f"stated {offset_m:g} m, and the waveform profile uses that. Check the offset."
+    ]
+
+
+def listed(depths_m: Iterable[float]) -> str:
+    return ", ".join(f"{each:g}" for each in sorted(set(depths_m)))

@@ -1,0 +1,102 @@
+"""Ground, beam and source together: from one vector of unknowns to traces and their derivatives."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from downhole.arrays import Complexes, Floats, Indices
+from downhole_host.waveform.field import Ground
+from downhole_host.waveform.layering import Layering
+from downhole_host.waveform.records import Records
+from downhole_host.waveform.response import Response
+from downhole_host.waveform.source import GAIN, Source
+
+FIRST_RIDGE = 1e-3  # keeps the first wavelet quiet where the records say nothing
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A value for every unknown, and what they give."""
+
+    unknowns: Floats
+    ground: Ground
+    response: Complexes
+    spectra: Complexes
+    traces: Floats
+
+
+class Model:
+    def __init__(
+        self, records: Records, layering: Layering, response: Response, source: Source
+    ) -> None:
+        self.clock, self.layering = records.clock, layering
+        self.response, self.source = response, source
+        self.blocks = [*layering.blocks, *response.blocks, *source.blocks]
+        edges = np.cumsum([0, *(len(block.mean) for block in self.blocks)])
+        self.spans = [slice(*each) for each in pairwise(edges)]
+        self.mean = np.concatenate([block.mean for block in self.blocks])
+        self._edges = np.cumsum([len(layering.start), len(response.start)])
+        self.shared_count = int(self._edges[-1]) + source.tap_count  # the rest are each row's own
+        self._row_count = len(records.values)
+
+    def parts(self, unknowns: Floats) -> list[Floats]:
+        """Those of the layering, the beam and the source."""
+        return np.split(unknowns, self._edges)
+
+    def columns(self, row: int) -> Indices:
+        """The unknowns that a row depends on."""
+        own = np.arange(self.shared_count + row, len(self.mean), self._row_count)
+        return np.append(np.arange(self.shared_count), own)
+
+    def trial(self, unknowns: Floats) -> Trial:
+        layers, beam, rest = self.parts(unknowns)
+        layers, beam = self.layering.bounded(layers), self.response.bounded(beam)
+        ground = self.layering.ground(layers)
+        response = self.response.spectra(ground, beam)
+        spectra = response * self.source.wavelets(rest) * self.source.filters(rest)
+        unknowns = np.concatenate([layers, beam, rest])
+        return Trial(unknowns, ground, response, spectra, self.clock.samples(spectra))
+
+    def first_trial(self, records: Records) -> tuple[Trial, Floats]:
+        """The picks' ground and the wavelet that best fits with it; and which way up each row is."""
+        clock, source = self.clock, self.source
+        unknowns = self.mean.copy()
+        layers, beam, rest = self.parts(unknowns)
+        layers[:] = self.layering.start
+        response = self.response.spectra(self.layering.ground(layers), beam)
+        waves = records.values * records.windows
+        sizes = np.linalg.norm(waves, axis=1) + 1e-9
+        waves /= sizes[:, None]
+        spectra = waves @ np.exp(-1j * clock.omega.real * clock.times_s[:, None])
+        # With the ground's phase taken off, the rows all hold one wavelet or its negative.
+        aligned = spectra * np.exp(-1j * np.angle(response))
+        signs = np.copysign(1.0, np.linalg.eigh((aligned @ aligned.conj().T).real)[1][:, -1])
+        gains = sizes / (np.linalg.norm(response * spectra, axis=1) + 1e-9)
+        gains /= np.median(gains)
+        source.amounts(rest)[GAIN] = np.log(gains)
+        scaled = response * (gains / sizes)[:, None]
+        design = np.vstack([clock.samples(source.taps(i) * each).T for i, each in enumerate(scaled)])
+        normal = design.T @ design
+        normal += FIRST_RIDGE * normal.diagonal().mean() * np.eye(len(normal))
+        rest[: source.tap_count] = np.linalg.solve(normal, (waves * signs[:, None]).ravel() @ design)
+        return self.trial(unknowns), signs
+
+    def linearise(self, trial: Trial) -> None:
+        """The costly part of the derivatives, which changes little between nearby trials."""
+        beam = self.parts(trial.unknowns)[1]
+        self._by_ground, self._by_beam = self.response.relative_changes(trial.ground, beam)
+
+    def derivatives(self, trial: Trial, row: int) -> Complexes:
+        """Of a row's spectrum, by the unknowns in its `columns`."""
+        layers, _, rest = self.parts(trial.unknowns)
+        place, spectrum = self.response.places[row], trial.spectra[row]
+        filtered = trial.response[row] * np.exp(self.source.amounts(rest)[:, row] @ self.source.modes)
+        return np.vstack(
+            [
+                self.layering.chain(layers, self._by_ground[place]) * spectrum,
+                self._by_beam[place] * spectrum,
+                self.source.taps(row) * filtered,
+                self.source.modes * spectrum,
+            ]
+        )

@@ -1,0 +1,117 @@
+"""The fitted model as an engineer reads it: layers with ranges, damping, and traces."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.profile import Fit, Layer, Profile
+from downhole.signal.series import Series
+from downhole_host.engineering.damping import Damping, main_bottoms_m
+from downhole_host.waveform.fitting import Fitting
+from downhole_host.waveform.judging import explained_shares
+from downhole_host.waveform.outcome import METHOD, TraceFit
+
+DRAWS = 1000
+# The posterior takes the learned variances as known, and so is too narrow. This restores it.
+WIDENING = 1.25
+# What a misfit may hide that noise would not: in log Vs for each layer, and for all of them.
+LAYER_ERROR_PER_MISFIT, COMMON_ERROR_PER_MISFIT = 0.03, 0.02
+DAMPING_ERROR, DAMPING_ERROR_PER_MISFIT = 0.0005, 0.005
+VAGUE_DAMPING = 0.6  # the standard error of its log, at which it is little more than the prior
+Z95 = 1.96
+SHOWN_PER_SAMPLE = 3
+FROM_PICKS = "rests on the picks: the model does not explain the records here"
+
+
+class Posterior:
+    """Depths are given from the ground at the hole, which is `height_m` under the source."""
+
+    def __init__(self, fitting: Fitting, misfit: float, height_m: float) -> None:
+        self._fitting, self._misfit, self._height_m = fitting, misfit, height_m
+        self._ground = ground = fitting.trial.ground
+        edges_m = np.round(ground.tops_m - height_m, 6)
+        bottom_m = fitting.onsets.depths_m.max() - height_m
+        self._kept = np.flatnonzero((edges_m[1:] > 0) & (edges_m[1:] < bottom_m + 1e-5))
+        self._edges_m = np.append(0.0, edges_m[self._kept + 1])
+        self._errors = WIDENING * fitting.model.parts(fitting.draw(DRAWS).T)[0].T
+
+    def profile(self, unexplained_m: Sequence[float]) -> Profile:
+        """`unexplained_m` are depths under the source."""
+        vs_mps, random = self._ground.vs_mps[self._kept], np.random.default_rng(0)
+        errors = self._errors[:, self._kept] + self._misfit * (
+            LAYER_ERROR_PER_MISFIT * random.standard_normal((DRAWS, len(vs_mps)))
+            + COMMON_ERROR_PER_MISFIT * random.standard_normal((DRAWS, 1))
+        )
+        factors = np.exp(Z95 * errors.std(axis=0))
+        doubted = self._beside(np.array(unexplained_m))
+        rows = np.transpose([vs_mps, vs_mps / factors, vs_mps * factors]).tolist()
+        layers = [
+            Layer(top_m, bottom_m, velocity, low, high, (FROM_PICKS,) * flagged)
+            for (top_m, bottom_m), (velocity, low, high), flagged in zip(
+                pairwise(self._edges_m.tolist()), rows, doubted, strict=True
+            )
+        ]
+        onsets = self._fitting.onsets
+        fitted_s = self._fitting.ray_shares_s(self._fitting.trial).sum(axis=1)
+        depths_m = np.round(onsets.depths_m - self._height_m, 6)
+        return Profile(
+            "s",
+            METHOD,
+            tuple(layers),
+            float(np.sqrt(np.mean((onsets.times_s - fitted_s) ** 2))),
+            tuple(map(Fit, depths_m.tolist(), onsets.times_s.tolist(), fitted_s.tolist())),
+            slowness_draws=np.exp(-errors) / vs_mps,
+        )
+
+    def _beside(self, depths_m: Floats) -> list[bool]:
+        """The layers between each of these depths and the receivers above and below it."""
+        layering = self._fitting.model.layering
+        receivers_m = np.union1d(layering.tops_m[self._fitting.model.response.nodes], depths_m)
+        below = np.searchsorted(receivers_m, layering.middles_m[self._kept])
+        is_doubted = np.pad(np.isin(receivers_m, depths_m), 1)
+        return list(map(bool, is_doubted[below] | is_doubted[below + 1]))
+
+    def damping(self, layers: Sequence[Layer]) -> tuple[Damping, ...]:
+        """For thick layers: the mean of the thin ones, by the time that the wave spends in each."""
+        logs = self._fitting.model.layering.log_damping_changes(self._errors)[:, self._kept]
+        ratios = self._ground.damping[self._kept]
+        times_s = np.diff(self._edges_m) / self._ground.vs_mps[self._kept]
+        found = []
+        for top_m, bottom_m in pairwise([0.0, *main_bottoms_m(layers)]):
+            shares = times_s * ((self._edges_m[:-1] >= top_m) & (self._edges_m[1:] <= bottom_m))
+            losses = ratios * shares / shares.sum()
+            ratio = float(losses.sum())
+            spread = float(np.std(logs @ losses)) / ratio
+            floor = np.hypot(DAMPING_ERROR, DAMPING_ERROR_PER_MISFIT * self._misfit)
+            margin = float(Z95 * np.hypot(ratio * spread, floor))
+            each = Damping(top_m, bottom_m, ratio, margin)
+            if spread > VAGUE_DAMPING:
+                each = replace(each, ratio=None, reason="the wave loses too little here to measure")
+            found.append(each)
+        return tuple(found)
+
+
+def trace_fits(fitting: Fitting, trusted: bool) -> tuple[TraceFit, ...]:
+    """One a depth: of an array's several rows, the one that fits worst of those used."""
+    records, clock = fitting.records, fitting.records.clock
+    shares, rate_hz = explained_shares(fitting), SHOWN_PER_SAMPLE * clock.rate_hz
+    times_s = clock.start_s + np.arange(SHOWN_PER_SAMPLE * (clock.count - 1) + 1) / rate_hz
+    baselines = np.median(fitting.residuals, axis=1, keepdims=True)
+    recorded, modelled = (
+        Series(each, clock.rate_hz, clock.start_s).at(times_s)
+        for each in (records.values - baselines, fitting.trial.traces)
+    )
+    rows = {float(records.depths_m[i]): i for i in np.lexsort([-shares, fitting.used])}
+    return tuple(
+        TraceFit(
+            depth_m,
+            Series(recorded[i], rate_hz, clock.start_s),
+            Series(modelled[i], rate_hz, clock.start_s),
+            float(shares[i]),
+            trusted and bool(fitting.used[i]),
+        )
+        for depth_m, i in sorted(rows.items())
+    )

@@ -1,0 +1,223 @@
+"""From blows to the traces that are fitted: left less right, along the beam, on one clock."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from downhole.arrays import Floats, Indices
+from downhole.blow import Blow, Trace
+from downhole.picking.conditioning import POLARITY, is_clipped, is_dead, sensing
+from downhole.signal.attributes import vertex
+from downhole.signal.series import MAD_TO_SIGMA, Series
+from downhole.sounding import stations
+from downhole_host.waveform.clock import Clock
+
+S_WINDOW_PERIODS = (-0.5, 2.0)  # from the onset
+MOST_LAG_PERIODS = 0.25
+LAG_STEPS = 21
+SLIGHT_JITTER_PERIODS = 0.008  # aligning blows that scatter less would add more error than it took
+UNKNOWN = 3.0  # the standard error of a clipped or missing sample, over the trace's peak
+
+Channel = tuple[float, str]  # depth and component
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    """A row for each receiver at each position of the probe."""
+
+    clock: Clock
+    values: Floats
+    depths_m: Floats  # as recorded
+    arrivals_s: Floats  # as expected
+    positions_m: Floats  # of the probe; its receivers share their blows
+    receivers: Indices  # which of the probe's, from the top
+    side_shares: Floats  # a column for each side struck
+    unknown: Mapping[int, Floats]  # for some rows, the covariance of what was clipped or missed
+    jitter_s: float | None  # of a row's time zero, if repeated blows showed it
+
+    @property
+    def windows(self) -> Floats:
+        return s_windows(self.clock, self.arrivals_s)
+
+
+def s_windows(clock: Clock, arrivals_s: Floats) -> Floats:
+    """For each arrival, a weight that is one over the S wave and fades in half a period."""
+    periods = (clock.times_s - arrivals_s[:, None]) / clock.period_s
+    inside = np.minimum(periods - S_WINDOW_PERIODS[0], S_WINDOW_PERIODS[1] - periods)
+    return np.asarray(np.sin(np.pi * np.clip(inside, 0, 0.5)) ** 2)
+
+
+class _Position:
+    """The blows at one position of the probe, on the channels that are live in all of them."""
+
+    def __init__(self, blows: Sequence[Blow], clock: Clock, arrivals_s: Mapping[float, float]):
+        live = [_live(blow, arrivals_s) for blow in blows]
+        most = max(live, key=len)
+        self.blows = [blow for blow, each in zip(blows, live, strict=True) if each.keys() == most.keys()]
+        self.channels = sorted(most)
+        self.traces = [[each[c] for c in self.channels] for each in live if each.keys() == most.keys()]
+        self.clock = clock
+        self.series = [[_filtered(trace, clock) for trace in each] for each in self.traces]
+        self.windows = s_windows(clock, np.array([arrivals_s[z] for z, _ in self.channels]))
+        self.is_right = np.array([blow.side == "right" for blow in self.blows])
+        self.signs = np.array([POLARITY[blow.side] for blow in self.blows], dtype=np.float64)
+
+    def values(self, lags_s: Floats | None = None) -> Floats:
+        """By blow, channel and time, with right-hand blows turned over."""
+        lags_s = np.zeros(len(self.blows)) if lags_s is None else lags_s
+        rows = [
+            [series.at(self.clock.times_s + lag_s) for series in each]
+            for each, lag_s in zip(self.series, lags_s, strict=True)
+        ]
+        return np.array(rows) * self.signs[:, None, None]
+
+    def agreement(self) -> float:
+        """The correlation of the two sides."""
+        waves = self.values() * self.windows
+        left, right = waves[~self.is_right].sum(axis=0), waves[self.is_right].sum(axis=0)
+        return float(np.sum(left * right) / (np.linalg.norm(left) * np.linalg.norm(right) + 1e-300))
+
+    def lags_s(self) -> Floats:
+        """Of each blow, about their mean."""
+        trials_s = np.linspace(-1, 1, LAG_STEPS) * MOST_LAG_PERIODS * self.clock.period_s
+        first = self.values()[0] * self.windows
+        times_s = (self.clock.times_s + trials_s[:, None]).ravel()
+        lags_s = np.zeros(len(self.blows))
+        for i, each in enumerate(self.series[1:], start=1):
+            moved = np.array([series.at(times_s).reshape(LAG_STEPS, -1) for series in each])
+            energy = np.einsum("clt,ct->l", moved**2, self.windows) + 1e-300
+            match = self.signs[i] * np.einsum("clt,ct->l", moved, first) / np.sqrt(energy)
+            lags_s[i] = np.interp(vertex(match, int(match.argmax())), range(LAG_STEPS), trials_s)
+        return np.asarray(lags_s - lags_s.mean())
+
+    def rows(self, lags_s: Floats) -> list["_Row"]:
+        """The sides weigh alike however hard each was struck, so what does not reverse cancels."""
+        values = self.values(lags_s)
+        sizes = np.sqrt(np.sum(values**2 * self.windows, axis=(1, 2))) + 1e-300
+        counts = np.bincount(self.is_right, minlength=2)
+        shares = (counts > 0) / np.count_nonzero(counts)
+        side = self.is_right.astype(int)
+        weights = shares[side] / counts[side] * np.exp(np.log(sizes).mean()) / sizes
+        stack = np.tensordot(weights, values, 1)
+        rows = []
+        for receiver, depth_m in enumerate(sorted({z for z, _ in self.channels})):
+            own = [i for i, (z, _) in enumerate(self.channels) if z == depth_m]
+            direction = np.linalg.eigh(stack[own] * self.windows[own] @ stack[own].T)[1][:, -1]
+            unknown = [
+                weight * along * each
+                for traces, weight, lag_s in zip(self.traces, weights, lags_s, strict=True)
+                for i, along in zip(own, direction, strict=True)
+                for each in _unknown(traces[i], self.clock, lag_s)
+            ]
+            position_m = self.blows[0].depth_m
+            rows.append(_Row(depth_m, position_m, receiver, direction @ stack[own], shares, unknown))
+        return rows
+
+
+@dataclass(frozen=True, eq=False)
+class _Row:
+    depth_m: float
+    position_m: float
+    receiver: int
+    values: Floats
+    side_shares: Floats
+    unknown: Sequence[Floats]
+
+
+def gather(
+    blows: Sequence[Blow],
+    clock: Clock,
+    arrivals_s: Mapping[float, float],
+    right_inverted: bool | None = None,
+) -> Records | None:
+    """The rows at the depths that have an arrival. Each may be either way up."""
+    heard = [blow for blow in blows if _live(blow, arrivals_s)]
+    positions = [_Position(station.blows, clock, arrivals_s) for station in stations(heard)]
+    if not positions:
+        return None
+    if right_inverted is None:
+        right_inverted = sum(each.agreement() for each in positions) < 0
+    for each in positions if right_inverted else ():
+        each.signs[:] = 1
+    lags_s, jitter_s = _trigger_errors(positions, clock)
+    rows = [row for each, lag_s in zip(positions, lags_s, strict=True) for row in each.rows(lag_s)]
+    scale = float(np.median([np.abs(row.values).max() for row in rows]))
+    shares = np.array([row.side_shares for row in rows])
+    return Records(
+        clock,
+        np.array([row.values for row in rows]) / scale,
+        np.array([row.depth_m for row in rows]),
+        np.array([arrivals_s[row.depth_m] for row in rows]),
+        np.array([row.position_m for row in rows]),
+        np.array([row.receiver for row in rows]),
+        shares[:, shares.any(axis=0)],
+        {
+            i: np.transpose(row.unknown) @ np.array(row.unknown) / scale**2
+            for i, row in enumerate(rows)
+            if row.unknown
+        },
+        jitter_s,
+    )
+
+
+def _trigger_errors(
+    positions: Sequence[_Position], clock: Clock
+) -> tuple[list[Floats], float | None]:
+    """How far to move each blow, and the standard error that is left in a stack's time zero."""
+    lags_s = [each.lags_s() for each in positions]
+    # A lag that one side always has is part of its source.
+    both = [(p, lag) for p, lag in zip(positions, lags_s, strict=True) if np.ptp(p.is_right * 1)]
+    usual_s = np.median([s[p.is_right].mean() - s[~p.is_right].mean() for p, s in both] or [0.0])
+    lags_s = [
+        lag - usual_s * (p.is_right - p.is_right.mean())
+        for p, lag in zip(positions, lags_s, strict=True)
+    ]
+    repeated = [each for each in lags_s if len(each) > 1]
+    if len(repeated) < 4:
+        return [0 * each for each in lags_s], None
+    clearest = repeated[: max(4, 2 * len(repeated) // 3)]  # deeper, noise moves the lags too
+    errors_s = np.concatenate([each / np.sqrt(1 - 1 / len(each)) for each in clearest])
+    jitter_s = MAD_TO_SIGMA * float(np.median(np.abs(errors_s)))
+    aligned = jitter_s > SLIGHT_JITTER_PERIODS * clock.period_s
+    blow_count = np.mean([len(each) for each in lags_s])
+    return [aligned * each for each in lags_s], jitter_s / float(np.sqrt(blow_count))
+
+
+def _live(blow: Blow, arrivals_s: Mapping[float, float]) -> dict[Channel, Trace]:
+    return {
+        (round(trace.depth_m, 3), trace.component): trace
+        for trace in sensing(blow)
+        if round(trace.depth_m, 3) in arrivals_s and not is_dead(trace)
+    }
+
+
+def _filtered(trace: Trace, clock: Clock) -> Series:
+    return clock.filtered(Series(trace.values - np.median(trace.values), trace.rate_hz, trace.start_s))
+
+
+def _unknown(trace: Trace, clock: Clock, lag_s: float) -> list[Floats]:
+    """Shapes that the filtered trace may lack, each at its standard error."""
+    values, times_s = trace.values, trace.times_s - lag_s
+    size = UNKNOWN * np.abs(values - np.median(values)).max()
+    slack_s = 0.5 / clock.rate_hz
+    missed = (clock.times_s < times_s[0] - slack_s) | (clock.times_s > times_s[-1] + slack_s)
+    shapes = [size * (np.arange(clock.count) == i) for i in np.flatnonzero(missed)]
+    if is_clipped(trace):
+        for extreme in values.max(), values.min():
+            edges = np.flatnonzero(np.diff(values == extreme, prepend=False, append=False))
+            for first, end in edges.reshape(-1, 2):
+                shapes += [size * each for each in _lost_peaks(trace, first, end, clock, lag_s)]
+    return shapes
+
+
+def _lost_peaks(trace: Trace, first: int, end: int, clock: Clock, lag_s: float) -> list[Floats]:
+    """What was cut off a run of samples is a sum of a few arches, the lower the shorter it is."""
+    if end - first < 2:
+        return []
+    orders = np.arange(1, 5)[:, None]
+    height = min(1.0, (3 * (end - first) / trace.rate_hz / clock.period_s) ** 2)
+    arches = np.zeros((len(orders), len(trace.samples)))
+    arches[:, first:end] = np.sin(np.pi * orders * (np.arange(end - first) + 0.5) / (end - first))
+    series = Series(height * arches / orders**2, trace.rate_hz, trace.start_s)
+    return list(clock.filtered(series).at(clock.times_s + lag_s))

@@ -1,0 +1,130 @@
+"""From what the pipeline has to a problem that can be fitted, or the reason that there is none."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+
+import numpy as np
+
+from downhole.arrays import Floats
+from downhole.blow import Blow
+from downhole.geometry import Geometry
+from downhole.pick import Pick
+from downhole.picking import time_zero
+from downhole.picking.conditioning import sensing
+from downhole.picking.settings import PickSettings
+from downhole.picking.whole import Section
+from downhole.profile import Profile
+from downhole.velocity.rays import ray_lengths_m
+from downhole_host.reduction.methods import is_below_source, position_m
+from downhole_host.waveform.clock import Clock, choose_clock
+from downhole_host.waveform.fitting import Fitting
+from downhole_host.waveform.layering import Known, Layering, layer_tops_m
+from downhole_host.waveform.model import Model
+from downhole_host.waveform.onsets import Onsets
+from downhole_host.waveform.records import Records, gather
+from downhole_host.waveform.response import Response
+from downhole_host.waveform.source import Source
+
+LEAST_DEPTHS = 5  # with fewer, the source cannot be told from the ground
+MOST_DEPTHS, MOST_ROWS = 200, 400
+LEAST_DEPTH_SHARE = 0.1  # of the offset. A shallower receiver hears mostly surface waves
+LEAST_CUT_RATIO = 1.2  # to the dominant frequency
+USABLE_RATE = 0.33  # of the records' rate
+HEARD_PERIODS = 1.0  # after the arrival, that a record must hold
+
+
+class UnfittableError(Exception):
+    """The message says why, as the end of a sentence."""
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """One direction of the beam in one hole."""
+
+    blows: Sequence[Blow]
+    geometry: Geometry
+    section: Section
+    picks: Sequence[Pick]
+    start: Profile
+    known: Known
+    beam_moves_m: Sequence[float]
+    picking: PickSettings
+
+    def places_m(self, picks: Sequence[Pick]) -> tuple[Floats, Floats]:
+        """Depths under the source, and distances from it."""
+        depths_m, offsets_m = np.array([position_m(pick, self.geometry) for pick in picks]).T
+        return depths_m + self.geometry.source_height_m, offsets_m
+
+
+def set_up(evidence: Evidence, pool: Executor) -> Fitting:
+    picks = _picks(evidence)
+    recorded_m = np.array([round(pick.depth_m, 3) for pick in picks])
+    depths_m, offsets_m = evidence.places_m(picks)
+    height_m = evidence.geometry.source_height_m
+    layering = Layering(layer_tops_m(depths_m), evidence.start, evidence.known, height_m)
+    ground = layering.ground(layering.start)
+    # The profile's times, and not the picks, say where to look: one pick may be a cycle out.
+    bottoms_m, slowness = np.append(ground.tops_m[1:], np.inf), 1 / ground.vs_mps
+    arrivals_s = ray_lengths_m(bottoms_m, slowness, depths_m, offsets_m) @ slowness
+    deep = depths_m >= LEAST_DEPTH_SHARE * offsets_m
+    records = _records(evidence, dict(zip(recorded_m[deep], arrivals_s[deep], strict=True)))
+    at = np.searchsorted(recorded_m, records.depths_m)
+    length_m, omega = evidence.geometry.beam_length_m, records.clock.omega
+    response = Response(ground, depths_m[at], offsets_m[at], length_m, omega, pool)
+    by_hand = np.array([pick.by_hand for pick in picks])
+    source = Source(records, ground.vs_mps[response.nodes], evidence.beam_moves_m, by_hand[at])
+    timed = [pick for pick in picks if pick.time_s]
+    onsets = Onsets(
+        np.array([round(pick.depth_m, 3) for pick in timed]),
+        *evidence.places_m(timed),
+        np.array([pick.time_s for pick in timed]),
+        np.array([pick.sigma_s or 0.0 for pick in timed]),
+        np.array([pick.by_hand for pick in timed]),
+    )
+    return Fitting(records, onsets, Model(records, layering, response, source), pool)
+
+
+def _picks(evidence: Evidence) -> list[Pick]:
+    """One a depth, down to the last with a time, less those that the engineer left out."""
+    picks = {
+        round(pick.depth_m, 3): pick
+        for pick in evidence.picks
+        if (pick.time_s or not pick.by_hand) and is_below_source(pick, evidence.geometry)
+    }
+    timed_m = [depth_m for depth_m, pick in picks.items() if pick.time_s]
+    if len(timed_m) < LEAST_DEPTHS:
+        raise UnfittableError(f"fewer than {LEAST_DEPTHS} depths have an S pick")
+    if len(picks) > MOST_DEPTHS:
+        raise UnfittableError(f"{len(picks)} depths are more than its limit of {MOST_DEPTHS}")
+    return [picks[depth_m] for depth_m in sorted(picks) if depth_m <= max(timed_m)]
+
+
+def _records(evidence: Evidence, arrivals_s: dict[float, float]) -> Records:
+    usable = {verdict.blow_id for verdict in evidence.section.verdicts if verdict.usable}
+    blows = [blow for blow in evidence.blows if blow.id in usable and blow.side in ("left", "right")]
+    blows = time_zero.correct_by_reference([time_zero.correlate_with_pilot(b) for b in blows])
+    records = None
+    if any(map(sensing, blows)) and arrivals_s:
+        clock = _clock(evidence, blows, max(arrivals_s.values()))
+        last_s = clock.times_s[-1] - HEARD_PERIODS * clock.period_s
+        heard_s = {z: t for z, t in arrivals_s.items() if clock.start_s < t < last_s}
+        records = gather(blows, clock, heard_s, evidence.picking.right_inverted)
+    if records is None or len(set(records.depths_m)) < LEAST_DEPTHS:
+        raise UnfittableError(f"fewer than {LEAST_DEPTHS} depths have a whole S wave to fit")
+    if (count := len(records.values)) > MOST_ROWS:
+        raise UnfittableError(f"{count} stacked traces are more than its limit of {MOST_ROWS}")
+    return records
+
+
+def _clock(evidence: Evidence, blows: Sequence[Blow], last_arrival_s: float) -> Clock:
+    if (band := evidence.section.band) is None:
+        raise UnfittableError("no live channel points along the S wave")
+    traces = [trace for blow in blows for trace in sensing(blow)]
+    highest_hz = USABLE_RATE * min(trace.rate_hz for trace in traces)
+    highest_hz = min(highest_hz, evidence.picking.high_cut_hz or highest_hz)
+    record_s = min(t.start_s for t in traces), max(float(t.times_s[-1]) for t in traces)
+    clock = choose_clock(band.period_s, highest_hz, record_s, last_arrival_s)
+    if clock.cut_hz * band.period_s < LEAST_CUT_RATIO or clock.count < 2:
+        raise UnfittableError("the wave's period is too short for the high cut or the hole's depth")
+    return clock
