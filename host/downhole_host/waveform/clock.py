@@ -42,9 +42,8 @@ class Clock:
     @cached_property
     def omega(self) -> Complexes:
         """Where the model is computed."""
-        return (2 * np.pi * np.arange(self._size // 2) - 1j * WRAP_NEPERS) * (
-            self.rate_hz / self._size
-        )
+        radians = 2 * np.pi * np.arange(self._size // 2) - 1j * WRAP_NEPERS
+        return np.asarray(radians * self.rate_hz / self._size, complex)
 
     @cached_property
     def synthesis(self) -> Floats:

@@ -59,7 +59,8 @@ class Path:
         kr = self.k[:, None, None] * r_m
         round_part = (jv(0, kr) @ shares).T[which]
         lobed_part = (jv(2, kr) * (2 * (along_m / r_m) ** 2 - 1) @ shares).T[which]
-        return np.array([round_part + lobed_part, round_part - lobed_part]) * self.k_dk / 4 / np.pi
+        both: Complexes = np.array([round_part + lobed_part, round_part - lobed_part])
+        return both * self.k_dk / (4 * np.pi)
 
 
 def greatest_wavenumber(ground: Ground, shallowest_m: float, hz: float) -> float:

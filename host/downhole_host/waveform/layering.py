@@ -85,7 +85,9 @@ class Layering:
         water_m, self.water_sigma = _water_table(known, start)
         self._wet_vp_mps = _wet_vp_mps(known, water_m)
         self._steps = {
-            name: Part(steps(self.count), sigma * np.sqrt(self.thickness_m[1:] / self.thickness_m[-1]))
+            name: Part(
+                steps(self.count), sigma * np.sqrt(self.thickness_m[1:] / self.thickness_m[-1])
+            )
             for name, sigma in WANDER.items()
         }
         ratios = _dry_ratios(known, start, water_m, self.middles_m - height_m)

@@ -59,7 +59,7 @@ class Model:
         return Trial(unknowns, ground, response, spectra, self.clock.samples(spectra))
 
     def first_trial(self, records: Records) -> tuple[Trial, Floats]:
-        """The picks' ground and the wavelet that best fits with it; and which way up each row is."""
+        """The picks' ground and the wavelet that fits it best; and which way up each row is."""
         clock, source = self.clock, self.source
         unknowns = self.mean.copy()
         layers, beam, rest = self.parts(unknowns)
@@ -76,10 +76,14 @@ class Model:
         gains /= np.median(gains)
         source.amounts(rest)[GAIN] = np.log(gains)
         scaled = response * (gains / sizes)[:, None]
-        design = np.vstack([clock.samples(source.taps(i) * each).T for i, each in enumerate(scaled)])
+        design = np.vstack(
+            [clock.samples(source.taps(i) * each).T for i, each in enumerate(scaled)]
+        )
         normal = design.T @ design
         normal += FIRST_RIDGE * normal.diagonal().mean() * np.eye(len(normal))
-        rest[: source.tap_count] = np.linalg.solve(normal, (waves * signs[:, None]).ravel() @ design)
+        rest[: source.tap_count] = np.linalg.solve(
+            normal, (waves * signs[:, None]).ravel() @ design
+        )
         return self.trial(unknowns), signs
 
     def linearise(self, trial: Trial) -> None:
@@ -91,7 +95,9 @@ class Model:
         """Of a row's spectrum, by the unknowns in its `columns`."""
         layers, _, rest = self.parts(trial.unknowns)
         place, spectrum = self.response.places[row], trial.spectra[row]
-        filtered = trial.response[row] * np.exp(self.source.amounts(rest)[:, row] @ self.source.modes)
+        filtered = trial.response[row] * np.exp(
+            self.source.amounts(rest)[:, row] @ self.source.modes
+        )
         return np.vstack(
             [
                 self.layering.chain(layers, self._by_ground[place]) * spectrum,

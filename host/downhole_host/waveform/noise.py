@@ -3,7 +3,7 @@
 A row's misfit is Gaussian, and its covariance is a sum of three kinds of shape:
 
 - steady tones, for the noise's spectrum, an engine and hum;
-- short bursts soon after the trigger, for a wave down the rods or the casing, and the trigger's spike;
+- short bursts soon after the trigger, for a wave down the rods, and the trigger's spike;
 - delayed copies of the modelled wave, for scattering and whatever else the model gets wrong.
 
 The rows share each shape's variance, and each row has its own level of each kind. Both are found
@@ -114,7 +114,9 @@ class Noise:
         kind = self._copies
         seen = np.mean((kind.shapes.transpose(0, 2, 1) @ pulls) ** 2, axis=2) * kind.levels[:, None]
         expected = np.sum(kind.shapes * (precisions @ kind.shapes), axis=1) * kind.levels[:, None]
-        kind.learn(seen.sum(axis=0), expected.sum(axis=0), seen @ kind.variances, expected @ kind.variances)
+        kind.learn(
+            seen.sum(axis=0), expected.sum(axis=0), seen @ kind.variances, expected @ kind.variances
+        )
         self._weigh()
 
     def unexplained(self, residuals: Floats) -> Floats:
@@ -136,7 +138,9 @@ def _tones(clock: Clock, levels: Floats) -> list[_Kind]:
     kinds = []
     for band in np.unique(bands):
         omega = 2 * np.pi * hz[bands == band]
-        shapes = (np.exp(1j * omega * clock.times_s[:, None]) * clock.passed(omega)).view(np.float64)
+        shapes = (np.exp(1j * omega * clock.times_s[:, None]) * clock.passed(omega)).view(
+            np.float64
+        )
         groups = np.arange(shapes.shape[1]) // 2
         kinds.append(_Kind(shapes, groups, np.full(len(groups), 1 / count), levels.copy()))
     return kinds

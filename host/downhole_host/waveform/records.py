@@ -54,9 +54,13 @@ class _Position:
     def __init__(self, blows: Sequence[Blow], clock: Clock, arrivals_s: Mapping[float, float]):
         live = [_live(blow, arrivals_s) for blow in blows]
         most = max(live, key=len)
-        self.blows = [blow for blow, each in zip(blows, live, strict=True) if each.keys() == most.keys()]
+        self.blows = [
+            blow for blow, each in zip(blows, live, strict=True) if each.keys() == most.keys()
+        ]
         self.channels = sorted(most)
-        self.traces = [[each[c] for c in self.channels] for each in live if each.keys() == most.keys()]
+        self.traces = [
+            [each[c] for c in self.channels] for each in live if each.keys() == most.keys()
+        ]
         self.clock = clock
         self.series = [[_filtered(trace, clock) for trace in each] for each in self.traces]
         self.windows = s_windows(clock, np.array([arrivals_s[z] for z, _ in self.channels]))
@@ -70,7 +74,7 @@ class _Position:
             [series.at(self.clock.times_s + lag_s) for series in each]
             for each, lag_s in zip(self.series, lags_s, strict=True)
         ]
-        return np.array(rows) * self.signs[:, None, None]
+        return np.asarray(np.array(rows) * self.signs[:, None, None])
 
     def agreement(self) -> float:
         """The correlation of the two sides."""
@@ -111,7 +115,9 @@ class _Position:
                 for each in _unknown(traces[i], self.clock, lag_s)
             ]
             position_m = self.blows[0].depth_m
-            rows.append(_Row(depth_m, position_m, receiver, direction @ stack[own], shares, unknown))
+            rows.append(
+                _Row(depth_m, position_m, receiver, direction @ stack[own], shares, unknown)
+            )
         return rows
 
 
@@ -193,7 +199,9 @@ def _live(blow: Blow, arrivals_s: Mapping[float, float]) -> dict[Channel, Trace]
 
 
 def _filtered(trace: Trace, clock: Clock) -> Series:
-    return clock.filtered(Series(trace.values - np.median(trace.values), trace.rate_hz, trace.start_s))
+    return clock.filtered(
+        Series(trace.values - np.median(trace.values), trace.rate_hz, trace.start_s)
+    )
 
 
 def _unknown(trace: Trace, clock: Clock, lag_s: float) -> list[Floats]:

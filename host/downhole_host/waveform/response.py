@@ -76,7 +76,9 @@ class Response:
     def spectra(self, ground: Ground, beam: Floats) -> Complexes:
         """By row and frequency, scaled so that they are about one."""
         weights = self._weights(beam)
-        parts = self._each(ground, lambda field, n: field.displacement(self._nodes, weights[..., :n]))
+        parts = self._each(
+            ground, lambda field, n: field.displacement(self._nodes, weights[..., :n])
+        )
         return np.asarray(np.hstack(parts)[self.places] * self._factors)
 
     def relative_changes(self, ground: Ground, beam: Floats) -> tuple[Complexes, Complexes]:

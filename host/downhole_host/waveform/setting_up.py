@@ -102,7 +102,9 @@ def _picks(evidence: Evidence) -> list[Pick]:
 
 def _records(evidence: Evidence, arrivals_s: dict[float, float]) -> Records:
     usable = {verdict.blow_id for verdict in evidence.section.verdicts if verdict.usable}
-    blows = [blow for blow in evidence.blows if blow.id in usable and blow.side in ("left", "right")]
+    blows = [
+        blow for blow in evidence.blows if blow.id in usable and blow.side in ("left", "right")
+    ]
     blows = time_zero.correct_by_reference([time_zero.correlate_with_pilot(b) for b in blows])
     records = None
     if any(map(sensing, blows)) and arrivals_s:

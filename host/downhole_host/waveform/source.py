@@ -34,7 +34,9 @@ class Source:
         x = 1j * clock.omega * clock.period_s / (2 * np.pi)
         lags_s = np.array(clock.shifts(*WAVELET_PERIODS)) / clock.rate_hz
         self._taps = np.exp(-1j * clock.omega * lags_s[:, None]) * x**2 / (1 + x) ** 3
-        self._envelope = np.exp(-np.abs(lags_s / clock.period_s - 0.5) * np.where(lags_s < 0, 2, 0.8))
+        self._envelope = np.exp(
+            -np.abs(lags_s / clock.period_s - 0.5) * np.where(lags_s < 0, 2, 0.8)
+        )
         self.modes = np.array([x**0, -x, *_beam_modes(x), *_probe_modes(x)])
         shares = records.side_shares
         # The sides' mean, and their difference if they were ever struck apart.
@@ -54,7 +56,10 @@ class Source:
         own, blow = np.eye(count), np.eye(len(self.positions_m))[position]
         receiver = np.eye(records.receivers.max() + 1)[records.receivers]
         later = steps(len(self.positions_m))[position]
-        moved = np.isin(np.arange(1, len(self.positions_m)), np.searchsorted(self.positions_m, np.array(moves_m) - 1e-3))
+        moved = np.isin(
+            np.arange(1, len(self.positions_m)),
+            np.searchsorted(self.positions_m, np.array(moves_m) - 1e-3),
+        )
         bedding = (position / position.max() - 0.5)[:, None]
         jitter_s = UNSEEN_JITTER_S if records.jitter_s is None else max(records.jitter_s, 5e-6)
         self.gain_blows = Part(blow, 0.15, 2)
@@ -68,7 +73,10 @@ class Source:
             Part(own[:, retimed], FREE_DELAY),
             Part(later[:, moved], 0.02),
         ]
-        self.jumps = [Part(later, size * (0.004 + 0.1 * moved), 1, False, size * (0.02 + 0.1 * moved)) for size in (1, 0.5, 0.3, 0.3)]
+        self.jumps = [
+            Part(later, size * (0.004 + 0.1 * moved), 1, False, size * (0.02 + 0.1 * moved))
+            for size in (1, 0.5, 0.3, 0.3)
+        ]
         beam = [
             [Part(blow, 0.01 * size, 1), Part(bedding, 0.03 * size, 1), jumps]
             for size, jumps in zip((1, 0.5, 0.3, 0.3), self.jumps, strict=True)
@@ -85,7 +93,8 @@ class Source:
 
     def wavelets(self, unknowns: Floats) -> Complexes:
         """The spectrum for each row, before its filter."""
-        return self._mix @ unknowns[: self.tap_count].reshape(-1, len(self._taps)) @ self._taps
+        samples = unknowns[: self.tap_count].reshape(-1, len(self._taps))
+        return np.asarray(self._mix @ samples @ self._taps)
 
     def taps(self, row: int) -> Complexes:
         """The derivatives of a row's wavelet."""

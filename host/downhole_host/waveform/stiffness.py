@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from downhole.arrays import Complexes, Indices
+from downhole.arrays import Complexes, Indices, Samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +79,7 @@ class Column:
     @cached_property
     def motion(self) -> Complexes:
         """Of each node, for a unit horizontal load on the surface."""
-        motion = np.empty_like(self.below[0])
+        motion: Complexes = np.empty_like(self.below[0])
         motion[:, 0] = _inverse(self.below[:, :, 0])[:, 0]
         for j in range(self.count - 1):
             motion[:, j + 1] = _apply(self.down[:, :, j], motion[:, j])
@@ -111,9 +111,10 @@ class Column:
             up[:, :, j] = -_product(held, _transposed(across))
             above[:, :, j + 1] = layers.bottom[:, :, j] + _product(across, up[:, :, j])
         own = _inverse(above[:, :, nodes] + self.below[:, :, nodes])[:, 0] * weights[:, None]
-        fields = np.empty((self.count, *own.shape), np.complex64)
+        fields: Samples = np.empty((self.count, *own.shape), np.complex64)
         fields[nodes, :, np.arange(len(nodes))] = own.swapaxes(0, 1)
-        down, up = self.down[:, :, :-1].astype(np.complex64), up.astype(np.complex64)
+        down: Samples = self.down[:, :, :-1].astype(np.complex64)
+        up = up.astype(np.complex64)
         reached = np.searchsorted(nodes, np.arange(self.count), side="right")
         for j, n in enumerate(reached[:-1]):
             fields[j + 1, :, :n] = _apply(down[:, :, j, None], fields[j, :, :n])
