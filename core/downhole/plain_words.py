@@ -7,7 +7,7 @@ import msgspec
 # Longest first, since `_kpa` also ends in `_pa`.
 UNITS = {"_kgm3": " kg/m³", "_mps": " m/s", "_kpa": " kPa", "_deg": "°", "_hz": " Hz",
          "_ms": " ms", "_m": " m", "_s": " s"}  # fmt: skip
-NAMES = {"do": "action", "edit": "kind of edit", "by": "shift", "from": "first depth"}
+NAMES = {"do": "action", "edit": "kind of edit", "from": "old depth", "to": "new depth"}
 BOUNDS = {">=": "{} or more", "<=": "{} or less", ">": "more than {}", "<": "less than {}"}
 TYPES = {
     "float": "a number",

@@ -275,7 +275,8 @@ class Rig:
                 elif kind == Status.kind:
                     self._gate.hear(payload, retained)
                 else:
-                    self.courier.hear(messages.decode(payload, Ack))
+                    self.courier.hear(ack := messages.decode(payload, Ack))
+                    self._gate.hear_of(ack.units)
             except MessageError as error:
                 self._notices.add("message", f"A {kind} message was set aside. {error}")
 

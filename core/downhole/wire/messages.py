@@ -138,6 +138,7 @@ class Ack(Message, frozen=True, kw_only=True):
     host: str = ""  # names the project that speaks
     wanted: tuple[Wanted, ...] = ()  # to be sent again
     through: Count | None = None  # up to this sequence number, it lacks only what is wanted
+    units: tuple[str, ...] = ()  # of the rigs that it hears under this name, if there are several
 
 
 class Judgement(Finding, frozen=True, kw_only=True):

@@ -129,8 +129,8 @@ def show(news: Message | str) -> None:
         case Velocity():
             speed = "none" if news.vs_mps is None else f"{news.vs_mps:.0f} m/s"
             if news.low_mps:
-                speed += f", 95% range {news.low_mps:.0f} "
-                speed += f"to {news.high_mps:.0f}" if news.high_mps else "or more"
+                upper = f"to {news.high_mps:.0f}" if news.high_mps else "or more"
+                speed += f", 95% range {news.low_mps:.0f} {upper}"
             span = f"{news.top_m:g} to {news.bottom_m:g} m"
             line = click.style(f"Vs {span}: {speed}{_bracketed(news.flags)}", bold=True)
         case _:

@@ -37,7 +37,7 @@ def announcements(info: SoundingInfo, blow: Blow, progress: Progress) -> Iterato
             time_ms=_ms(each.time_s),
             sigma_ms=_ms(each.sigma_s or None),
             flags=(*each.stack.flags, *each.flags),
-            feature=None if each.feature_s is None else _feature(progress.wave, each),
+            feature=None if each.feature_s is None else progress.feature,
             feature_ms=_ms(each.feature_s),
         )
     yield Judgement(
@@ -97,12 +97,6 @@ def withdrawals(
             flags=(WITHDRAWN,),
             withdrawn=True,
         )
-
-
-def _feature(wave: Wave, found: Measurement) -> str:
-    if wave == "p":
-        return "onset"
-    return "crossover" if len(found.stack.sides) == 2 else "zero crossing"
 
 
 def _flags(measurements: Sequence[Measurement]) -> tuple[str, ...]:

@@ -161,8 +161,8 @@ def _layout(sounding: Sounding) -> Layout:
     places = stations(sounding.blows)
     steps_m = np.diff([each.depth_m for each in places])
     step_m = float(np.clip(np.median(steps_m), 0.01, 50)) if len(steps_m) else 1.0
-    most = max(sum(blow.side in struck for blow in each.blows) for each in places)
-    least_blows = 1 if sides != "both" and most == 1 else None
+    usual = np.median([sum(blow.side in struck for blow in each.blows) for each in places])
+    least_blows = 1 if sides != "both" and usual < 2 else None
     return Layout(sounding.geometry.offset_m, step_m, sides=sides, least_blows=least_blows)
 
 

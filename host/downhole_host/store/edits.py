@@ -8,9 +8,12 @@ from msgspec import Meta, Struct
 
 from downhole.blow import Blow, Side
 from downhole.pick import Pick, Wave
+from downhole.relabelling import DEPTH_DECIMALS, moved
+from downhole.sounding import Sounding
 from downhole_host.store.settings import Settings, changed
 
 BY_HAND_SIGMA_S = 0.0002  # about what a hand on a trace can do
+SAME_DEPTH_M = 0.0011  # depths are shown, and so come back, to the millimetre
 
 
 class _Edit(Struct, frozen=True, tag_field="edit", forbid_unknown_fields=True):
@@ -38,11 +41,34 @@ class RelabelBlow(_Edit, frozen=True, tag="relabel"):
     side: Side
 
 
+class ShiftDepths(_Edit, frozen=True, tag="shift"):
+    """What was entered as `from_m` was really at `to_m`, and all below it is as far out."""
+
+    from_m: Annotated[float, Meta(ge=0, le=5000)]  # of the tip
+    to_m: Annotated[float, Meta(gt=0, le=5000)]
+    only: bool = False  # the depths below stay where they are
+    blow_id: str | None = None  # the blows struck at `from_m` before this one stay there
+
+    @property
+    def down_m(self) -> float:
+        return self.to_m - self.from_m
+
+    def moves(self, depth_m: float, is_later_blow: bool) -> bool:
+        if abs(depth_m - self.from_m) < SAME_DEPTH_M:
+            return is_later_blow
+        return depth_m > self.from_m and not self.only
+
+    def applied(self, depth_m: float) -> float:
+        """To a depth as a whole, which stays if its first blows do."""
+        moves = self.moves(depth_m, self.blow_id is None)
+        return round(depth_m + self.down_m, DEPTH_DECIMALS) if moves else depth_m
+
+
 class ChangeSettings(_Edit, frozen=True, tag="settings"):
     changes: dict[str, object]
 
 
-Edit = MovePick | ExcludeBlow | RelabelBlow | ChangeSettings
+Edit = MovePick | ExcludeBlow | RelabelBlow | ShiftDepths | ChangeSettings
 
 
 @dataclass(frozen=True)
@@ -59,6 +85,10 @@ class Recorded:
             return f"Blow {edit.blow_id} {'excluded' if edit.excluded else 'taken back'}"
         if isinstance(edit, RelabelBlow):
             return f"Blow {edit.blow_id} relabelled as {edit.side} at {edit.depth_m:g} m"
+        if isinstance(edit, ShiftDepths):
+            what = "Later blows at" if edit.blow_id else "Depth"
+            rest = "" if edit.only else ", and all below by as much"
+            return f"{what} {edit.from_m:g} m moved to {edit.to_m:g} m{rest}"
         names = {
             "options": "layer boundaries",
             "picking": "filter or feature",
@@ -80,26 +110,50 @@ def excluded_blows(edits: Sequence[Recorded]) -> frozenset[str]:
 
 
 def relabelled(blows: Sequence[Blow], edits: Sequence[Recorded]) -> tuple[Blow, ...]:
-    labels = {e.edit.blow_id: e.edit for e in edits if isinstance(e.edit, RelabelBlow)}
-    return tuple(_moved(each, labels[each.id]) if each.id in labels else each for each in blows)
+    """The edits are made in order, each to the depths that the engineer then saw."""
+    for edit in (each.edit for each in edits):
+        if isinstance(edit, RelabelBlow):
+            blows = [_relabelled(b, edit) if b.id == edit.blow_id else b for b in blows]
+        elif isinstance(edit, ShiftDepths):
+            ids = [each.id for each in blows]
+            first = ids.index(edit.blow_id) if edit.blow_id in ids else 0
+            blows = [
+                moved(blow, edit.down_m) if edit.moves(blow.depth_m, number >= first) else blow
+                for number, blow in enumerate(blows)
+            ]
+    return tuple(blows)
 
 
-def _moved(blow: Blow, label: RelabelBlow) -> Blow:
-    down_m = label.depth_m - blow.depth_m
-    traces = [
-        replace(each, depth_m=round(each.depth_m + down_m, 4)) if each.role == "receiver" else each
-        for each in blow.traces
-    ]
-    return replace(blow, depth_m=label.depth_m, side=label.side, traces=tuple(traces))
+def _relabelled(blow: Blow, label: RelabelBlow) -> Blow:
+    return replace(moved(blow, label.depth_m - blow.depth_m), side=label.side)
 
 
-def edited_picks(picks: Sequence[Pick], edits: Sequence[Recorded]) -> list[Pick]:
-    """The picks, with one by hand in place of all those of its wave at its depth."""
-    moves = {
-        (each.edit.wave, round(each.edit.depth_m, 3)): each.edit.time_ms
-        for each in edits
-        if isinstance(each.edit, MovePick)
-    }
+def placed(sounding: Sounding, edits: Sequence[Recorded]) -> Sounding:
+    """The sounding with its blows, or a table's times, where the edits put them."""
+    picks = sounding.picks
+    for shift in (each.edit for each in edits if isinstance(each.edit, ShiftDepths)):
+        picks = tuple(replace(each, depth_m=shift.applied(each.depth_m)) for each in picks)
+    return replace(sounding, blows=relabelled(sounding.blows, edits), picks=picks)
+
+
+def edited_picks(
+    picks: Sequence[Pick], edits: Sequence[Recorded], blows: Sequence[Blow] = ()
+) -> list[Pick]:
+    """The picks, with one by hand in place of all those of its wave at its depth.
+
+    A pick by hand goes with its blows when they are shifted.
+    """
+    heights_m = (b.depth_m - t.depth_m for b in blows[:1] for t in b.traces if t.role == "receiver")
+    height_m = min(heights_m, default=0.0)
+    moves: dict[tuple[Wave, float], float | None] = {}
+    for edit in (each.edit for each in edits):
+        if isinstance(edit, MovePick):
+            moves[edit.wave, round(edit.depth_m, 3)] = edit.time_ms
+        elif isinstance(edit, ShiftDepths):
+            moves = {
+                (wave, round(edit.applied(depth_m + height_m) - height_m, 3)): time_ms
+                for (wave, depth_m), time_ms in moves.items()
+            }
     found, done = [], set()
     for pick in picks:
         if (key := (pick.wave, round(pick.depth_m, 3))) not in moves:

@@ -1,8 +1,15 @@
 // The operator's view.
 
+import { DOUBLE_TAP_MS } from "./ask.js";
 import { drawChart } from "./chart.js";
+import { setUpCues } from "./cues.js";
+import { counted, length } from "./depths.js";
 import { post } from "./host.js";
+import { setUpMethod, showMethod } from "./method.js";
+import { mayFinish, mayMove } from "./moves.js";
 import { $, element, fillList, isNew, onSubmit, reporting, toast, trimmed, typedLength, typedNumber, units } from "./page.js";
+import { showRigDepths } from "./rig-depths.js";
+import { showVerdict, verdictHere } from "./verdict.js";
 
 const SIDE_COLOURS = { left: "#0072b2", right: "#d55e00", vertical: "#444444" };
 const PRESENCE_MARKS = { online: "●", stale: "◐", offline: "○" };
@@ -10,23 +17,55 @@ const PRESENCE_MARKS = { online: "●", stale: "◐", offline: "○" };
 let chosen, latest, current;
 
 async function send(action) {
-  const reply = await post(`rigs/${encodeURIComponent(current.rig)}`, action);
+  const reply = await post(`rigs/${encodeURIComponent(current.address)}`, action);
   // The page itself shows a new depth or side.
-  if (!reply.ok || !["depth", "side", "fire"].includes(action.do)) toast(reply.text, !reply.ok);
+  if (!reply.ok || !["depth", "side", "fire", "push"].includes(action.do)) toast(inUnits(reply.text), !reply.ok);
+  return reply.ok;
+}
+
+const inUnits = (text) => text.replace(/(\d+(?:\.\d+)?) m\b(?!\/)/g, (_, metres) => length(Number(metres)));
+
+async function moveTo(depth_m, isTyped) {
+  if (depth_m === null) throw new Error("Type the depth of the tip.");
+  return await mayMove(current, depth_m, { isTyped }) && send({ do: "depth", depth_m });
+}
+
+// It takes the blow whose verdict is on show, so a second tap cannot take another.
+let discarded;
+async function discard() {
+  const blow_id = verdictHere(current)?.blow_id;
+  if (!blow_id || blow_id === discarded) return;
+  discarded = blow_id;
+  let isDone = false;
+  try {
+    isDone = await send(current.status.can.includes("undo") ? { do: "discard", blow_ids: [blow_id] } : { do: "discard" });
+  } finally {
+    if (!isDone) discarded = null;
+  }
+}
+
+let undoneAt = -Infinity;
+function undo() {
+  if (performance.now() - undoneAt < DOUBLE_TAP_MS) return undefined;
+  undoneAt = performance.now();
+  return send({ do: "undo", id: current.status.undo.id });
 }
 
 export function setUpField() {
   const on = (button, action) => button.addEventListener("click", reporting(() => send(action())));
   for (const button of $("#sides").children) on(button, () => ({ do: "side", side: button.dataset.side }));
   for (const button of $("#hammers").children) on(button, () => ({ do: "fire", side: button.dataset.fire }));
-  on($("#next"), () => ({ do: "depth", depth_m: current.status.depth_m + current.status.depth_step_m }));
-  on($("#discard"), () => ({ do: "discard" }));
-  $("#finish").addEventListener("click", reporting(() =>
-    confirm(`Finish ${current.status.sounding.name}?`) && send({ do: "finish" })));
-  onSubmit($("#start"), ({ name, offset }) =>
-    send({ do: "start", name: name.value.trim(), offset_m: typedLength(offset.value) }));
+  on($("#resume"), () => ({ do: "resume" }));
+  on($("#push"), () => ({ do: "push", down_m: current.status.depth_step_m }));
+  on($("#pull"), () => ({ do: "push", down_m: -current.status.depth_step_m }));
+  $("#next").onclick = reporting(() => moveTo(current.status.depth_m + current.status.depth_step_m, false));
+  $("#discard").onclick = reporting(discard);
+  $("#take-back").onclick = reporting(undo);
+  $("#finish").onclick = reporting(async () => await mayFinish(current) && send({ do: "finish" }));
+  setUpMethod(send);
+  setUpCues();
   onSubmit($("#set-depth"), async ({ depth }) => {
-    await send({ do: "depth", depth_m: typedLength(depth.value) });
+    await moveTo(typedLength(depth.value), true);
     depth.value = "";
   });
   onSubmit($("#tap"), ({ pressure, diameter }) =>
@@ -47,8 +86,10 @@ export function showField(state) {
     $("#rigs").replaceChildren(...[...awaited, ...state.rigs].map(rigButton));
   }
   if (!current) return;
-  showStatus(current);
-  showVerdict(current);
+  showMethod(current);
+  showVerdict(current, send);
+  showRigDepths(current, send);
+  showStatus(current, state.notices);
   const size = [units.name, innerWidth];
   if (isNew("preview", [current.preview, size])) showPreview(current.preview);
   if (isNew("growing", [current.velocities, current.profile, size])) showProfile(current);
@@ -62,48 +103,42 @@ function rigButton({ rig, presence }) {
   return element("button", { onclick: choose, ariaPressed: String(rig === chosen) }, `${PRESENCE_MARKS[presence]} ${rig}: ${presence}`);
 }
 
-function showStatus({ rig, presence, status, velocities }) {
+function showStatus({ rig, presence, status, velocities }, notices) {
   const isOnline = presence === "online";
   $("#rig").classList.toggle("stale", !isOnline);
-  Object.assign($("#rig-stale"), { hidden: isOnline, textContent: `${rig} is ${presence}. What you see is from before.` });
-  for (const control of $("#rig").querySelectorAll("button")) control.disabled = !isOnline;
-  fillList($("#rig-warnings"), status.warnings);
-  $("#start").hidden = Boolean(status.sounding);
+  for (const control of $("#rig").querySelectorAll("button:not(#sound)")) control.disabled = !isOnline;
+  const warnings = [...(isOnline ? [] : [`${rig} is ${presence}. What you see is from before.`]), ...status.warnings, ...notices];
+  if (isNew("rig-warnings", warnings)) fillList($("#rig-warnings"), warnings);
+  $("#rig-warnings").dataset.more = Math.max(warnings.length - 1, 0);
+  $("#between").hidden = Boolean(status.sounding);
   $("#sounding").hidden = !status.sounding;
-  if (!status.sounding) return;
   const waiting = status.backlog > 1 ? ` · ${status.backlog} not yet at the host` : "";
-  $("#where").textContent = `${status.sounding.name} · ${status.blow_count} blows${waiting}`;
+  $("#where").textContent = status.sounding ? `${status.sounding.name} · ${counted(status.blow_count, "blow")}${waiting}` : "";
+  if (!status.sounding) return;
   $("#depth").textContent = trimmed(units.shown(status.depth_m));
+  $("#next small").textContent = length(status.depth_m + status.depth_step_m);
+  $("#discard").disabled ||= !verdictHere(current);
+  $("#take-back").hidden = !status.can.includes("undo");
+  $("#take-back").disabled ||= !status.undo;
+  $("#take-back small").textContent = status.undo?.text.replace("the ", "") ?? "";
+  $("#rods").hidden = status.rods_m === null;
+  $("#rods b").textContent = `tip at ${length(status.rods_m)}`;
   $("#hammers").hidden = !status.can.includes("fire");
   $("#tap").hidden = !status.can.includes("tap");
   $("#sides").hidden = status.can.includes("tap");
-  for (const button of $("#sides").children) button.ariaPressed = String(button.dataset.side === status.side);
-  const last = velocities.at(-1);
-  const span = last && [last.top_m, last.bottom_m].map((depth) => trimmed(units.shown(depth), 1)).join("–");
-  $("#interval").textContent = `Vs${span ? `, ${span} ${units.name}` : ""} (${units.name}/s)`;
-  $("#velocity").textContent = last?.vs_mps ? `${units.shown(last.vs_mps).toFixed(0)}${last.flags.length ? "?" : ""}` : "–";
-}
-
-function showVerdict({ verdict, status, velocities }) {
-  const box = $("#verdict");
-  const [large, small] = box.children;
-  // A verdict from the depth above must not pass for this one's.
-  if (!verdict || verdict.depth_m !== status.depth_m) {
-    box.className = "";
-    large.textContent = "READY";
-    small.textContent = status.can.includes("tap") ? "Set the pressure and tap." : `Strike ${status.side}.`;
-    if (status.depth_complete) small.textContent = "Depth complete.";
-    return;
+  const isStruck = (side) => ["both", side].includes(status.sides) || side === "vertical";
+  for (const button of $("#hammers").children) button.hidden = !isStruck(button.dataset.fire) || !status.hammers.includes(button.dataset.fire);
+  for (const button of $("#sides").children) {
+    button.hidden = !isStruck(button.dataset.side);
+    button.ariaPressed = String(button.dataset.side === status.side);
   }
-  const doubts = [...verdict.doubts, ...velocities.filter((each) => each.blow_id === verdict.blow_id).flatMap((each) => each.flags)];
-  const isGood = verdict.grade === "good";
-  let next = verdict.depth_complete ? "Depth complete." : "Now the other side.";
-  if (doubts.length) next = `But ${[...new Set(doubts)].join("; ")}. Strike again.`;
-  else if (!["left", "right"].includes(verdict.side)) next = status.depth_complete ? "Depth complete." : "";
-  box.className = isGood && !doubts.length ? "good" : "bad";
-  box.dataset.blow = verdict.blow_id;
-  large.textContent = `${isGood ? "✓" : "✗"} ${verdict.grade.toUpperCase()}`;
-  small.textContent = `${verdict.side[0].toUpperCase()}${verdict.side.slice(1)} blow${isGood ? `. ${next}` : `: ${verdict.reason}. ${verdict.advice}`}`;
+  const last = velocities.reduce((latest, each) => (each.at < latest?.at ? latest : each), undefined);
+  const span = last && [last.top_m, last.bottom_m].map((depth) => trimmed(units.shown(depth), 1)).join("–");
+  $("#interval").textContent = `${last?.true_interval ? "True interval " : ""}Vs${span ? `, ${span} ${units.name}` : ""} (${units.name}/s)`;
+  $("#velocity").textContent = last?.vs_mps ? `${units.shown(last.vs_mps).toFixed(0)}${last.flags.length ? "?" : ""}` : "–";
+  const [low, high] = [last?.low_mps, last?.high_mps].map((speed) => speed && units.shown(speed).toFixed(0));
+  const repeats = verdictHere(current)?.repeatability ?? null;
+  $("#range").textContent = [low && `95%: ${high ? `${low}–${high}` : `over ${low}`}`, repeats !== null && `repeats to ${(100 * repeats).toFixed(1)}%`].filter(Boolean).join(" · ");
 }
 
 function showPreview(preview) {
@@ -113,7 +148,7 @@ function showPreview(preview) {
     x: y.map((_, index) => preview.start_ms + index * preview.step_ms), y, style: "line", colour: SIDE_COLOURS[side], name: side,
   }));
   if (preview.mark_ms !== null) {
-    const name = `${preview.traces.vertical ? "onset" : "crossover"} ${preview.mark_ms.toFixed(2)} ms`;
+    const name = `${preview.traces.vertical ? "onset" : marks.length > 1 ? "crossover" : "zero crossing"} ${preview.mark_ms.toFixed(2)} ms`;
     marks.push({ x: [preview.mark_ms, preview.mark_ms], y: [-1, 1], style: "dashed", colour: "#000000", name });
   }
   const title = `Stacks at ${trimmed(units.shown(preview.depth_m))} ${units.name}`;

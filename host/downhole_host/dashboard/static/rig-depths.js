@@ -1,0 +1,43 @@
+// The phone's list of the open sounding's depths.
+
+import { askWhere, counted, depthRows, length } from "./depths.js";
+import { SKIPPED_STEPS } from "./moves.js";
+import { $, element, isNew, units } from "./page.js";
+
+const NOT_HEARD = "The rig's list has not arrived. The broker's ACL must let the rig write its depths topic.";
+
+export function showRigDepths({ address, status, depths }, send) {
+  $("#rig-depths").hidden = status.sounding?.kind !== "downhole" || !status.can.includes("shift");
+  const rows = depths && depths.sounding_id === status.sounding?.id ? depths.rows : null;
+  if (!isNew("rig-depths", [address, rows, !status.blow_count, status.depth_step_m, units.name])) return;
+  const list = $("#rig-depths ol");
+  const isAtEnd = list.scrollTop + list.clientHeight >= list.scrollHeight - 2;
+  const shown = (rows ?? []).map((row, index) => described(row, rows[index - 1], status.depth_step_m));
+  const none = element("li", {}, rows || !status.blow_count ? "No blow yet." : NOT_HEARD);
+  list.replaceChildren(...(shown.length ? depthRows(shown, (row) => mend(row, send)) : [none]));
+  if (isAtEnd) list.scrollTop = list.scrollHeight;
+}
+
+function described(row, above, step_m) {
+  const isSkip = above && row.depth_m - above.depth_m > SKIPPED_STEPS * step_m;
+  const doubts = [...(isSkip ? [`${length(row.depth_m - above.depth_m)} below the last`] : []), ...row.doubts];
+  const speed = row.vs_mps && `${units.shown(row.vs_mps).toFixed(0)} ${units.name}/s`;
+  const state = [speed, counted(row.blow_ids.length, "blow"), !row.complete && "incomplete", ...doubts].filter(Boolean).join(" · ");
+  const likely_m = row.question?.can_confirm ? row.question.depth_m : null;
+  const kind = row.complete || row.question ? (doubts.length || row.question ? "doubted" : "sound") : "lacking";
+  return { ...row, state, kind, likely_m: likely_m ?? (isSkip ? above.depth_m + step_m : null) };
+}
+
+async function mend({ depth_m, likely_m, blow_ids, question }, send) {
+  const others = { discard: `Discard its ${counted(blow_ids.length, "blow")}` };
+  if (question?.can_confirm) others.confirm = `${length(depth_m)} is right`;
+  else if (question) others.later = `Shift from its last ${counted(question.blow_ids.length, "blow")} to ${length(question.depth_m)}`;
+  const answer = await askWhere(depth_m, likely_m, others);
+  if (!answer) return;
+  const actions = {
+    discard: { do: "discard", blow_ids },
+    confirm: { do: "confirm", depth_m },
+    later: question && { do: "shift", blow_id: question.blow_ids[0], depth_m: question.depth_m },
+  };
+  await send(actions[answer.choice] ?? { do: "shift", blow_id: blow_ids[0], depth_m: answer.to_m, only: answer.only });
+}
