@@ -25,6 +25,7 @@ DEMO_NOISE = 0.05  # rms, as a share of the deepest S peak
 BEAM_TURN_RAD = 0.6  # the cone's x axis from the beam
 JITTER_S = 3e-5
 REPLAY_PEAK = 0.8  # of the converter's range
+LEAD_IN_S = 0.005  # the least pre-trigger, and time for the chip's filter to settle
 
 
 @dataclass(frozen=True)
@@ -182,5 +183,8 @@ def _channels(blow: Blow) -> tuple[Channel, ...]:
 def _recorded_strike(blow: Blow, to_volts: float, seed: int) -> Strike:
     first = blow.traces[0]
     rows = [Series(t.values, t.rate_hz, t.start_s).at(first.times_s) for t in blow.traces]
-    volts = Series(to_volts * np.array(rows), first.rate_hz, first.start_s)
+    # The rig always records before the trigger. Silence there would make a step of any offset.
+    lead = round(LEAD_IN_S * first.rate_hz)
+    padded = np.pad(rows, ((0, 0), (lead, 0)), mode="reflect")
+    volts = Series(to_volts * padded, first.rate_hz, first.start_s - lead / first.rate_hz)
     return Strike(volts, np.random.default_rng(seed).random())
