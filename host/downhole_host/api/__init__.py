@@ -1,0 +1,43 @@
+"""The public Python API. What `__all__` names is kept in later releases; nothing else is.
+
+Arrays are in SI units: metres, seconds, and metres a second.
+"""
+
+from downhole.errors import DownholeError, InputError
+from downhole.geometry import Geometry
+from downhole.profile import Fit, Layer, Profile
+from downhole_host.api.sasw import sasw_invert, sasw_law, sasw_measure, sasw_velocity
+from downhole_host.api.times import METHODS, ray_times, reduce_times
+from downhole_host.api.values import average_to, moduli, site_classes
+from downhole_host.engineering.averages import Average
+from downhole_host.engineering.moduli import Moduli
+from downhole_host.engineering.site_class import SiteClass
+from downhole_host.sasw.dispersion import Curve
+from downhole_host.sasw.inversion import Annulus, Wall
+from downhole_host.sasw.stress import Law
+
+__all__ = [
+    "METHODS",
+    "Annulus",
+    "Average",
+    "Curve",
+    "DownholeError",
+    "Fit",
+    "Geometry",
+    "InputError",
+    "Law",
+    "Layer",
+    "Moduli",
+    "Profile",
+    "SiteClass",
+    "Wall",
+    "average_to",
+    "moduli",
+    "ray_times",
+    "reduce_times",
+    "sasw_invert",
+    "sasw_law",
+    "sasw_measure",
+    "sasw_velocity",
+    "site_classes",
+]

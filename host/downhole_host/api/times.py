@@ -1,0 +1,95 @@
+"""From travel times to a profile, and back."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from downhole.arrays import Floats
+from downhole.errors import InputError
+from downhole.geometry import Geometry
+from downhole.pick import Pick, Wave
+from downhole.profile import Profile
+from downhole.velocity.rays import ray_lengths_m
+from downhole_host.api.arguments import (
+    checked_depths,
+    columns,
+    one,
+    positive,
+)
+from downhole_host.reduction import methods
+from downhole_host.reduction.solution import solve
+from downhole_host.reduction.times import Options
+
+METHODS = tuple(methods.METHODS)
+
+
+def reduce_times(
+    depths_m: ArrayLike,
+    times_s: ArrayLike,
+    offset_m: float | Geometry,
+    method: str = "bayesian",
+    *,
+    wave: Wave = "s",
+    relative_sigma: ArrayLike = 1.0,
+    blows: Sequence[object] | None = None,
+    layers_m: Sequence[float] = (),
+    hints_m: Sequence[float] = (),
+    r2_limit: float | None = None,
+    change_over_m: float | None = None,
+) -> Profile:
+    """A profile by one method. A time of NaN is missing.
+
+    Times with the same label in `blows` came from one blow, and share its trigger error.
+
+    >>> profile = reduce_times([2, 4, 6], [0.010, 0.020, 0.025], 0.0, "snell")
+    >>> [round(layer.velocity_mps) for layer in profile.layers]
+    [200, 200, 400]
+    """
+    depths, times, sigmas = columns(
+        depths_m=depths_m, times_s=times_s, relative_sigma=relative_sigma
+    )
+    timed = ~np.isnan(times)
+    positive(times_s=times[timed], relative_sigma=sigmas[timed], depths_m=depths[timed])
+    geometry = offset_m if isinstance(offset_m, Geometry) else Geometry(one(offset_m=offset_m))
+    if not 0 <= geometry.offset_m < np.inf or wave not in ("s", "p"):
+        raise InputError("offset_m must be zero or more, and wave must be 's' or 'p'.")
+    if blows is not None and len(blows) != len(times):
+        raise InputError("blows must have a label for each time.")
+    picks = [
+        Pick(wave, z, t, relative_sigma=sigma, blow=None if blows is None else str(blows[i]))
+        for i, (z, t, sigma) in enumerate(
+            zip(depths.tolist(), times.tolist(), sigmas.tolist(), strict=True)
+        )
+        if timed[i]
+    ]
+    if len(names := methods.method_names([method])) > 1 or names[0] not in METHODS:
+        raise InputError(f"Name one method that works on times: {', '.join(METHODS)}.")
+    options = Options(
+        checked_depths(layers_m=layers_m), checked_depths(hints_m=hints_m), r2_limit, change_over_m
+    )
+    solution = solve(picks, geometry, names, options)
+    if not solution.profiles:
+        raise InputError(" ".join(solution.warnings))
+    return replace(solution.profiles[0], warnings=solution.warnings)
+
+
+def ray_times(
+    bottoms_m: ArrayLike, velocities_mps: ArrayLike, depths_m: ArrayLike, offset_m: ArrayLike
+) -> Floats:
+    """Seconds along the refracted ray to each depth. The last layer has no end.
+
+    >>> ray_times([10], [100], [4], 3).tolist()
+    [0.05]
+    """
+    bottoms, velocities = columns(bottoms_m=bottoms_m, velocities_mps=velocities_mps)
+    depths, offsets = columns(depths_m=depths_m, offset_m=offset_m)
+    positive(
+        thicknesses=np.diff(bottoms[:-1], prepend=0.0).tolist() or [1.0],
+        velocities_mps=velocities,
+        depths_m=depths,
+    )
+    if not np.isfinite(offsets).all():
+        raise InputError("offset_m must be finite.")
+    return ray_lengths_m(bottoms, 1 / velocities, depths, np.abs(offsets)) @ (1 / velocities)
