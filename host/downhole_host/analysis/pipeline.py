@@ -13,6 +13,7 @@ from downhole.profile import Profile
 from downhole.sounding import Sounding
 from downhole_host.analysis.crosshole import with_crosshole_profiles
 from downhole_host.analysis.result import Result
+from downhole_host.analysis.slips import with_slip_warnings
 from downhole_host.analysis.values import with_engineering_values
 from downhole_host.analysis.waveform_fit import Inverter, invert_here, with_waveform_fit
 from downhole_host.engineering import monitoring
@@ -44,7 +45,7 @@ def analyse(
     With no `invert`, the default method stands in for the waveform method, which is slow.
     """
     settings = editing.edited_settings(settings, edits)
-    sounding = replace(sounding, blows=editing.relabelled(sounding.blows, edits))
+    sounding = editing.placed(sounding, edits)
     result = Result(sounding, settings, tuple(edits), warnings=sounding.warnings)
     result = result.warned(*(warning for _, warning in settings.table_warnings))
     excluded = editing.excluded_blows(edits)
@@ -58,6 +59,7 @@ def analyse(
         picking = replace(picking, pushed=probe != "DST")
     sections = picker(tuple(rounds[0]) if rounds else blows, result.geometry, picking)
     result = replace(result, sections=sections).warned(*(w for s in sections for w in s.warnings))
+    result = with_slip_warnings(result)
     if any(blow.timing == "rpi-gpio" for blow in blows):
         result = result.warned("Time zero came from RPi.GPIO, and may be a millisecond out.")
     if rounds and (first := result.section("s")):
@@ -100,7 +102,11 @@ def _downhole(result: Result) -> Result:
     for picks, section in _groups(result):
         wave = picks[0].wave
         is_other_azimuth = any(pick.wave == wave for pick in result.picks)
-        picks = picks if is_other_azimuth else editing.edited_picks(picks, result.edits)
+        picks = (
+            picks
+            if is_other_azimuth
+            else editing.edited_picks(picks, result.edits, result.sounding.blows)
+        )
         methods = on_times(settings.methods)[: 1 if is_other_azimuth else None]
         period_s = section.band.period_s if section and section.band else None
         try:

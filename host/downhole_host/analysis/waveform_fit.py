@@ -88,6 +88,6 @@ def with_waveform_fit(result: Result, blows: tuple[Blow, ...], invert: Inverter)
     shear = {each.method: each for each in (*result.profiles, found.profile) if each.wave == "s"}
     profiles = [shear[name] for name in settings.methods if name in shear]
     profiles += [each for each in result.profiles if each.wave == "p"]
-    damping = found.damping if settings.methods[0] == WAVEFORM else result.damping
+    damping = (found.damping if settings.methods[0] == WAVEFORM else ()) or result.damping
     result = replace(result, profiles=tuple(profiles), damping=damping, waveform=found)
     return result.warned(*found.warnings)

@@ -23,9 +23,8 @@ def crosshole(table: Path, survey: Path | None, **options: Any) -> None:
     Example:
       downhole crosshole crosshole.csv --survey deviation.csv
     """
-    from downhole_host.analysis.pipeline import analyse
     from downhole_host.commands.run import Run
     from downhole_host.readers.tables.crosshole import read_crosshole
 
     run = Run(options, filter(None, (table, survey)))
-    run.deliver([analyse(read_crosshole(table, survey), run.settings())])
+    run.deliver(run.analyse([read_crosshole(table, survey)], run.settings()))

@@ -6,7 +6,7 @@ from typing import Literal
 import click
 
 from downhole.options import PATH
-from downhole_host.commands.options import units_option
+from downhole_host.commands.options import detail_options, units_option
 
 FORMATS = ["json", "csv", "xlsx", "ags", "las", "seg2", "pystrata", "html", "pdf"]
 
@@ -16,11 +16,22 @@ FORMATS = ["json", "csv", "xlsx", "ags", "las", "seg2", "pystrata", "html", "pdf
 @click.option("--format", "form", type=click.Choice(FORMATS, case_sensitive=False), required=True)
 @click.option("--out", type=PATH, required=True, help="A file; for seg2, a new folder.")
 @click.option("--sounding", "names", multiple=True, metavar="NAME", help="Only this one. [all]")
+@click.option("--revision", metavar="LABEL", help="An issued pdf or json, as it was then.")
 @units_option
+@detail_options
 def export(
-    project: Path, form: str, out: Path, names: tuple[str, ...], units: Literal["m", "ft"] | None
+    project: Path,
+    form: str,
+    out: Path,
+    names: tuple[str, ...],
+    revision: str | None,
+    units: Literal["m", "ft"] | None,
+    detail: tuple[str, ...],
+    locations: Path | None,
 ) -> None:
     """Write a project's results, with the engineer's edits.
+
+    Details given here are for this export alone; `downhole job set` stores them.
 
     \b
     Example:
@@ -32,28 +43,35 @@ def export(
     from downhole.files.output import refuse_overwrite
     from downhole_host.analysis.cache import ResultCache
     from downhole_host.analysis.result import Result
+    from downhole_host.commands.details import read_told
+    from downhole_host.commands.progress import invert_with_progress
     from downhole_host.exports import catalogue
+    from downhole_host.exports.issuing import write_issued
     from downhole_host.presentation.printing import say, with_progress
     from downhole_host.store.project import Project
+    from downhole_host.store.soundings import named
 
-    refuse_overwrite(out, [project])
+    refuse_overwrite(out, filter(None, [project, locations]))
+    if revision and (names or units or detail or locations):
+        raise InputError("An issued revision cannot be changed. Give only --format and --out.")
     with Project(project, writable=False) as opened:
-        listings = opened.listings()
-        if unknown := set(names) - {each.name for each in listings}:
-            held = ", ".join(each.name for each in listings[:20]) or "nothing"
-            raise InputError(f"{project} has no sounding {unknown.pop()}. It holds {held}.")
+        if revision:
+            say(f"Wrote {write_issued(opened, revision, form, out)}")
+            return
+        listings = named(opened, opened.listings(), names)
         if not listings and form != "json":
             raise InputError(f"{project} holds no sounding yet. Record or import one first.")
-        numbers = [each.number for each in listings if not names or each.name in names]
-        cache = ResultCache(opened)
+        told = read_told(detail, locations).matching([each.name for each in listings])
+        for warning in told.warnings:
+            say(f"Warning: {warning}")
+        cache = ResultCache(opened, invert_with_progress)
 
         def result(number: int) -> Result:
-            found = cache.result(number)
+            found = told.result(cache.result(number))
             return replace(
                 found, settings=replace(found.settings, units=units or found.settings.units)
             )
 
-        for path in catalogue.export(
-            with_progress(map(result, numbers), len(numbers), "Exporting"), form, out
-        ):
+        results = (result(each.number) for each in listings)
+        for path in catalogue.export(with_progress(results, len(listings), "Exporting"), form, out):
             say(f"Wrote {path}")

@@ -51,6 +51,12 @@ geometry_options = together(
         metavar="M",
         help="If depths count from the casing's top.",
     ),
+    click.option(
+        "--beam-length",
+        type=Length(0, 20),
+        metavar="M",
+        help="For the waveform method. [estimated]",
+    ),
     click.option("--inclination", type=Number(0, 60), metavar="DEG", help="From the vertical."),
     click.option(
         "--lean", type=Number(-360, 360), metavar="DEG", help="0 toward the source, 180 away. [90]"
@@ -63,13 +69,13 @@ method_options = together(
         default="bayesian",
         metavar="NAME,…|all",
         help="bayesian (the default), direct, interval, modified-interval, three-point, snell, "
-        "mrm, inversion, integrated. The first gives Vs30.",
+        "mrm, inversion, integrated; for records, waveform. The first gives Vs30.",
     ),
     click.option(
         "--layers",
         type=Lengths(),
         metavar="BOTTOM,…",
-        help="For direct, inversion and integrated; hints for bayesian.",
+        help="Of the design layers. They bind direct, inversion and integrated.",
     ),
     click.option(
         "--r2-limit", type=Number(0, 1), metavar="R2", help="For mrm. [from the pick error]"
@@ -92,6 +98,19 @@ engineering_options = together(
         "--average-to", type=Lengths(), metavar="M,…", help="More depths to average Vs to."
     ),
     click.option(
+        "--codes",
+        metavar="NAME,…|all",
+        help="For the site class: nehrp, asce7-16, asce7-22, ec8, ntc, tbdy, nbc. [the first four]",
+    ),
+    click.option(
+        "--foundation", type=Length(0, 100), metavar="M", help="Its depth, for the site class. [0]"
+    ),
+    click.option(
+        "--time-zero-error", type=Number(0, 50), metavar="MS", help="± for Vs30's range. [1]"
+    ),
+    click.option("--depth-error", type=Length(0, 5), metavar="M", help="Likewise. [0.2]"),
+    click.option("--offset-error", type=Length(0, 5), metavar="M", help="Likewise. [0.1]"),
+    click.option(
         "--borelog", type=PATH, metavar="TABLE", help="Boundaries as hints, and densities."
     ),
     *(
@@ -104,15 +123,22 @@ units_option = click.option(
     "--units", type=click.Choice(["m", "ft"]), help="Of tables and reports. JSON is metric."
 )
 
-output_options = together(
-    units_option,
-    click.option("--report", type=PATH, metavar="FILE", help="Write the report, as .pdf or .html."),
+detail_options = together(
     click.option(
         "--detail",
         multiple=True,
         metavar="KEY=TEXT",
-        help="For the report: project, client, location, operator, engineer, probe, notes.",
+        help="Of the job: title, number, client, firm, site, engineer, checker, notes, logo, "
+        "paper, traces. Of the sounding: east, north, latitude, longitude, system, level, "
+        "water-table, date, probe, source, recorder, operator, remarks.",
     ),
+    click.option("--locations", type=PATH, metavar="TABLE", help="Where each sounding is."),
+)
+
+output_options = together(
+    units_option,
+    click.option("--report", type=PATH, metavar="FILE", help="Write the report, as .pdf or .html."),
+    detail_options,
     click.option("--figures", type=PATH, metavar="DIR", help="Write each figure here."),
     click.option("--figure-format", type=click.Choice(["png", "svg"]), default="png"),
     json_option,

@@ -1,7 +1,7 @@
 """What the commands that analyse files do alike: options to settings, and results to outputs."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,23 +10,35 @@ import click
 from downhole.errors import InputError
 from downhole.files.output import refuse_overwrite
 from downhole.sounding import Sounding
+from downhole_host.analysis.batch import analyse_all
 from downhole_host.analysis.result import Result
+from downhole_host.commands.details import read_told
+from downhole_host.commands.progress import invert_with_progress
+from downhole_host.engineering.codes import USUAL_CODES, codes_named
+from downhole_host.engineering.ensemble import Tolerances
 from downhole_host.exports.catalogue import export, write_figures
 from downhole_host.exports.result_json import results_json
 from downhole_host.presentation import terminal
 from downhole_host.presentation.printing import say, with_progress
-from downhole_host.readers.attachments import ATTACHMENTS, attach
-from downhole_host.reduction.methods import method_names
+from downhole_host.readers.attachments import ATTACHMENTS, attach, attach_to_each
+from downhole_host.reduction.methods import WAVEFORM, method_names
 from downhole_host.reduction.times import Options
+from downhole_host.store.job import changed_job
 from downhole_host.store.project import Project
-from downhole_host.store.settings import Details, Settings, changed
+from downhole_host.store.settings import Settings
 
 GEOMETRY = {
     "p_offset": "p_offset_m",
     "source_height": "source_height_m",
     "casing_height": "casing_height_m",
     "inclination": "inclination_deg",
+    "beam_length": "beam_length_m",
     "lean": "lean_azimuth_deg",
+}
+TOLERANCES = {
+    "time_zero_error": ("time_zero_s", 1e-3),
+    "depth_error": ("depth_m", 1.0),
+    "offset_error": ("offset_m", 1.0),
 }
 REPORTS = {".pdf": "pdf", ".html": "html", ".htm": "html"}
 
@@ -36,38 +48,47 @@ class Run:
 
     def __init__(self, options: dict[str, Any], inputs: Iterable[Path]) -> None:
         self._options = options
-        tables = [options.get(name) for name in ATTACHMENTS]
+        tables = [options.get(name) for name in (*ATTACHMENTS, "locations")]
         inputs = [*inputs, *filter(None, tables)]
         for output in filter(None, (options.get("report"), options.get("project"))):
             refuse_overwrite(output, inputs)
         if options.get("report") and options["report"].suffix.lower() not in REPORTS:
             raise InputError(f"--report {options['report']}: end the name in .pdf or .html.")
+        self._told = read_told(options.get("detail") or (), options.get("locations"))
 
     def settings(self) -> Settings:
         given = self._options.get
+        codes = given("codes")
         settings = Settings(
             method_names((given("method") or "bayesian").split(",")),
             options=Options(given("layers") or (), (), given("r2_limit"), given("change_over")),
             density_kgm3=given("density"),
             extrapolation=given("extrapolate"),
             average_to_m=given("average_to") or (),
+            tolerances=self._tolerances(),
+            codes=tuple(e.name for e in codes_named(codes.split(","))) if codes else USUAL_CODES,
+            foundation_m=given("foundation") or 0.0,
             units=given("units") or "m",
         )
         for kind in filter(given, ATTACHMENTS):
             settings = attach(settings, kind, self._options[kind])
-        details = {
-            key.strip().lower(): text
-            for key, _, text in (e.partition("=") for e in given("detail") or ())
+        return self._told.settings(settings)
+
+    def _tolerances(self) -> Tolerances:
+        given = {
+            field: value * factor
+            for name, (field, factor) in TOLERANCES.items()
+            if (value := self._options.get(name)) is not None
         }
-        names = [field.name for field in fields(Details)]
-        if unknown := details.keys() - names:
-            raise InputError(
-                f"--detail {unknown.pop()}: write KEY=TEXT, with KEY one of {', '.join(names)}."
-            )
-        return changed(settings, {"details": details})
+        return Tolerances(**given)
 
     def placed(self, sounding: Sounding) -> Sounding:
         """The sounding, with the geometry that the options give in place of its own."""
+        if not sounding.blows and WAVEFORM in (self._options.get("method") or "").lower():
+            raise InputError(
+                f"--method {WAVEFORM} fits the records themselves, and {sounding.name} has only "
+                "times. Give the records to `downhole process`, or choose another method."
+            )
         changes = {
             field: v
             for name, field in GEOMETRY.items()
@@ -76,15 +97,31 @@ class Run:
         changes |= {"inclinations": ()} if "inclination_deg" in changes else {}
         return replace(sounding, geometry=replace(sounding.geometry, **changes))
 
-    def write(self, results: Sequence[Result]) -> None:
-        """The files that were asked for, and the warnings."""
+    def analyse(self, soundings: Sequence[Sounding], settings: Settings) -> list[Result]:
+        """Each with the options' geometry, its own location, and its own part of the logs."""
+        soundings = [self.placed(each) for each in soundings]
+        told = self._told.matching([each.name for each in soundings])
+        logged = attach_to_each(soundings, settings, self._options)
+        own = [told.settings(each, s.name) for each, s in zip(logged, soundings, strict=True)]
+        results = analyse_all(soundings, own, invert_with_progress)
+        return list(with_progress(results, len(soundings), "Reducing"))
+
+    def write(self, results: Sequence[Result]) -> list[Result]:
+        """The files that were asked for, and the warnings. Returns the results with their job."""
         options = self._options
+        told = self._told.matching([each.sounding.name for each in results])
+        results = [told.result(each) for each in results]
+        for warning in told.warnings:
+            say(f"Warning: {warning}")
         for result in results:
             terminal.say_warnings(result)
         if options.get("project"):
             with Project(options["project"]) as project, project.transaction():
+                job = changed_job(project.job(), told.job)
+                project.set_job(job)
                 for result in results:
                     project.add(result.sounding, result.settings)
+            results = [replace(each, job=job) for each in results]
         written = []
         if report := options.get("report"):
             each = with_progress(results, len(results), "Writing the report")
@@ -93,9 +130,10 @@ class Run:
             written += write_figures(results, options["figures"], options["figure_format"])
         for path in written:
             say(f"Wrote {path}")
+        return results
 
     def deliver(self, results: Sequence[Result]) -> None:
-        self.write(results)
+        results = self.write(results)
         if self._options["as_json"]:
             click.echo(results_json(results).decode())
         else:

@@ -143,7 +143,6 @@ def analyse(folder: Path, **options: Any) -> None:
     """
     from dataclasses import replace
 
-    from downhole_host.analysis import pipeline
     from downhole_host.commands.run import Run
     from downhole_host.readers import sasw_files
     from downhole_host.sasw.settings import SaswSettings
@@ -163,4 +162,4 @@ def analyse(folder: Path, **options: Any) -> None:
         membrane=settings.sasw.membrane,
         references=settings.sasw.references,
     )
-    run.deliver([pipeline.analyse(sasw_files.read_taps(folder), replace(settings, sasw=sasw))])
+    run.deliver(run.analyse([sasw_files.read_taps(folder)], replace(settings, sasw=sasw)))

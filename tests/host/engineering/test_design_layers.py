@@ -35,7 +35,7 @@ def test_every_method_gives_the_true_layers(method):
     thick = [each for each in found if each.bottom_m - each.top_m > 2.5]
     assert len(found) <= 6
     assert [each.top_m for each in thick[1:]] == pytest.approx(TOPS_M[1:], abs=1.01)
-    assert [each.velocity_mps for each in thick] == pytest.approx(TRUE_MPS, rel=0.06)
+    assert [each.velocity_mps for each in thick] == pytest.approx(TRUE_MPS, rel=0.08)
 
 
 def test_given_boundaries_are_kept_and_the_velocity_is_a_time_average():

@@ -1,0 +1,106 @@
+"""`--detail KEY=TEXT` and `--locations`: what is told of the job, and of each sounding's place."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import click
+
+from downhole.errors import InputError
+from downhole.location import Location
+from downhole.options import Number
+from downhole_host.analysis.result import Result
+from downhole_host.commands.options import Length
+from downhole_host.readers.tables.locations import read_locations
+from downhole_host.store.job import Job, changed_job, matched_locations, read_logo
+from downhole_host.store.settings import Settings, with_changes
+
+Reader = Callable[[str], object]
+
+
+def _typed(kind: click.ParamType[Any]) -> Reader:
+    return lambda text: kind.convert(text, None, None)
+
+
+def _choice(*choices: str) -> Reader:
+    return _typed(click.Choice(choices, case_sensitive=False))
+
+
+def _date(text: str) -> date:
+    try:
+        return date.fromisoformat(text)
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a date written as 2026-03-31.") from None
+
+
+# Each key's field, and how its text is read.
+JOB_KEYS: dict[str, tuple[str, Reader]] = {
+    **{key: (key, str) for key in ("title", "number", "client", "firm", "site")},
+    **{key: (key, str) for key in ("engineer", "checker", "notes")},
+    "project": ("title", str),
+    "location": ("site", str),
+    "logo": ("logo", lambda text: read_logo(Path(text))),
+    "paper": ("paper", _choice("a4", "letter")),
+    "traces": ("traces", _choice("wiggle", "variable-area")),
+}
+PLACE_KEYS: dict[str, tuple[str, Reader]] = {
+    "east": ("east_m", _typed(Length(-1e8, 1e8))),
+    "north": ("north_m", _typed(Length(-1e8, 1e8))),
+    "latitude": ("latitude_deg", _typed(Number(-90, 90))),
+    "longitude": ("longitude_deg", _typed(Number(-180, 180))),
+    "level": ("ground_level_m", _typed(Length(-11_000, 9000))),
+    "water-table": ("water_table_m", _typed(Length(-1000, 5000))),
+    "date": ("tested_on", _date),
+    "probe": ("probe", _choice("DST", "SCPT", "SDMT")),
+    **{key: (key, str) for key in ("system", "source", "recorder", "operator")},
+    "remarks": ("notes", str),
+}
+
+
+@dataclass(frozen=True)
+class Told:
+    job: Mapping[str, object] = field(default_factory=dict)
+    place: Mapping[str, object] = field(default_factory=dict)  # of every sounding in hand
+    places: Mapping[str, Location] = field(default_factory=dict)  # by name, from a table
+    warnings: tuple[str, ...] = ()
+
+    def matching(self, names: Sequence[str]) -> "Told":
+        """With the table's rows under the names of these soundings."""
+        places, unmatched = matched_locations(self.places, names)
+        return replace(self, places=places, warnings=(*self.warnings, *unmatched))
+
+    def location_changes(self, name: str) -> dict[str, object]:
+        return self.places.get(name, Location()).known() | dict(self.place)
+
+    def settings(self, settings: Settings, name: str = "") -> Settings:
+        location = with_changes(settings.location, self.location_changes(name))
+        return replace(settings, location=location)
+
+    def result(self, result: Result) -> Result:
+        settings = self.settings(result.settings, result.sounding.name)
+        return replace(result, job=changed_job(result.job, self.job), settings=settings)
+
+
+def read_told(details: Sequence[str], locations: Path | None) -> Told:
+    """An empty TEXT takes away what was there."""
+    job: dict[str, object] = {}
+    place: dict[str, object] = {}
+    for detail in details:
+        key, equals, text = (each.strip() for each in detail.partition("="))
+        key = key.lower().replace("_", "-").replace(" ", "-")
+        if not equals or key not in JOB_KEYS | PLACE_KEYS:
+            raise InputError(
+                f"--detail {key}: write KEY=TEXT, with KEY one of "
+                f"{', '.join(JOB_KEYS | PLACE_KEYS)}."
+            )
+        name, read = (JOB_KEYS | PLACE_KEYS)[key]
+        changes, blank = (job, Job()) if key in JOB_KEYS else (place, Location())
+        try:
+            changes[name] = read(text) if text else getattr(blank, name)
+        except click.BadParameter as error:
+            raise InputError(f"--detail {key}: {error.message}") from error
+    changed_job(Job(), job)
+    places, warnings = read_locations(locations) if locations else ({}, [])
+    return Told(job, place, places, tuple(warnings))
