@@ -1,6 +1,7 @@
 """Reading the page's requests, and answering in JSON."""
 
 from typing import Annotated, Any
+from urllib.parse import quote
 
 import msgspec
 import numpy as np
@@ -45,3 +46,8 @@ def refuse_over(request: Request, limit_bytes: int) -> None:
 async def read_body(request: Request, form: Any) -> Any:
     refuse_over(request, MAX_BODY_BYTES)
     return msgspec.json.decode(await request.body(), type=form)
+
+
+def attachment(name: str, content: bytes) -> Response:
+    headers = {"content-disposition": f"attachment; filename*=utf-8''{quote(name)}"}
+    return Response(content, media_type="application/octet-stream", headers=headers)

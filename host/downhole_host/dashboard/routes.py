@@ -1,15 +1,11 @@
 """The routes behind the page."""
 
 import asyncio
-import shutil
-import tempfile
 from collections.abc import AsyncIterator, Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
-from urllib.parse import quote
 
 import jinja2
 import msgspec
@@ -27,18 +23,22 @@ from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
 
 from downhole.errors import DownholeError, InputError
-from downhole.files.safe_text import file_name
+from downhole.plain_words import explain
 from downhole.wire.actions import Action
 from downhole_host.analysis.result import Result
 from downhole_host.dashboard import access, uploads, views
+from downhole_host.dashboard.downloads import download, in_units
 from downhole_host.dashboard.exchange import (
+    Plain,
     encode,
     json_response,
     read_body,
     read_query,
 )
+from downhole_host.dashboard.fitting import Fitter
+from downhole_host.dashboard.job_routes import JobRoutes
 from downhole_host.dashboard.live_view import live_view
-from downhole_host.exports.catalogue import FORMATS, export
+from downhole_host.dashboard.page_results import PageResults
 from downhole_host.live.service import Host
 from downhole_host.presentation.units import Units
 from downhole_host.readers import attachments
@@ -53,6 +53,8 @@ GATHER_S = 0.02  # a blow's messages come together, and are drawn together
 class Routes:
     def __init__(self, host: Host, token: str | None, is_closing: Callable[[], bool]) -> None:
         self._host, self._token, self._is_closing = host, token, is_closing
+        self._fitter = Fitter(host.changed, is_closing)
+        self._results = PageResults(host, self._fitter)
 
     def application(self) -> access.Guard:
         sounding = "/api/soundings/{number:int}"
@@ -65,7 +67,7 @@ class Routes:
             Route("/", lambda _: HTMLResponse(page)),
             Route("/plotly.js", lambda _: FileResponse(plotly, media_type="text/javascript")),
             Route("/api/login", self.login, methods=["POST"]),
-            Route("/api/live", lambda _: json_response(live_view(self._host))),
+            Route("/api/live", lambda _: json_response(self._live())),
             Route("/api/events", self.events),
             Route("/api/rigs/{rig}", self.command, methods=["POST"]),
             Route("/api/import", self.bring_in, methods=["POST"]),
@@ -75,11 +77,13 @@ class Routes:
             Route(f"{sounding}/undo", self.undo, methods=["POST"]),
             Route(f"{sounding}/tables/{{kind}}", self.attach, methods=["POST"]),
             Route(f"{sounding}/export/{{format}}", self.download),
+            *JobRoutes(self._host, self._results).routes(),
             Mount("/", StaticFiles(directory=STATIC)),
         ]
 
         def refuse(request: Request, error: Exception) -> Response:
-            return JSONResponse({"error": str(error)}, 400)
+            said = explain(error) if isinstance(error, msgspec.DecodeError) else str(error)
+            return JSONResponse({"error": said}, 400)
 
         handlers = {DownholeError: refuse, msgspec.DecodeError: refuse}
         return access.Guard(Starlette(routes=routes, exception_handlers=handlers), self._token)
@@ -100,7 +104,7 @@ class Routes:
             try:
                 while not self._is_closing():
                     news.clear()
-                    yield b"data: " + encode(live_view(self._host)) + b"\n\n"
+                    yield b"data: " + encode(self._live()) + b"\n\n"
                     with suppress(TimeoutError):
                         await asyncio.wait_for(news.wait(), BEAT_S)
                     await asyncio.sleep(GATHER_S)
@@ -117,9 +121,8 @@ class Routes:
 
     def sounding(self, request: Request) -> Response:
         query = read_query(request)
-        return json_response(
-            views.sounding_view(self._result(request), Units(query.units), query.gain)
-        )
+        result = self._results.at_once(request.path_params["number"])
+        return json_response(views.sounding_view(result, Units(query.units), query.gain))
 
     def depth(self, request: Request) -> Response:
         query = read_query(request)
@@ -137,11 +140,10 @@ class Routes:
 
     async def attach(self, request: Request) -> Response:
         def work(path: Path) -> Response:
-            settings = self._result(request).settings
-            old, new = map(
-                msgspec.to_builtins,
-                (settings, attachments.attach(settings, request.path_params["kind"], path)),
-            )
+            result = self._result(request)
+            kind = request.path_params["kind"]
+            attached = attachments.attach(result.settings, kind, path, result.sounding)
+            old, new = map(msgspec.to_builtins, (result.settings, attached))
             changes = {key: value for key, value in new.items() if value != old[key]}
             return (
                 self._store_edit(request, ChangeSettings(changes)) if changes else json_response({})
@@ -162,26 +164,15 @@ class Routes:
         return json_response(numbers)
 
     def download(self, request: Request) -> Response:
-        name, result = request.path_params["format"], self._result(request)
-        if name not in FORMATS:
-            raise InputError(f"{name} is not a format.")
-        result = replace(
-            result, settings=changed(result.settings, {"units": read_query(request).units})
-        )
-        with tempfile.TemporaryDirectory() as scratch:
-            (path,) = export(
-                [result],
-                name,
-                Path(scratch, file_name(result.sounding.name) + FORMATS[name].suffix),
-            )
-            if path.is_dir():
-                path = Path(shutil.make_archive(str(path), "zip", scratch, path.name))
-            headers = {"content-disposition": f"attachment; filename*=utf-8''{quote(path.name)}"}
-            return Response(
-                path.read_bytes(), media_type="application/octet-stream", headers=headers
-            )
+        result = self._results.final(request.path_params["number"])
+        results = [in_units(result, read_query(request).units)]
+        return download(results, request.path_params["format"], result.sounding.name)
+
+    def _live(self) -> Plain:
+        return live_view(self._host) | {"fitting": self._fitter.progress()}
 
     def _result(self, request: Request) -> Result:
+        """From times alone."""
         return self._host.results.result(request.path_params["number"])
 
     def _store_edit(self, request: Request, edit: Edit) -> Response:

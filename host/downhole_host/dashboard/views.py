@@ -4,15 +4,16 @@ from dataclasses import replace
 
 from downhole.pick import Wave
 from downhole_host.analysis.result import Result
+from downhole_host.dashboard.depth_list import depth_list
 from downhole_host.dashboard.exchange import (
     Plain,
 )
-from downhole_host.engineering.damping import main_bottoms_m
+from downhole_host.engineering.codes import CODES
 from downhole_host.presentation import record, result_tables, trace_charts
 from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.figures import figures
 from downhole_host.presentation.units import Units
-from downhole_host.reduction.methods import METHODS
+from downhole_host.reduction.methods import METHODS, WAVEFORM
 from downhole_host.store.edits import excluded_blows
 
 
@@ -31,6 +32,7 @@ def sounding_view(result: Result, units: Units, gain: bool) -> Plain:
         }
         for pick in result.picks
     ]
+    can_fit = bool(result.sections) and result.sounding.kind == "downhole"
     shown = [
         *result_tables.all_tables(result, units),
         record.method_facts(result, units),
@@ -42,30 +44,19 @@ def sounding_view(result: Result, units: Units, gain: bool) -> Plain:
         "kind": result.sounding.kind,
         "has_traces": bool(result.sections),
         "warnings": [units.text(warning) for warning in result.warnings],
-        "settings": replace(result.settings, geometry=result.geometry),
-        "methods": list(METHODS),
+        "settings": replace(result.settings, geometry=result.geometry, location=result.location),
+        "methods": [*METHODS, *[WAVEFORM] * can_fit],
+        "codes": [each.name for each in CODES],
         "edit_count": len(result.edits),
         "picks": picks,
-        "boundaries_m": _boundaries_m(result),
+        "depths": depth_list(result),
+        "boundaries_m": [each.layer.bottom_m for each in result.design_layers[:-1]],
         "figures": figures(result, units, gain),
-        "tables": [_table(each) for each in shown if each.rows],
+        "tables": [table_view(each) for each in shown if each.rows],
     }
 
 
-def _boundaries_m(result: Result) -> list[float]:
-    """The engineer's; or, to start from, those that the damping or a layered method found."""
-    if given_m := result.settings.options.bottoms_m:
-        return list(given_m)
-    layered = (
-        p for p in result.profiles if p.wave == "s" and p.method in ("inversion", "direct", "mrm")
-    )
-    bottoms_m = [each.bottom_m for each in result.damping]
-    if not bottoms_m and (profile := next(layered, None)):
-        bottoms_m = main_bottoms_m(profile.layers)
-    return bottoms_m[:-1]
-
-
-def _table(table: DisplayTable) -> Plain:
+def table_view(table: DisplayTable) -> Plain:
     return {
         "title": table.title,
         "headings": list(table.headings),

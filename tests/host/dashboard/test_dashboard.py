@@ -23,17 +23,11 @@ from downhole_host.live.service import Host
 from downhole_host.store.project import Project
 from downhole_host.store.settings import Settings
 from tests.brokers import wait_for
-from tests.browser import DESK, PHONE, chromium, drag, opened, settled, standing_by
+from tests.browser import DESK, PHONE, drag, opened, settled, standing_by
 from tests.shared_data import ROOT
 
 NAME = '<b>=1+1</b> "é"/#'
 expect.set_options(timeout=20_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
 
 
 @contextmanager
@@ -67,6 +61,7 @@ def test_a_sounding_is_run_reviewed_and_reported_from_the_page(browser, size, tm
                 page.click("#next")
             page.fill("#set-depth input", "9,5")
             page.click("#set-depth button:text('Set')")
+            page.click("#ask button")
             expect(page.locator("#depth")).to_have_text("9.5")
             page.click("[data-side=right]")
             expect(page.locator("#verdict")).to_contain_text("Strike right")
@@ -76,6 +71,7 @@ def test_a_sounding_is_run_reviewed_and_reported_from_the_page(browser, size, tm
             expect(page.locator("#verdict")).to_contain_text("READY")
             expect(page.locator("#where")).to_contain_text(NAME)
             page.click("#finish")
+            page.click("#ask button")
             wait_for(lambda: host.project.listings()[0].finished)
         expect(page.locator("#rigs")).to_contain_text("offline")
 
@@ -89,10 +85,8 @@ def test_a_sounding_is_run_reviewed_and_reported_from_the_page(browser, size, tm
         assert 0 < host.results.result(1).picks[2].time_s - before.picks[2].time_s < 0.005
         drag(page, page.get_by_label("Boundary 1"), down=50)
         expect(page.locator("#tables")).to_contain_text("Changed layer boundaries")
-        inversion = next(
-            each for each in host.results.result(1).profiles if each.method == "inversion"
-        )
-        assert inversion.layers[0].bottom_m in host.results.result(1).settings.options.bottoms_m
+        moved = host.results.result(1)
+        assert moved.design_layers[0].layer.bottom_m == moved.settings.options.bottoms_m[0]
         page.click("#undo")
         expect(page.locator("#tables")).not_to_contain_text("Changed layer boundaries")
         page.reload()
@@ -136,7 +130,7 @@ def test_dropped_records_are_reviewed_by_keyboard_with_logs_and_in_feet(browser,
         for typed, count in (("5", 2), ("150", 3)):  # the first is refused
             page.get_by_label("High cut").fill(typed)
             page.keyboard.press("Enter")
-            expect(page.locator("#toast.bad")).to_contain_text("high_cut_hz")
+            expect(page.locator("#toast.bad")).to_contain_text("The high cut must be 20 Hz or more")
             wait_for(lambda count=count: len(edits(host)) == count)
             settled(page)
         expect(page.locator("#tables")).to_contain_text("to 150 Hz")

@@ -4,19 +4,21 @@ import { setUpField, showField } from "./field.js";
 import { get, listen, post } from "./host.js";
 import { $, fillList, onSubmit, units } from "./page.js";
 import { setUpReview, showReview } from "./review.js";
+import { setUpSite, showSite } from "./site.js";
 
 let state;
 
 function show() {
   if (!state) return;
   const [named, number] = location.hash.slice(1).split("/");
-  const name = named === "review" ? "review" : "field";
+  const name = ["review", "site"].includes(named) ? named : "field";
   for (const main of document.querySelectorAll("main")) main.hidden = main.id !== name;
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = String(link.hash === `#${name}`);
   for (const label of document.querySelectorAll(".unit")) label.textContent = units.name;
   document.title = `${state.project} · downhole`;
   fillList($("#notices"), state.notices);
   if (name === "field") showField(state);
+  else if (name === "site") showSite(state);
   else showReview(state, Number(number));
 }
 
@@ -53,4 +55,5 @@ addEventListener("hashchange", show);
 addEventListener("resize", show);
 setUpField();
 setUpReview();
+setUpSite();
 start();

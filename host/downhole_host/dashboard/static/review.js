@@ -1,16 +1,21 @@
 // The engineer's view.
 
 import { drawChart, legendRowsOf, warmUp } from "./chart.js";
+import { download, formWith } from "./files.js";
+import { showFitting } from "./fitting.js";
 import { isDragging, placeBoundaries, placePicks } from "./handles.js";
-import { get, post, request } from "./host.js";
+import { get, post } from "./host.js";
 import { $, element, fillList, isNew, onSubmit, reporting, toast, trimmed, typedLength, units } from "./page.js";
+import { showDepths } from "./review-depths.js";
 import { showSettings } from "./settings.js";
+import { table } from "./tables.js";
 
 const NUDGE_MS = 0.1;
 const TALL_FROM = 45; // depths
 // Each chart's row and width; one that is not here goes in the last row.
 const PLACES = {
   "waterfall-s": ["shear", "wide"], vs: ["shear", ""], borelog: ["shear", "narrow"], spt: ["shear", "narrow"], cpt: ["shear", "narrow"],
+  "waveform-fit": ["fitted", "wide"], "waveform-share": ["fitted", ""],
   "waterfall-p": ["compression", "wide"], vp: ["compression", ""],
   dispersion: ["others", "flat"], annuli: ["others", "flat"], stress: ["others", "flat"], readings: ["others", "flat"],
 };
@@ -26,7 +31,7 @@ export function setUpReview() {
   $("#soundings").onchange = ({ target }) => { location.hash = `review/${target.value}`; };
   $("#gain").onchange = load;
   $("#undo").onclick = reporting(undo);
-  $("#download").onclick = reporting(download);
+  $("#download").onclick = reporting(() => download(path(`/export/${$("#format").value}`)));
   onSubmit($("#import form"), importFiles);
   addEventListener("keydown", reporting(onKey));
   addEventListener("dragover", (event) => event.preventDefault());
@@ -40,7 +45,7 @@ export function setUpReview() {
   });
 }
 
-export function showReview({ soundings }, wanted) {
+export function showReview({ soundings, fitting }, wanted) {
   const listing = soundings.find((each) => each.number === (wanted || number)) ?? soundings.at(-1);
   $("#no-soundings").hidden = Boolean(listing);
   $("#opened").hidden = $("#soundings").parentElement.hidden = !listing;
@@ -51,7 +56,8 @@ export function showReview({ soundings }, wanted) {
   if (isNew("soundings", [labels, number])) {
     $("#soundings").replaceChildren(...labels.map(([value, label]) => element("option", { value, selected: value === number }, label)));
   }
-  if (!isDragging && isNew("opened", [number, listing.revision, units.name, innerWidth])) load();
+  showFitting($("#review .fitting"), number in fitting ? [fitting[number]] : []);
+  if (!isDragging && isNew("opened", [number, listing.revision, number in fitting, units.name, innerWidth])) load();
 }
 
 // One request at a time; what changes meanwhile is fetched straight after.
@@ -87,7 +93,10 @@ async function draw() {
   $("#gain").parentElement.hidden = !view.has_traces;
   const isEmpty = !view.figures.length && !view.warnings.length;
   fillList($("#warnings"), isEmpty ? ["No blow has reached the host yet."] : view.warnings);
+  showDepths($("#review-depths"), view, edit);
   if (isNew("settings", [view.number, view.settings, units.name])) showSettings($("#settings"), view, { change, attach });
+  if (view.has_traces && !selected()) selection = view.picks[0];
+  $("#selected").hidden = !selected();
   const order = Object.keys(PLACES);
   const charts = view.figures.flatMap((figure) => figure.charts).sort((a, b) => order.indexOf(a.key) - order.indexOf(b.key));
   const size = view.picks.filter((pick) => pick.wave === "s").length > TALL_FROM ? "tall" : "";
@@ -95,7 +104,7 @@ async function draw() {
     await drawRow(row, charts.filter(({ key }) => (PLACES[key]?.[0] ?? "others") === row.id), size);
     await new Promise((resolve) => { setTimeout(resolve); }); // each row is seen as soon as it is drawn
   }
-  $("#tables").replaceChildren(...view.tables.map(table));
+  $("#tables").replaceChildren(...view.tables.map((each) => table(each)));
   await showSelection();
 }
 
@@ -118,13 +127,6 @@ function placeHandles() {
     if (box) placePicks(box, view.picks.filter((pick) => pick.wave === wave), selected(), { move: reporting(move), select: reporting(select) });
   }
   if ($("#chart-vs") && view.kind !== "crosshole") placeBoundaries($("#chart-vs"), view.boundaries_m, reporting(moveBoundaries));
-}
-
-function table({ title, headings, numbers, rows, note }) {
-  const line = (tag, cells) => element("tr", {}, ...cells.map((cell, index) => element(tag, { className: numbers[index] ? "n" : "" }, cell)));
-  const head = headings.join("").trim() ? [line("th", headings)] : [];
-  return element("section", {}, element("h2", {}, title),
-    element("table", {}, ...head, ...rows.map((row) => line("td", row))), element("p", { className: "hint" }, note));
 }
 
 async function showSelection() {
@@ -155,8 +157,9 @@ function blowRow({ id, side, depth_m, excluded, verdict }) {
 }
 
 function select(pick) {
+  const isFirst = !selected();
   selection = pick;
-  return showSelection();
+  return isFirst ? draw() : showSelection();
 }
 
 // The sounding is the one on show now, whichever is by the time that its turn comes.
@@ -187,19 +190,11 @@ function change(setting, value) {
   return edit({ edit: "settings", changes: { [group]: view.settings[group] } });
 }
 
-// To the Bayesian method a boundary is only a hint, so a method that obeys it is shown too.
 function moveBoundaries(bottoms_m) {
-  const { methods, options } = view.settings;
-  const isObeyed = methods.some((name) => ["inversion", "direct", "integrated"].includes(name));
-  const changes = { options: { ...options, bottoms_m: bottoms_m.filter((depth) => depth > 0).sort((a, b) => a - b) } };
-  return edit({ edit: "settings", changes: isObeyed ? changes : { ...changes, methods: [...methods, "inversion"] } });
+  return change("options.bottoms_m", bottoms_m.filter((depth) => depth > 0).sort((a, b) => a - b));
 }
 
-function attach(kind, file) {
-  const form = new FormData();
-  form.append("files", file);
-  return queued(`tables/${kind}`, form);
-}
+const attach = (kind, file) => queued(`tables/${kind}`, formWith(file));
 
 async function importFiles({ files, name, offset }) {
   const form = new FormData();
@@ -211,15 +206,6 @@ async function importFiles({ files, name, offset }) {
   $("#import form").reset();
   toast("Imported.");
   if (first) location.hash = `review/${first}`;
-}
-
-async function download() {
-  toast("Writing…");
-  const response = await request(`${path(`/export/${$("#format").value}`)}?units=${units.name}`);
-  const name = decodeURIComponent(response.headers.get("content-disposition").split("''")[1]);
-  const link = element("a", { href: URL.createObjectURL(await response.blob()), download: name });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
 function step(by, wanted) {

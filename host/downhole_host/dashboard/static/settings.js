@@ -1,21 +1,20 @@
 // The settings beside a sounding. Each change is sent at once as an edit.
 
+import { shownLengths, typedLengths, understood } from "./lists.js";
 import { element, reporting, trimmed, typedLength, typedNumber, units } from "./page.js";
 
 const blank = (show) => (value) => (value === null ? "" : show(value));
 const length = { show: blank((value) => trimmed(units.shown(value), 4)), read: typedLength, unit: () => units.name };
 const height = { ...length, read: (text) => typedLength(text) ?? 0 };
-const lengths = {
-  ...length,
-  show: (values) => values.map(length.show).join(" "),
-  read: (text) => text.split(/[\s;]+|,\s/).filter(Boolean).map(typedLength),
-};
+const lengths = { ...length, show: shownLengths, read: typedLengths, said: understood };
 const number = (unit = "", factor = 1, empty = null) => ({
   show: blank((value) => trimmed(value / factor, 4)),
   read: (text) => (typedNumber(text) === null ? empty : typedNumber(text) * factor),
   unit: () => unit,
 });
 const words = { show: String, read: String, unit: () => "" };
+const day = { ...words, show: blank(String), read: (text) => text || null, type: "date" };
+const degrees = { ...number("°"), show: blank(String) };
 
 // A field is [label, path in the settings, kind]. A kind is one of the above, "tick", or choices.
 const PICKING = [
@@ -24,15 +23,17 @@ const PICKING = [
   ["High cut", "picking.high_cut_hz", number("Hz")],
   ["Causal filter", "picking.causal", "tick"],
   ["Take out mains hum", "picking.remove_hum", "tick"],
+  ["First depth after each move of the beam", "picking.beam_moved_at_m", lengths],
 ];
 const LAYERS = [
-  ["Boundaries, with spaces between", "options.bottoms_m", lengths],
+  ["Boundaries, as 4, 12.5", "options.bottoms_m", lengths],
   ["R² limit for mrm", "options.r2_limit", number()],
   ["Change-over for integrated", "options.change_over_m", length],
 ];
 const GEOMETRY = [
   ["Source offset", "geometry.offset_m", length],
   ["P source offset", "geometry.p_offset_m", length],
+  ["Length of the beam", "geometry.beam_length_m", length],
   ["Source height", "geometry.source_height_m", height],
   ["Casing top above the ground", "geometry.casing_height_m", height],
   ["Inclination", "geometry.inclination_deg", number("°", 1, 0)],
@@ -42,6 +43,9 @@ const ENGINEERING = [
   ["Density", "density_kgm3", number("kg/m³")],
   ["Vs30 of a short hole", "extrapolation", [null, "constant", "boore"]],
   ["Also average Vs to", "average_to_m", lengths],
+  ["Time zero is good to ±", "tolerances.time_zero_s", number("ms", 0.001, 0)],
+  ["Depths are good to ±", "tolerances.depth_m", height],
+  ["The offset is good to ±", "tolerances.offset_m", height],
 ];
 const SASW = [
   ["Radius, if there is no caliper", "sasw.radius_m", length],
@@ -55,9 +59,17 @@ const SASW = [
   ["Water table", "sasw.water_table_m", length],
   ["K0", "sasw.k0", number()],
 ];
-const DETAILS = [
-  ...["Project", "Client", "Location", "Operator", "Engineer", "Notes"].map((name) => [name, `details.${name.toLowerCase()}`, words]),
-  ["Probe, as AGS names it", "details.probe", ["DST", "SCPT", "SDMT"]],
+const LOCATION = [
+  ["East", "location.east_m", length],
+  ["North", "location.north_m", length],
+  ["Or latitude", "location.latitude_deg", degrees],
+  ["And longitude", "location.longitude_deg", degrees],
+  ["Coordinate system", "location.system", words],
+  ["Ground level", "location.ground_level_m", length],
+  ["Depth to the water table", "location.water_table_m", length],
+  ["Date of the test", "location.tested_on", day],
+  ["Probe: borehole (DST), cone or dilatometer", "location.probe", [null, "DST", "SCPT", "SDMT"]],
+  ...["Source", "Recorder", "Operator", "Notes"].map((name) => [name, `location.${name.toLowerCase()}`, words]),
 ];
 const LOGS = { borelog: "Borelog", spt: "SPT N values", cpt: "CPT qc", masw: "MASW profile" };
 const SASW_TABLES = { membrane: "Membrane calibration", references: "Laboratory and crosshole points" };
@@ -76,12 +88,13 @@ export function showSettings(box, view, actions) {
       ...(view.has_traces && { "Filter and feature": fields(PICKING) }),
       Geometry: fields(GEOMETRY),
       "Moduli and Vs30": fields(ENGINEERING),
+      "Site class": [...codeFields(view, actions.change), ...fields([["Depth of the foundation", "foundation_m", height]])],
       "Logs alongside": tables(LOGS),
     };
   const wasOpen = new Set([...box.querySelectorAll("details[open] summary")].map((each) => each.textContent));
   // What is being typed is left alone; the next change of settings brings the rest up to date.
   const typing = box.contains(document.activeElement) && document.activeElement.type === "text" && document.activeElement;
-  box.replaceChildren(...Object.entries({ ...groups, "Report details": fields(DETAILS) }).map(([title, controls]) =>
+  box.replaceChildren(...Object.entries({ ...groups, "Location and test": fields(LOCATION) }).map(([title, controls]) =>
     element("details", { open: wasOpen.has(title) }, element("summary", {}, title), ...controls)));
   const again = typing && box.querySelector(`[name="${typing.name}"]`);
   if (again) Object.assign(again, { value: typing.value }).focus();
@@ -97,8 +110,15 @@ function field(settings, change, label, path, kind) {
     const options = kind.map((choice) => element("option", { selected: choice === value }, choice ?? "none"));
     return element("label", {}, label, element("select", { onchange: on((list) => kind[list.selectedIndex]) }, ...options));
   }
-  const input = element("input", { name: path, value: kind.show(value), onchange: on((box) => kind.read(box.value)) });
-  return element("label", {}, kind.unit() ? `${label} (${kind.unit()})` : label, input);
+  const input = element("input", { name: path, type: kind.type ?? "text", value: kind.show(value), onchange: on((box) => kind.read(box.value)) });
+  return element("label", {}, kind.unit() ? `${label} (${kind.unit()})` : label, input,
+    ...(kind.said ? [element("small", { className: "hint" }, kind.said(value))] : []));
+}
+
+function codeFields({ codes, settings }, change) {
+  const isOn = Object.fromEntries(codes.map((name) => [name, settings.codes.includes(name)]));
+  const toggle = (name, on) => change("codes", codes.filter((each) => (each === name ? on : settings.codes.includes(each))));
+  return codes.map((name) => field(isOn, toggle, name, name, "tick"));
 }
 
 function methodFields({ methods, settings }, change) {

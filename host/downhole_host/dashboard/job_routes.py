@@ -1,0 +1,125 @@
+"""The routes behind the site page."""
+
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from starlette.concurrency import run_in_threadpool
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.routing import Route
+
+from downhole.errors import InputError
+from downhole.files.safe_text import file_name
+from downhole_host.analysis.result import Result
+from downhole_host.dashboard import uploads
+from downhole_host.dashboard.downloads import download, in_units
+from downhole_host.dashboard.exchange import attachment, json_response, read_body, read_query
+from downhole_host.dashboard.page_results import PageResults
+from downhole_host.dashboard.site_view import site_view
+from downhole_host.exports.issuing import issue
+from downhole_host.live.service import Host
+from downhole_host.presentation.units import Units
+from downhole_host.readers.tables.locations import read_locations
+from downhole_host.store.job import changed_job, matched_locations, read_logo
+from downhole_host.store.revisions import issued
+from downhole_host.store.soundings import relocate
+
+
+class NewRevision(msgspec.Struct):
+    label: str
+    note: str = ""
+
+
+class JobRoutes:
+    def __init__(self, host: Host, results: PageResults) -> None:
+        self._host, self._project, self._results = host, host.project, results
+
+    def routes(self) -> list[Route]:
+        sounding = "/api/soundings/{number:int}"
+        return [
+            Route("/api/job", self.site),
+            Route("/api/job", self.change, methods=["POST"]),
+            Route("/api/job/logo", self.logo, methods=["POST"]),
+            Route("/api/job/locations", self.locations, methods=["POST"]),
+            Route("/api/job/export/{format}", self.download),
+            Route("/api/job/revisions", self.issue, methods=["POST"]),
+            Route("/api/job/revisions/{label}/{format}", self.issued),
+            Route(f"{sounding}/name", self.rename, methods=["POST"]),
+            Route(f"{sounding}/remove", self.remove, methods=["POST"]),
+            Route(f"{sounding}/restore", self.restore, methods=["POST"]),
+        ]
+
+    def site(self, request: Request) -> Response:
+        units = Units(read_query(request).units)
+        return json_response(site_view(self._project, self._results, units))
+
+    async def change(self, request: Request) -> Response:
+        changes = await read_body(request, dict[str, Any])
+        if changes.get("logo") or changes.keys() & {"revision", "issued_on"}:
+            raise InputError("A logo is given as a file, and a revision by issuing it.")
+        return await run_in_threadpool(self._change_job, changes)
+
+    async def logo(self, request: Request) -> Response:
+        async with uploads.received(request) as (_, paths, _):
+            return await run_in_threadpool(lambda: self._change_job({"logo": read_logo(paths[0])}))
+
+    async def locations(self, request: Request) -> Response:
+        def work(path: Path) -> Response:
+            table, warnings = read_locations(path)
+            numbers = {each.name: each.number for each in self._project.listings()}
+            places, unmatched = matched_locations(table, list(numbers))
+            with self._project.transaction():
+                for name, location in places.items():
+                    relocate(self._project, numbers[name], location.known())
+            said = [each.replace(str(path), path.name) for each in (*warnings, *unmatched)]
+            return self._changed(said)
+
+        async with uploads.received(request) as (_, paths, _):
+            return await run_in_threadpool(work, paths[0])
+
+    def download(self, request: Request) -> Response:
+        if not (listings := self._project.listings()):
+            raise InputError("The job has no sounding yet.")
+        results = (self._final(request, each.number) for each in listings)
+        return download(results, request.path_params["format"], self._name())
+
+    async def issue(self, request: Request) -> Response:
+        new = await read_body(request, NewRevision)
+        revision = await run_in_threadpool(
+            issue, self._project, lambda number: self._final(request, number), new.label, new.note
+        )
+        return json_response(revision)
+
+    def issued(self, request: Request) -> Response:
+        label, form = request.path_params["label"], request.path_params["format"]
+        content = issued(self._project, label, form)
+        return attachment(f"{file_name(self._name())}-{file_name(label)}.{form}", content)
+
+    async def rename(self, request: Request) -> Response:
+        name = await read_body(request, str)
+        await run_in_threadpool(self._project.rename, request.path_params["number"], name)
+        return await run_in_threadpool(self._changed)
+
+    def remove(self, request: Request) -> Response:
+        self._project.remove(request.path_params["number"])
+        return self._changed()
+
+    def restore(self, request: Request) -> Response:
+        self._project.restore(request.path_params["number"])
+        return self._changed()
+
+    def _final(self, request: Request, number: int) -> Result:
+        return in_units(self._results.final(number), read_query(request).units)
+
+    def _name(self) -> str:
+        return self._project.job().number or self._project.path.stem
+
+    def _change_job(self, changes: dict[str, Any]) -> Response:
+        with self._project.transaction():
+            self._project.set_job(changed_job(self._project.job(), changes))
+        return self._changed()
+
+    def _changed(self, answer: object = ()) -> Response:
+        self._host.data_changed()
+        return json_response(answer)

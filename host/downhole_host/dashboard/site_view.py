@@ -1,0 +1,38 @@
+"""What the site page is given to draw."""
+
+from downhole_host.dashboard.exchange import Plain
+from downhole_host.dashboard.page_results import WAITING, PageResults
+from downhole_host.dashboard.views import table_view
+from downhole_host.exports.changes import changes_since
+from downhole_host.presentation import site_views
+from downhole_host.presentation.units import Units
+from downhole_host.store.project import Project
+from downhole_host.store.revisions import revisions
+
+
+def site_view(project: Project, page_results: PageResults, units: Units) -> Plain:
+    listings, issued = project.listings(), revisions(project)
+    summaries = {each.number: page_results.summary(each.number) for each in listings}
+    results = [each.result for each in summaries.values()]
+    documents = {number: each.document for number, each in summaries.items()}
+    waiting = [each.sounding.name for each in results if WAITING in each.warnings]
+    if waiting and issued:
+        changes = ["They will be listed when the waveforms have been fitted."]
+    else:
+        changes = changes_since(project, issued[-1], documents) if issued else []
+    tables = [make(results, units) for make in (site_views.site_table, site_views.spread_table)]
+    return {
+        "job": project.job(),
+        "soundings": [{"number": each.number, "name": each.name} for each in listings],
+        "removed": [{"number": each.number, "name": each.name} for each in project.removed()],
+        "warnings": [f"{', '.join(waiting)}: {WAITING}"] if waiting else [],
+        "plan": site_views.plan_chart(results, units),
+        "plan_note": site_views.plan_note(results),
+        "overlays": {
+            "depth": site_views.overlay_chart(results, units, "depth"),
+            "level": site_views.overlay_chart(results, units, "level"),
+        },
+        "tables": [table_view(each) for each in tables if each.rows],
+        "revisions": issued,
+        "changes": [units.text(each) for each in changes],
+    }

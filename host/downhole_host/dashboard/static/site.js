@@ -1,0 +1,127 @@
+// The whole job: its details, its soundings side by side, and its issued revisions.
+
+import { drawChart, legendRowsOf } from "./chart.js";
+import { download, formWith } from "./files.js";
+import { showFitting } from "./fitting.js";
+import { get, post } from "./host.js";
+import { $, element, fillList, isNew, onSubmit, reporting, toast, units } from "./page.js";
+import { table } from "./tables.js";
+
+let isLoading = false, isOutdated = false;
+
+export function setUpSite() {
+  for (const control of $("#job").elements) {
+    if (control.name) control.onchange = acting(() => post("job", { [control.name]: control.value }));
+  }
+  $("#job").onsubmit = (event) => event.preventDefault();
+  $("#logo").onchange = acting(() => upload($("#logo"), "job/logo"));
+  $("#no-logo").onclick = acting(() => post("job", { logo: null }));
+  $("#locations").onchange = acting(async () => fillList($("#locations-said"), await upload($("#locations"), "job/locations")));
+  $("#overlay-by").onchange = load;
+  $("#site-download").onclick = reporting(() => download(`job/export/${$("#site-format").value}`));
+  onSubmit($("#issue"), issue);
+}
+
+export function showSite({ soundings, fitting }) {
+  showFitting($("#site .fitting"), Object.values(fitting));
+  const listed = soundings.map(({ number, name, revision }) => [number, name, revision]);
+  if (isNew("site", [listed, Object.keys(fitting), units.name, innerWidth])) load();
+}
+
+// The page shows the stored truth again afterwards, whether the change was taken or refused.
+const acting = (change) => reporting(async () => {
+  try {
+    await change();
+  } finally {
+    load();
+  }
+});
+
+async function upload(input, path) {
+  const [file] = input.files;
+  input.value = "";
+  return file ? post(path, formWith(file)) : [];
+}
+
+async function issue({ label, note }) {
+  if (!confirm(`Issue revision ${label.value}? It is kept in the project, and cannot be changed.`)) return;
+  toast("Writing the report…");
+  const issued = await post(`job/revisions?units=${units.name}`, { label: label.value, note: note.value });
+  $("#issue").reset();
+  toast(`Revision ${issued.label} is issued.`);
+  await load();
+}
+
+// One request at a time; what changes meanwhile is fetched straight after.
+const load = reporting(async () => {
+  isOutdated = true;
+  if (isLoading) return;
+  isLoading = true;
+  $("#site article").classList.add("busy");
+  try {
+    while (isOutdated) {
+      isOutdated = false;
+      await draw(await get("job", { units: units.name }));
+    }
+  } finally {
+    isLoading = false;
+    $("#site article").classList.remove("busy");
+  }
+});
+
+async function draw(view) {
+  for (const control of $("#job").elements) {
+    if (control.name && control !== document.activeElement) control.value = view.job[control.name];
+  }
+  $("#logo-shown").hidden = $("#no-logo").hidden = !view.job.logo;
+  if (view.job.logo) $("#logo-shown").src = `data:image;base64,${view.job.logo}`;
+  $("#site h1").textContent = view.job.title || "This job has no title yet";
+  $("#site-empty").hidden = view.soundings.length > 0;
+  $("#site-download").disabled = $("#issue button").disabled = !view.soundings.length;
+  fillList($("#site-warnings"), view.warnings);
+  $("#plan-note").textContent = view.plan_note;
+  $("#site-tables").replaceChildren(...view.tables.map((each, index) => table(each, index > 0)));
+  if (isNew("site-soundings", [view.soundings, view.removed])) {
+    $("#site-soundings").replaceChildren(...view.soundings.map(soundingRow), ...view.removed.map(removedRow));
+  }
+  $("#revisions").replaceChildren(...view.revisions.map(revisionRow));
+  const latest = view.revisions.at(-1);
+  $("#since").textContent = latest ? `${view.changes.length ? "Changed" : "Nothing has changed"} since revision ${latest.label}` : "";
+  fillList($("#changes"), view.changes);
+  await drawCharts(view);
+}
+
+async function drawCharts({ plan, overlays }) {
+  const choice = $("#overlay-by");
+  choice.querySelector("[value=level]").disabled = !overlays.level;
+  if (!overlays[choice.value]) choice.value = "depth";
+  choice.parentElement.hidden = !overlays.depth;
+  const shown = [[$("#plan"), plan], [$("#overlay"), overlays[choice.value]]];
+  for (const [box, chart] of shown) box.hidden = !chart;
+  for (const [box, chart] of shown.filter(([, each]) => each)) {
+    await drawChart(box, chart, { revision: `${chart.key} ${units.name}`, legendRows: legendRowsOf(chart, box.clientWidth) });
+  }
+}
+
+const button = (text, ariaLabel, onclick) => element("button", { ariaLabel, onclick }, text);
+
+function soundingRow({ number, name }) {
+  const input = element("input", { value: name, maxLength: 200, ariaLabel: `Name of ${name}` });
+  input.onchange = acting(() => post(`soundings/${number}/name`, input.value).catch((error) => {
+    input.value = name;
+    throw error;
+  }));
+  return element("li", {}, input, element("a", { href: `#review/${number}` }, "Review"),
+    button("Remove", `Remove ${name}`, acting(() => post(`soundings/${number}/remove`))));
+}
+
+function removedRow({ number, name }) {
+  return element("li", {}, element("del", {}, name),
+    button("Restore", `Restore ${name}`, acting(() => post(`soundings/${number}/restore`))));
+}
+
+function revisionRow({ label, at, note }) {
+  const fetching = (form) => reporting(() => download(`job/revisions/${encodeURIComponent(label)}/${form}`));
+  return element("li", {}, element("strong", {}, label), element("span", {}, `${at.slice(0, 10)} ${note}`),
+    button("PDF", `PDF of revision ${label}`, fetching("pdf")), button("JSON", `JSON of revision ${label}`, fetching("json")));
+}
