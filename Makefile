@@ -6,7 +6,7 @@ BIN := .venv/bin
 demo: .venv/.run
 	$(BIN)/downhole demo
 
-test: .venv/.dev
+test: .venv/.dev $(if $(shell command -v npm),node_modules)
 	$(BIN)/pytest -n 2 --dist loadfile --quiet
 
 lint: .venv/.dev .venv/firmware-stubs node_modules

@@ -44,8 +44,26 @@ def analyse(
 
     With no `invert`, the default method stands in for the waveform method, which is slow.
     """
-    settings = editing.edited_settings(settings, edits)
-    sounding = editing.placed(sounding, edits)
+    edited = editing.placed(sounding, edits), editing.edited_settings(settings, edits)
+    return _derived(*edited, edits, picker, invert, tracker)
+
+
+def with_waveforms(result: Result, invert: Inverter) -> Result:
+    """A downhole result that was derived with no `invert`, again with one. Its picks are kept."""
+    given = result.sounding, result.settings, result.edits
+    again = _derived(*given, lambda *_: result.sections, invert, monitoring.track_velocity)
+    return replace(again, job=result.job)
+
+
+def _derived(
+    sounding: Sounding,
+    settings: Settings,
+    edits: Sequence[editing.Recorded],
+    picker: Picker,
+    invert: Inverter | None,
+    tracker: monitoring.Tracker,
+) -> Result:
+    """The edits have placed the sounding and changed the settings; the rest are made here."""
     result = Result(sounding, settings, tuple(edits), warnings=sounding.warnings)
     result = result.warned(*(warning for _, warning in settings.table_warnings))
     excluded = editing.excluded_blows(edits)

@@ -111,10 +111,15 @@ engineering_options = together(
     click.option("--depth-error", type=Length(0, 5), metavar="M", help="Likewise. [0.2]"),
     click.option("--offset-error", type=Length(0, 5), metavar="M", help="Likewise. [0.1]"),
     click.option(
-        "--borelog", type=PATH, metavar="TABLE", help="Boundaries as hints, and densities."
+        "--borelog",
+        type=PATH,
+        metavar="FILE",
+        help="Boundaries, soils and densities: a table or AGS. FILE#HOLE chooses a hole.",
     ),
     *(
-        click.option(f"--{kind}", type=PATH, metavar="TABLE", help="To plot alongside.")
+        click.option(
+            f"--{kind}", type=PATH, metavar="FILE", help="To plot alongside: a table, AGS or GEF."
+        )
         for kind in ("spt", "cpt", "masw")
     ),
 )

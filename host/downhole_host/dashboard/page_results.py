@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from downhole.errors import DownholeError
-from downhole_host.analysis.pipeline import analyse
+from downhole_host.analysis.pipeline import with_waveforms
 from downhole_host.analysis.result import Result
 from downhole_host.analysis.waveform_fit import Inverter, Problem
 from downhole_host.dashboard.fitting import Fitter
@@ -65,7 +65,4 @@ class PageResults:
         if WAVEFORM not in found.settings.methods or found.sounding.kind != "downhole":
             self._fitter.forget(number)
             return found
-        again = analyse(
-            found.sounding, found.settings, found.edits, lambda *_: found.sections, invert
-        )
-        return replace(again, job=found.job)
+        return with_waveforms(found, invert)

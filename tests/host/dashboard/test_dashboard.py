@@ -55,6 +55,7 @@ def test_a_sounding_is_run_reviewed_and_reported_from_the_page(browser, size, tm
                 for side in ("left", "right"):
                     page.click(f"[data-fire={side}]")
                     expect(page.locator("#verdict")).to_contain_text(f"GOOD{side.title()} blow")
+                expect(page.locator("#velocity")).not_to_be_empty()
                 assert int(page.inner_text("#velocity")) == pytest.approx(
                     160 if depth_m <= 5 else 230, rel=0.06
                 )

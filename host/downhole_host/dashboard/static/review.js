@@ -18,6 +18,7 @@ const PLACES = {
   "waveform-fit": ["fitted", "wide"], "waveform-share": ["fitted", ""],
   "waterfall-p": ["compression", "wide"], vp: ["compression", ""],
   dispersion: ["others", "flat"], annuli: ["others", "flat"], stress: ["others", "flat"], readings: ["others", "flat"],
+  "readings-change": ["others", "flat"],
 };
 
 let number, view, selection;
