@@ -55,12 +55,16 @@ def main() -> None:
     """Run a subcommand, turning what a person can mend into one message and an exit code."""
     # Our matrices are small: BLAS threads cost more than they save, and starve a rig's reader.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for name in ("SIGTERM", "SIGHUP", "SIGQUIT"):  # so that a stopped rig turns its hammers off
+    # So that a stopped rig turns its hammers off. SIGBREAK is how Windows stops a service.
+    for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
         if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:
             signal.signal(number, signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a legacy console must not stop at a "σ"
-            stream.reconfigure(errors="replace")
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would write a file in a code page that has no "σ", nor most of the world's
+            # names. A terminal that has none must not stop at one.
+            is_free = not (stream.isatty() or "PYTHONIOENCODING" in os.environ)
+            stream.reconfigure(encoding="utf-8" if is_free else None, errors="replace")
     try:
         sys.exit(downhole.main(prog_name="downhole", standalone_mode=False))
     except click.ClickException as error:

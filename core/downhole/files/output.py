@@ -1,11 +1,14 @@
 """Writing a file whole or not at all, and never over an input."""
 
 import os
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from downhole.errors import InputError
+from downhole.errors import DownholeError, InputError
+
+HELD_TRIES, HELD_WAIT_S = 10, 0.1  # a virus scanner holds a new file for a moment
 
 
 def refuse_overwrite(path: Path, inputs: Iterable[Path]) -> None:
@@ -27,6 +30,19 @@ def written_whole(path: Path) -> Iterator[Path]:
         raise InputError(f"{path} cannot be written: {error.strerror}. Choose another.") from error
     try:
         yield scratch
-        scratch.replace(path)
+        _replace(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows replaces no file that another program has open."""
+    for _ in range(HELD_TRIES):
+        with suppress(PermissionError):
+            scratch.replace(path)
+            return
+        time.sleep(HELD_WAIT_S)
+    raise DownholeError(
+        f"{path} cannot be replaced: it is open in another program, or is read-only. Close it "
+        "there, or choose another name."
+    )

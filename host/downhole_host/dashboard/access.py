@@ -44,7 +44,7 @@ def page_token(
     if not file.exists():
         file.parent.mkdir(parents=True, exist_ok=True)
         file.touch(0o600)
-        file.write_text("-".join(secrets.token_hex(2) for _ in range(4)) + "\n")
+        file.write_text("-".join(secrets.token_hex(2) for _ in range(4)) + "\n", "ascii")
     token = text.decode(text.read_bytes(file, 1000)).strip()
     if len(token) < LEAST_TOKEN or not (token.isascii() and token.isprintable()):
         raise InputError(

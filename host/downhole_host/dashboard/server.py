@@ -20,7 +20,9 @@ USUAL_PORT = 8050
 @contextmanager
 def serving(host: Host, listen: str, port: int | None, token: str | None) -> Iterator[str]:
     """Runs while the block does, and gives the page's address."""
-    mimetypes.add_type("text/javascript", ".js")  # Windows may have it down as plain text
+    # Windows takes these from its registry, where an editor may have put them down as plain text.
+    for suffix, kind in ((".js", "text/javascript"), (".css", "text/css")):
+        mimetypes.add_type(kind, suffix)
     family = socket.AF_INET6 if ":" in listen else socket.AF_INET
     try:
         listener = socket.create_server(

@@ -13,13 +13,17 @@ from downhole.errors import DownholeError
 from downhole.threads import Report, start_watched
 
 LOOPBACK = "127.0.0.1"
+ANSWERS_WITHIN_S = 0.2
 
 
 def free_port(preferred: int = 0) -> int:
     """The preferred port if nothing listens there, or else any."""
-    with socket.socket() as probe:
-        with suppress(OSError), socket.create_server((LOOPBACK, preferred)) as server:
-            return int(server.getsockname()[1])
+    with socket.socket() as caller, socket.socket() as probe:
+        caller.settimeout(ANSWERS_WITHIN_S)
+        # Windows and macOS would let us listen on loopback over a program that listens everywhere.
+        if preferred and caller.connect_ex((LOOPBACK, preferred)):
+            with suppress(OSError), socket.create_server((LOOPBACK, preferred)):
+                return preferred
         probe.bind((LOOPBACK, 0))
         return int(probe.getsockname()[1])
 

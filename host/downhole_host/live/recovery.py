@@ -1,6 +1,7 @@
 """Comparing the project with what each rig says it has recorded, and asking for the rest."""
 
 import hashlib
+import math
 import socket
 import time
 from collections.abc import Callable
@@ -15,7 +16,7 @@ from downhole_host.store import dates, gaps
 from downhole_host.store.project import Project
 
 ASK_EVERY_S = (2.0, 60.0)  # while some arrive, and at the longest when none does
-HEARD_WITHIN_S = 10.0  # or the rig is not there to be asked
+HEARD_WITHIN_S = 6.0  # or the rig is not there to be asked
 MENTIONED_S = 12 * 3600.0  # before the project was made: that day's soundings may be this job's
 MENTION_SHOWN_S = 600.0
 MOST_UNITS = 1000
@@ -27,12 +28,23 @@ class _Unit:
 
     manifest: Manifest | None = None
     status: tuple[Status, float] | None = None  # and our date when it came
-    heard_at: float = -HEARD_WITHIN_S
+    heard_at: float = -math.inf
     is_owed_answer: bool = False
     compared: tuple[object, object] = None, None
     wanted: tuple[Wanted, ...] = ()
     asked_at: float = 0.0
     wait_s: float = ASK_EVERY_S[0]
+
+    def asks(self, wanted: tuple[Wanted, ...], has_namesake: bool, now: float) -> bool:
+        """Whether it is time to tell the rig what is wanted. If so, it is taken to be told."""
+        is_news = wanted != self.wanted or self.is_owed_answer or has_namesake
+        wait_s = ASK_EVERY_S[0] if is_news else self.wait_s
+        is_urgent = self.is_owed_answer or bool(wanted) != bool(self.wanted)
+        if not (is_urgent or ((wanted or is_news) and now - self.asked_at >= wait_s)):
+            return False
+        self.is_owed_answer, self.wanted, self.asked_at = False, wanted, now
+        self.wait_s = min(wait_s * (1 if is_news else 1.5), ASK_EVERY_S[1])
+        return True
 
 
 class Recovery:
@@ -60,7 +72,8 @@ class Recovery:
         elif message.online and not retained:
             unit.status = message, time.time()
         if not retained:
-            unit.heard_at = time.monotonic()
+            is_there = isinstance(message, Manifest) or message.online
+            unit.heard_at = time.monotonic() if is_there else -math.inf
 
     def compare(self) -> bool:
         """Returns whether a sounding has changed."""
@@ -82,19 +95,15 @@ class Recovery:
         now = time.monotonic()
         with self._project.transaction() as db:
             lacking = gaps.wanted(db)
-        for (rig, name), unit in list(self._units.items()):
-            if not name or now - unit.heard_at > HEARD_WITHIN_S:
-                continue
-            wanted, manifest = tuple(lacking.get(rig, ())), unit.compared[0]
-            is_news = wanted != unit.wanted or unit.is_owed_answer
-            wait_s = ASK_EVERY_S[0] if is_news else unit.wait_s
-            is_urgent = unit.is_owed_answer or (is_news and not (wanted and unit.wanted))
-            is_due = is_urgent or (wanted and now - unit.asked_at >= wait_s)
-            if is_due and manifest is unit.manifest:
+        present = [e for e in list(self._units.items()) if now - e[1].heard_at < HEARD_WITHIN_S]
+        for (rig, name), unit in present:
+            wanted = tuple(lacking.get(rig, ()))
+            units = tuple(each for (other, each), _ in present if other == rig)
+            units = units if len(units) > 1 else ()
+            if name and unit.manifest is unit.compared[0] and unit.asks(wanted, bool(units), now):
                 through = unit.manifest.sequence if unit.manifest else 0
-                unit.is_owed_answer, unit.wanted, unit.asked_at = False, wanted, now
-                unit.wait_s = min(wait_s * (1 if is_news else 1.5), ASK_EVERY_S[1])
-                self._send(rig, Ack(ids=(), host=self.host, wanted=wanted, through=through))
+                ack = Ack(ids=(), host=self.host, wanted=wanted, through=through, units=units)
+                self._send(rig, ack)
 
     def _take_status(self, db: Connection, rig: str, status: Status, date_s: float) -> list[int]:
         changed = []

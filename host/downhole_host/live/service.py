@@ -86,9 +86,7 @@ class Host:
         """Wait, raising whatever has stopped a background thread."""
         with suppress(queue.Empty):
             raise self._failures.get(timeout=seconds)
-        if (version := self.project.outside_version()) != self._version:
-            self._version = version
-            self.data_changed()
+        self._look_for_outside_changes()
         if self.link.is_refused and not self._has_joined:
             raise DownholeError(str(self.link.problem))
         if self.link.problem != self._problem:
@@ -108,6 +106,17 @@ class Host:
         with self.project.transaction():  # so that an older list cannot replace a newer one
             self.listings = self.project.listings()
         self.changed()
+
+    def _look_for_outside_changes(self) -> None:
+        """A network drive may be away for a while, and the rigs keep their blows meanwhile."""
+        fault = None
+        try:
+            if (version := self.project.outside_version()) != self._version:
+                self.data_changed()
+                self._version = version
+        except DownholeError as error:
+            fault = str(error)
+        self.notices.set_fault("reading", fault)
 
     def _joined(self) -> None:
         self._has_joined = True
