@@ -27,7 +27,7 @@ DEPTHS = 20
 LONGEST_S = 1800
 
 
-def edge(folder, address, blows):
+def edge(folder, address, blows, pause_s):
     """The process that is killed."""
     script = scripts.ground_script(scripts.demo_config("soak"), DEPTHS, -(-blows // (3 * DEPTHS)))
     log = os.open(folder / "announced", os.O_WRONLY | os.O_APPEND | os.O_CREAT)
@@ -37,7 +37,11 @@ def edge(folder, address, blows):
             os.write(log, f"{json.dumps([news.blow_id, news.samples_crc32])}\n".encode())
 
     crew.run_script(
-        replace(script, steps=script.steps[:blows]), Broker(address), folder / "spool", note, 0.02
+        replace(script, steps=script.steps[:blows]),
+        Broker(address),
+        folder / "spool",
+        note,
+        pause_s,
     )
 
 
@@ -46,25 +50,30 @@ def announced(folder):
     return dict(map(json.loads, path.read_text().splitlines())) if path.exists() else {}
 
 
-def soak(folder, blows, kills, seed):
-    """Returns what was done to it, having checked what was stored."""
+def soak(folder, blows, kills, seed, victims=("edge", "host", "broker"), pause_s=0.02):
+    """Returns what was done to it, having checked what was stored.
+
+    Every other name among the victims is a host's, with a project of its own.
+    """
     chance, done = random.Random(seed), Counter()
     deadline = time.monotonic() + LONGEST_S
+    hosts = [each for each in victims if each not in ("edge", "broker")]
     with Mosquitto(folder) as broker:
         relay = Relay(broker.port)
-        commands = {
-            "edge": [sys.executable, "-m", "tests.soak", folder, relay.address, str(blows)],
-            "host": [
-                *DOWNHOLE,
-                "host",
-                "--project",
-                folder / "job",
-                "--broker",
-                relay.address,
-                "--port",
-                "0",
-            ],
-        }
+        serve = [*DOWNHOLE, "host", "--broker", relay.address, "--port", "0", "--project"]
+        commands = {name: [*serve, folder / name] for name in hosts}
+        commands["edge"] = [
+            sys.executable,
+            "-m",
+            "tests.soak",
+            folder,
+            relay.address,
+            str(blows),
+            str(pause_s),
+        ]
+        for name in hosts:  # a host may be killed before it has made its own
+            with Project(folder / name):
+                pass
 
         def start(name):
             return subprocess.Popen(commands[name], cwd=ROOT, stderr=subprocess.DEVNULL)
@@ -77,8 +86,8 @@ def soak(folder, blows, kills, seed):
                     assert running["edge"].poll() is None and time.monotonic() < deadline  # noqa: PT018
                     time.sleep(0.01)
                 time.sleep(chance.uniform(0, 0.1))
-                assert running["host"].poll() is None
-                victim = ("edge", "host", "broker")[number % 3]
+                assert all(running[name].poll() is None for name in hosts)
+                victim = chance.choice(victims) if hosts[1:] else victims[number % len(victims)]
                 done[victim] += 1
                 if victim == "broker":
                     broker.kill()
@@ -97,19 +106,22 @@ def soak(folder, blows, kills, seed):
                 process.kill()
                 process.wait()
             relay.close()
-    with Project(folder / "job", writable=False) as project:
-        (listing,) = project.listings()
-        stored = project.load(listing.number).sounding.blows
-    checksums = {blow.id: samples_crc32(blow) for blow in stored}
-    assert listing.finished
-    assert len(stored) == len(checksums) == len(set(checksums.values())) == blows
-    assert announced(folder).items() <= checksums.items()
+    for name in hosts:
+        with Project(folder / name, writable=False) as project:
+            (listing,) = project.listings()
+            sounding = project.load(listing.number).sounding
+        stored = sounding.blows
+        checksums = {blow.id: samples_crc32(blow) for blow in stored}
+        assert listing.finished
+        assert not any("missing" in warning for warning in sounding.warnings)
+        assert len(stored) == len(checksums) == len(set(checksums.values())) == blows
+        assert announced(folder).items() <= checksums.items()
     return dict(done, announced=len(announced(folder)), stored=len(stored))
 
 
 if __name__ == "__main__":
     if sys.argv[1:]:
-        edge(Path(sys.argv[1]), sys.argv[2], int(sys.argv[3]))
+        edge(Path(sys.argv[1]), sys.argv[2], int(sys.argv[3]), float(sys.argv[4]))
     else:
         with tempfile.TemporaryDirectory() as scratch:
             print(

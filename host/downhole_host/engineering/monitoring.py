@@ -25,8 +25,11 @@ Z_95 = 1.96
 # The trigger's scatter is pooled over this many rounds: the two blows of one tell little of it.
 POOLED_ROUNDS = 12
 USUAL_TRIGGER_S = 1e-4  # counts as one more pair of blows, and is all there is for single blows
-ONSET_PERIODS = 0.04  # rms error of the onset at one depth, which no later round can reduce
-SHAPE_PERIODS = 0.01  # rms error between two receivers, whose wavelets differ a little
+# The rms errors of the first round's picks, which no later round can reduce.
+ONSET_PERIODS = 0.05  # of an onset read at one depth alone
+DISPERSION = 0.01  # of the travel time: damping makes the onset outrun the body of the wave
+SHAPE_PERIODS = 0.01  # between two receivers, whose wavelets differ a little
+AVERAGED = 4  # independent values of the noise under the loud part of a wavelet
 
 
 @dataclass(frozen=True)
@@ -165,7 +168,7 @@ def _measured(
     errors_s = [_noise_s(e.seed) for e, _ in ends if e.seed] + [e.noise_s for _, e in ends]
     change_s = math.hypot(*errors_s, *([] if ends[1:] else [trigger_s, trigger_s]))
     level_s = period_s * (SHAPE_PERIODS if ends[1:] else ONSET_PERIODS)
-    within_s = Z_95 * math.hypot(change_s, level_s)
+    within_s = Z_95 * math.hypot(change_s, level_s, DISPERSION * time_s)
     return replace(
         reading,
         vs_mps=length_m / time_s,
@@ -178,7 +181,7 @@ def _measured(
 
 def _noise_s(arrival: Arrival) -> float:
     """Noise n moves a wave of amplitude A and angular frequency ω by n / (A ω)."""
-    return float(arrival.period_s / (2 * math.pi * arrival.signal_to_noise))
+    return float(arrival.period_s / (2 * math.pi * arrival.signal_to_noise * math.sqrt(AVERAGED)))
 
 
 def _trigger_s(lately: Sequence[Shifts]) -> float:

@@ -1,11 +1,14 @@
+import json
 import shutil
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from downhole.errors import InputError
+from downhole.errors import DownholeError, InputError
+from downhole.files import database
 from downhole.geometry import Geometry
 from downhole.sounding import Sounding
 from downhole.wire.messages import Event
@@ -14,8 +17,11 @@ from downhole_hil.site.ground import DEMO_GROUND
 from downhole_hil.site.survey import Survey
 from downhole_hil.site.waves import Site
 from downhole_host.analysis.cache import ResultCache
+from downhole_host.live.intake import telling_of_returns
 from downhole_host.store.edits import ChangeSettings, ExcludeBlow, MovePick
+from downhole_host.store.job import Job
 from downhole_host.store.project import Project
+from downhole_host.store.schema import PROJECT
 from downhole_host.store.settings import Settings
 from tests.command import run
 from tests.core.wire.test_wire import SOUNDING, a_blow
@@ -111,3 +117,52 @@ def test_an_outbox_of_format_1_opens_and_can_be_carried_to_the_host(tmp_path):
             2,
             7,
         )
+
+
+def test_reading_a_project_of_format_1_leaves_it_as_it_was(tmp_path):
+    shutil.copy(SAMPLES / "project-1.downhole", tmp_path / "job")
+    done = run("export", tmp_path / "job", "--format", "json", "--out", tmp_path / "out.json")
+    assert done.returncode == 0, done.stderr
+    assert json.loads((tmp_path / "out.json").read_text())["soundings"][0]["blow_count"] == 4
+    assert (tmp_path / "job").read_bytes() == (SAMPLES / "project-1.downhole").read_bytes()
+
+
+def test_a_migration_that_fails_part_way_leaves_format_1(tmp_path):
+    shutil.copy(SAMPLES / "project-1.downhole", tmp_path / "job")
+    failing = replace(PROJECT, migrations=(PROJECT.migrations[0] + "; SELECT * FROM nowhere",))
+    with pytest.raises(DownholeError, match="What it held is kept"):
+        database.connect(tmp_path / "job", failing, writable=True)
+    assert (tmp_path / "job").read_bytes() == (SAMPLES / "project-1.downhole").read_bytes()
+
+
+def test_a_removed_sounding_keeps_its_blows_and_comes_back_with_a_new_one(tmp_path):
+    said = []
+    with Project(tmp_path / "job") as project:
+        project.receive("rig", a_blow("b1", 1))
+        project.remove(1)
+        project.receive("rig", a_blow("b1", 1))
+        project.receive("another", a_blow("b1", 1))
+        assert [(e.number, e.name) for e in project.listings()] == [(2, "CPT-01")]
+        assert [e.number for e in project.removed()] == [1]
+        with telling_of_returns(project, said.append):
+            project.receive("rig", a_blow("b2", 2))
+        assert [(e.name, e.blow_count) for e in project.listings()] == [
+            ("CPT-01 (2)", 2),
+            ("CPT-01", 1),
+        ]
+    assert said == ["CPT-01 (2) had been removed. It is back, as rig sent more blows for it."]
+
+
+def test_a_new_name_and_a_new_job_reach_a_result_that_was_already_derived(tmp_path):
+    with Project(tmp_path / "job") as project:
+        for rig in ("a", "b"):
+            project.receive(rig, a_blow())
+        cache = ResultCache(project)
+        assert cache.result(2).job == Job()
+        project.set_job(Job(title="Quay", logo=b"\x89PNG"))
+        assert cache.result(2).job == Job(title="Quay", logo=b"\x89PNG")
+        project.rename(2, " North ")
+        assert cache.result(2).sounding.name == "North"
+        for name, words in (("CPT-01", "Another sounding"), (" ", "1 to 200")):
+            with pytest.raises(InputError, match=words):
+                project.rename(2, name)
