@@ -31,6 +31,7 @@ LONGEST_SKIP = 3
 SLOWEST_MPS = 120.0
 SLACK_S = 0.0007  # trigger scatter
 NEIGHBOURS = 2
+BARELY = "the onset is barely above what comes before it"
 
 
 @dataclass(frozen=True)
@@ -54,9 +55,13 @@ class _Step(NamedTuple):
     source: tuple[int, int] | None
 
 
-def measure_p_wave(stacks: Sequence[Stack]) -> list[Measurement]:
-    """A measurement for each of a hole's stacks, which are in order of depth."""
-    upward, downward = ([_swings(each, sign) for each in stacks] for sign in (1.0, -1.0))
+def measure_p_wave(stacks: Sequence[Stack], floors: Sequence[float] = ()) -> list[Measurement]:
+    """A measurement for each of a hole's stacks, which are in order of depth.
+
+    `floors` are the sizes of swing that each may hold without any wave.
+    """
+    judged = list(zip(stacks, floors or [0.0] * len(stacks), strict=True))
+    upward, downward = ([_swings(*each, sign) for each in judged] for sign in (1.0, -1.0))
     _, run = max((_best_run(stacks, each) for each in (upward, downward)), key=lambda r: r[0])
     either = [up + down for up, down in zip(upward, downward, strict=True)]
     if sum(_is_second(swing, either[index]) for index, swing in run.items()) > 1:
@@ -80,7 +85,7 @@ def _is_second(swing: Swing, others: Sequence[Swing]) -> bool:
     )
 
 
-def _swings(stack: Stack, sign: float) -> list[Swing]:
+def _swings(stack: Stack, least: float, sign: float) -> list[Swing]:
     wave = stack.wave
     values = sign * wave.values
     period = max(4, round(stack.period_s * wave.rate_hz))
@@ -98,7 +103,7 @@ def _swings(stack: Stack, sign: float) -> list[Swing]:
         following = np.abs(values[peak : peak + period]).max()
         if foot < period:  # too little comes before to show the noise, so only a large swing counts
             following = largest
-        floor = max(np.abs(earlier).max(), FAINT * following, 1e-100)
+        floor = max(np.abs(earlier).max(), FAINT * following, least, 1e-100)
         noise = max(min(float(np.sqrt(np.mean(earlier**2))), stack.noise), floor / 100)
         if height > 0 and onset < peak and (onset_s := wave.start_s + onset / wave.rate_hz) > 0:
             swings.append(Swing(onset_s, wave.times_s[peak], height / floor, height / noise, sign))
@@ -188,7 +193,7 @@ def _measurement(stacks: Sequence[Stack], run: dict[int, Swing], index: int) -> 
     if onset_s <= 0 or (swing.contrast < 1 and not is_sure):
         return Measurement(stacks[index])
     periods = math.hypot(1 / (2 * math.pi * swing.signal_to_noise), 0.01) if is_sure else 0.2
-    flags: tuple[str, ...] = () if is_sure else ("the onset is barely above what comes before it",)
+    flags: tuple[str, ...] = () if is_sure else (BARELY,)
     if run[max((i for i in run if i < index), default=index)].sign != swing.sign:
         flags += ("the first swing is the other way up from here on: was the sensor reversed?",)
     sigma_s = periods * period_s

@@ -1,0 +1,43 @@
+"""The P wave down a whole hole: behind a rod wave if there is one, and on into the noise."""
+
+from collections.abc import Sequence
+
+from downhole.picking.p_wave import faint, rods
+from downhole.picking.p_wave.onsets import measure_p_wave
+from downhole.picking.stack_time import Measurement
+from downhole.picking.stacking import Stack
+
+LEAST_BEHIND = 4  # sure picks behind a rod wave; fewer may be what its subtraction left
+HIDDEN = "a wave down the rods hides the P wave"
+BY_SHAPE = (
+    "No depth shows the P wave's onset above the noise, so the strongest wave that the depths "
+    "share was followed. Check on the waterfall that nothing comes before it."
+)
+
+
+def pick_p_wave(stacks: Sequence[Stack]) -> tuple[list[Measurement], list[str]]:
+    """A measurement for each of a hole's stacks, which are in order of depth, and warnings."""
+    if rod_wave := rods.find_rod_wave(stacks):
+        return _behind(rod_wave, stacks)
+    found = measure_p_wave(stacks)
+    sure = sum(bool(each.time_s and not each.flags) for each in found)
+    if sure < LEAST_BEHIND and (shared := faint.by_shape_alone(stacks)):
+        return faint.followed(shared), [BY_SHAPE]
+    return faint.followed(found), []
+
+
+def _behind(rod_wave: rods.RodWave, stacks: Sequence[Stack]) -> tuple[list[Measurement], list[str]]:
+    cleaned = rods.without(rod_wave, stacks)
+    found = measure_p_wave(cleaned, [rods.LEFT_PEAK * each.noise for each in cleaned])
+    sure = {index: each for index, each in enumerate(found) if each.time_s and not each.flags}
+    said = f"A wave runs down the rods or the casing at {rod_wave.speed_mps:.0f} m/s, and "
+    if len(sure) < LEAST_BEHIND:
+        sure, said = {}, said + "hides the P wave, so no Vp is given."
+    else:
+        deepest_m = stacks[max(sure)].receiver.depth_m
+        said += f"was taken off the vertical records. P is picked behind it to {deepest_m:g} m."
+    shown = [*cleaned, *stacks[len(cleaned) :]] if sure else stacks
+    return (
+        [sure.get(index) or Measurement(each, flags=(HIDDEN,)) for index, each in enumerate(shown)],
+        [said + " Release the rods from the rig before striking, and keep the plate clear of it."],
+    )
