@@ -14,6 +14,7 @@ from downhole_host.analysis.waveform_fit import Inverter, invert_here
 from downhole_host.store.settings import Settings
 
 WORTH_PROCESSES = 12  # soundings; with fewer, starting the workers takes longer than the work
+MOST_WORKERS = 61  # Windows can wait on no more
 
 
 def analyse_all(
@@ -24,7 +25,7 @@ def analyse_all(
     """The results, in order, each by its own settings. Records are worked here, one at a time."""
     if isinstance(settings, Settings):
         settings = [settings] * len(soundings)
-    workers = min(os.cpu_count() or 1, len(soundings) // 2)
+    workers = min(os.cpu_count() or 1, len(soundings) // 2, MOST_WORKERS)
     if len(soundings) < WORTH_PROCESSES or workers < 2 or any(e.blows for e in soundings):
         yield from map(partial(analyse, invert=invert), soundings, settings)
         return

@@ -1,12 +1,12 @@
 """`downhole job`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from downhole.options import PATH
-from downhole_host.commands.options import detail_options
+from downhole_host.commands.options import class_options, detail_options
 
 if TYPE_CHECKING:
     from downhole_host.store.project import Project
@@ -79,23 +79,29 @@ def show(path: Path) -> None:
 @project_argument
 @click.option("--sounding", "names", multiple=True, metavar="NAME", help="Only this one. [all]")
 @detail_options
+@class_options
 def set_details(
-    path: Path, names: tuple[str, ...], detail: tuple[str, ...], locations: Path | None
+    path: Path,
+    names: tuple[str, ...],
+    detail: tuple[str, ...],
+    locations: Path | None,
+    **options: Any,
 ) -> None:
-    """Store the job's details, and where its soundings are.
+    """Store the job's details, where its soundings are, and how they are classed.
 
     \b
     Example:
       downhole job set job.downhole --detail "client=Harbour Board" --locations locations.csv
     """
     from downhole.errors import InputError
+    from downhole_host.commands.class_settings import class_changes
     from downhole_host.commands.details import read_told
     from downhole_host.presentation.printing import say
     from downhole_host.store.job import changed_job
-    from downhole_host.store.soundings import named, relocate
+    from downhole_host.store.soundings import change_settings, named, relocate
 
-    if not (detail or locations):
-        raise InputError("Give --detail or --locations: there is nothing to store.")
+    if not (detail or locations or any(each is not None for each in options.values())):
+        raise InputError("There is nothing to store. Give --detail, --locations or another option.")
     told = read_told(detail, locations)
     with _opened(path) as project, project.transaction():
         listings = named(project, project.listings(), names)
@@ -103,6 +109,8 @@ def set_details(
         project.set_job(changed_job(project.job(), told.job))
         for each in listings:
             relocate(project, each.number, told.location_changes(each.name))
+            changes = class_changes(project.settings(each.number), options)
+            change_settings(project, each.number, changes)
     for warning in told.warnings:
         say(f"Warning: {warning}")
     say(f"Stored in {path}")

@@ -85,17 +85,11 @@ method_options = together(
     ),
 )
 
-engineering_options = together(
-    click.option(
-        "--density", type=Number(900, 4000), metavar="KGM3", help="For the moduli. [estimated]"
-    ),
+class_options = together(
     click.option(
         "--extrapolate",
-        type=click.Choice(["constant", "boore"]),
+        type=click.Choice(["constant", "boore", "none"]),
         help="Estimate Vs30 for a short hole.",
-    ),
-    click.option(
-        "--average-to", type=Lengths(), metavar="M,…", help="More depths to average Vs to."
     ),
     click.option(
         "--codes",
@@ -110,6 +104,16 @@ engineering_options = together(
     ),
     click.option("--depth-error", type=Length(0, 5), metavar="M", help="Likewise. [0.2]"),
     click.option("--offset-error", type=Length(0, 5), metavar="M", help="Likewise. [0.1]"),
+)
+
+engineering_options = together(
+    click.option(
+        "--density", type=Number(900, 4000), metavar="KGM3", help="For the moduli. [estimated]"
+    ),
+    class_options,
+    click.option(
+        "--average-to", type=Lengths(), metavar="M,…", help="More depths to average Vs to."
+    ),
     click.option(
         "--borelog",
         type=PATH,

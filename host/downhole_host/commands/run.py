@@ -12,10 +12,9 @@ from downhole.files.output import refuse_overwrite
 from downhole.sounding import Sounding
 from downhole_host.analysis.batch import analyse_all
 from downhole_host.analysis.result import Result
+from downhole_host.commands.class_settings import class_changes
 from downhole_host.commands.details import read_told
 from downhole_host.commands.progress import invert_with_progress
-from downhole_host.engineering.codes import USUAL_CODES, codes_named
-from downhole_host.engineering.ensemble import Tolerances
 from downhole_host.exports.catalogue import export, write_figures
 from downhole_host.exports.result_json import results_json
 from downhole_host.presentation import terminal
@@ -25,7 +24,7 @@ from downhole_host.reduction.methods import WAVEFORM, method_names
 from downhole_host.reduction.times import Options
 from downhole_host.store.job import changed_job
 from downhole_host.store.project import Project
-from downhole_host.store.settings import Settings
+from downhole_host.store.settings import Settings, changed
 
 GEOMETRY = {
     "p_offset": "p_offset_m",
@@ -34,11 +33,6 @@ GEOMETRY = {
     "inclination": "inclination_deg",
     "beam_length": "beam_length_m",
     "lean": "lean_azimuth_deg",
-}
-TOLERANCES = {
-    "time_zero_error": ("time_zero_s", 1e-3),
-    "depth_error": ("depth_m", 1.0),
-    "offset_error": ("offset_m", 1.0),
 }
 REPORTS = {".pdf": "pdf", ".html": "html", ".htm": "html"}
 
@@ -58,29 +52,16 @@ class Run:
 
     def settings(self) -> Settings:
         given = self._options.get
-        codes = given("codes")
         settings = Settings(
             method_names((given("method") or "bayesian").split(",")),
             options=Options(given("layers") or (), (), given("r2_limit"), given("change_over")),
             density_kgm3=given("density"),
-            extrapolation=given("extrapolate"),
             average_to_m=given("average_to") or (),
-            tolerances=self._tolerances(),
-            codes=tuple(e.name for e in codes_named(codes.split(","))) if codes else USUAL_CODES,
-            foundation_m=given("foundation") or 0.0,
             units=given("units") or "m",
         )
         for kind in filter(given, ATTACHMENTS):
             settings = attach(settings, kind, self._options[kind])
-        return self._told.settings(settings)
-
-    def _tolerances(self) -> Tolerances:
-        given = {
-            field: value * factor
-            for name, (field, factor) in TOLERANCES.items()
-            if (value := self._options.get(name)) is not None
-        }
-        return Tolerances(**given)
+        return self._told.settings(changed(settings, class_changes(settings, self._options)))
 
     def placed(self, sounding: Sounding) -> Sounding:
         """The sounding, with the geometry that the options give in place of its own."""

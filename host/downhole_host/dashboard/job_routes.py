@@ -23,7 +23,7 @@ from downhole_host.presentation.units import Units
 from downhole_host.readers.tables.locations import read_locations
 from downhole_host.store.job import changed_job, matched_locations, read_logo
 from downhole_host.store.revisions import issued
-from downhole_host.store.soundings import relocate
+from downhole_host.store.soundings import change_settings, relocate
 
 
 class NewRevision(msgspec.Struct):
@@ -40,6 +40,7 @@ class JobRoutes:
         return [
             Route("/api/job", self.site),
             Route("/api/job", self.change, methods=["POST"]),
+            Route("/api/job/settings", self.change_all, methods=["POST"]),
             Route("/api/job/logo", self.logo, methods=["POST"]),
             Route("/api/job/locations", self.locations, methods=["POST"]),
             Route("/api/job/export/{format}", self.download),
@@ -59,6 +60,15 @@ class JobRoutes:
         if changes.get("logo") or changes.keys() & {"revision", "issued_on"}:
             raise InputError("A logo is given as a file, and a revision by issuing it.")
         return await run_in_threadpool(self._change_job, changes)
+
+    async def change_all(self, request: Request) -> Response:
+        def work(changes: dict[str, Any]) -> Response:
+            with self._project.transaction():
+                for each in self._project.listings():
+                    change_settings(self._project, each.number, changes)
+            return self._changed()
+
+        return await run_in_threadpool(work, await read_body(request, dict[str, Any]))
 
     async def logo(self, request: Request) -> Response:
         async with uploads.received(request) as (_, paths, _):

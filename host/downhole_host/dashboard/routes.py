@@ -44,6 +44,7 @@ from downhole_host.presentation.units import Units
 from downhole_host.readers import attachments
 from downhole_host.store.edits import ChangeSettings, Edit
 from downhole_host.store.settings import changed
+from downhole_host.store.soundings import change_settings
 
 STATIC = Path(__file__).with_name("static")
 BEAT_S = 1.0  # the page takes silence for a lost connection
@@ -143,11 +144,10 @@ class Routes:
             result = self._result(request)
             kind = request.path_params["kind"]
             attached = attachments.attach(result.settings, kind, path, result.sounding)
-            old, new = map(msgspec.to_builtins, (result.settings, attached))
-            changes = {key: value for key, value in new.items() if value != old[key]}
-            return (
-                self._store_edit(request, ChangeSettings(changes)) if changes else json_response({})
-            )
+            number = request.path_params["number"]
+            change_settings(self._host.project, number, msgspec.to_builtins(attached))
+            self._host.data_changed()
+            return json_response({})
 
         async with uploads.received(request) as (_, paths, _):
             return await run_in_threadpool(work, paths[0])

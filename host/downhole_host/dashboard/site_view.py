@@ -1,8 +1,11 @@
 """What the site page is given to draw."""
 
+from collections.abc import Iterable
+
 from downhole_host.dashboard.exchange import Plain
 from downhole_host.dashboard.page_results import WAITING, PageResults
 from downhole_host.dashboard.views import table_view
+from downhole_host.engineering.codes import CODES
 from downhole_host.exports.changes import changes_since
 from downhole_host.presentation import site_views
 from downhole_host.presentation.units import Units
@@ -23,6 +26,11 @@ def site_view(project: Project, page_results: PageResults, units: Units) -> Plai
     tables = [make(results, units) for make in (site_views.site_table, site_views.spread_table)]
     return {
         "job": project.job(),
+        "codes": [
+            {"name": code.name, "chosen": _of_all(code.name in e.settings.codes for e in results)}
+            for code in CODES
+        ],
+        "extrapolation": _of_all(each.settings.extrapolation or "" for each in results),
         "soundings": [{"number": each.number, "name": each.name} for each in listings],
         "removed": [{"number": each.number, "name": each.name} for each in project.removed()],
         "warnings": [f"{', '.join(waiting)}: {WAITING}"] if waiting else [],
@@ -36,3 +44,9 @@ def site_view(project: Project, page_results: PageResults, units: Units) -> Plai
         "revisions": issued,
         "changes": [units.text(each) for each in changes],
     }
+
+
+def _of_all(values: Iterable[object]) -> object:
+    """None where the soundings differ."""
+    distinct = set(values)
+    return distinct.pop() if len(distinct) == 1 else None

@@ -1,4 +1,4 @@
-"""Finding a project's soundings by name, and recording where they are."""
+"""Finding a project's soundings by name, and changing their settings."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,7 +7,7 @@ import msgspec
 from downhole.errors import InputError
 from downhole_host.store.edits import ChangeSettings
 from downhole_host.store.project import Listing, Project
-from downhole_host.store.settings import with_changes
+from downhole_host.store.settings import changed, with_changes
 
 
 def named(
@@ -20,8 +20,14 @@ def named(
     return [each for each in listings if not names or each.name in names]
 
 
+def change_settings(project: Project, number: int, changes: Mapping[str, object]) -> None:
+    """As one edit that can be undone; or as none, if the settings are so already."""
+    old = project.settings(number)
+    before, after = map(msgspec.to_builtins, (old, changed(old, changes)))
+    if differing := {key: value for key, value in after.items() if value != before[key]}:
+        project.add_edit(number, ChangeSettings(differing))
+
+
 def relocate(project: Project, number: int, changes: Mapping[str, object]) -> None:
-    """Change some of a sounding's location, as an edit that can be undone."""
-    old = project.settings(number).location
-    if (new := with_changes(old, changes)) != old:
-        project.add_edit(number, ChangeSettings({"location": msgspec.to_builtins(new)}))
+    location = with_changes(project.settings(number).location, changes)
+    change_settings(project, number, {"location": location})

@@ -57,6 +57,14 @@ def test_details_are_held_once_and_places_come_from_a_table(path, capsys):
     assert exported(path)["job"]["firm"] == ""
 
 
+def test_the_codes_and_the_tolerances_are_chosen_for_the_whole_job(path):
+    in_process("job", "set", path, "--codes", "ntc,ec8", "--depth-error", "1ft")
+    in_process("job", "set", path, "--time-zero-error", 2)
+    for each in exported(path)["soundings"]:
+        assert [found["code"] for found in each["site_classes"]] == ["NTC 2018", "Eurocode 8"]
+        assert each["tolerances"] == {"time_zero_s": 0.002, "depth_m": 0.3048, "offset_m": 0.1}
+
+
 def test_the_released_detail_keys_still_fill_the_job(tmp_path):
     path = tmp_path / "job.downhole"
     details = ["project=Quay", "location=Berth 4", "operator=R", "probe=SCPT"]

@@ -1,6 +1,7 @@
 """The site page, and the job's part of the review page, in a real Chromium."""
 
 import json
+from dataclasses import replace
 
 import pytest
 from PIL import Image
@@ -11,12 +12,14 @@ from downhole.sounding import Sounding
 from downhole_hil.site.ground import DEMO_GROUND
 from downhole_hil.site.survey import Survey
 from downhole_hil.site.waves import Site
+from downhole_host.readers.surveys.folder import FolderOptions, read_folder
 from downhole_host.store.project import Project
 from downhole_host.store.settings import Settings
 from tests.brokers import wait_for
 from tests.browser import DESK, opened, settled
 from tests.host.commands.test_job import uniform
 from tests.host.dashboard.test_dashboard import NAME, served
+from tests.shared_data import shared
 
 
 def saved(page, label):
@@ -48,6 +51,8 @@ def test_a_job_is_described_placed_issued_and_then_changed(browser, tmp_path):
         expect(page.locator("#plan")).to_be_visible()
         page.select_option("#overlay-by", "level")
         expect(page.locator("#overlay")).to_contain_text("Level")
+        page.locator("#site-codes").get_by_label("TBDY 2018").check()
+        expect(page.locator("#site-tables")).to_contain_text("ZC")
 
         page.get_by_label("Label of the revision").fill("A")
         page.click("#issue button")
@@ -119,3 +124,22 @@ def test_the_zoomed_pick_is_in_view_beside_the_waterfall(browser, tmp_path):
         expect(checker.locator("table")).to_be_hidden()
         checker.locator("summary").click()
         expect(checker.locator("table")).to_be_visible()
+
+
+def test_the_waveforms_are_fitted_behind_the_page_and_the_host_never_waits(browser, tmp_path):
+    sounding = read_folder(shared("field/clay-plain"), FolderOptions(0.8))
+    shallow = tuple(blow for blow in sounding.blows if blow.depth_m <= 8)
+    with Project(tmp_path / "job") as project:
+        project.add(replace(sounding, blows=shallow), Settings())
+    with served(tmp_path) as (host, address), opened(browser, f"{address}#review") as page:
+        settled(page)
+        page.click("summary:text('Methods')")
+        page.get_by_label("For Vs30 and the moduli").select_option("waveform")
+        expect(page.locator("#review .fitting progress")).to_be_visible()
+        assert host.results.result(1).profile("s").method == "bayesian"
+        expect(page.locator("#chart-waveform-fit")).to_be_visible(timeout=120_000)
+        expect(page.locator("#warnings")).to_contain_text("no real record")
+        expect(page.locator("#review .fitting")).to_be_hidden()
+        page.select_option("#format", "json")
+        (found,) = json.loads(saved(page, "Download"))["soundings"]
+        assert found["profiles"][0]["method"] == "waveform"

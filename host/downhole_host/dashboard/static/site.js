@@ -17,6 +17,10 @@ export function setUpSite() {
   $("#logo").onchange = acting(() => upload($("#logo"), "job/logo"));
   $("#no-logo").onclick = acting(() => post("job", { logo: null }));
   $("#locations").onchange = acting(async () => fillList($("#locations-said"), await upload($("#locations"), "job/locations")));
+  $("#site-extrapolation").onchange = acting(({ target }) => post("job/settings", { extrapolation: target.value || null }));
+  $("#site-codes").onchange = acting(() => post("job/settings", {
+    codes: [...$("#site-codes").querySelectorAll(":checked")].map((box) => box.value),
+  }));
   $("#overlay-by").onchange = load;
   $("#site-download").onclick = reporting(() => download(`job/export/${$("#site-format").value}`));
   onSubmit($("#issue"), issue);
@@ -29,9 +33,9 @@ export function showSite({ soundings, fitting }) {
 }
 
 // The page shows the stored truth again afterwards, whether the change was taken or refused.
-const acting = (change) => reporting(async () => {
+const acting = (change) => reporting(async (event) => {
   try {
-    await change();
+    await change(event);
   } finally {
     load();
   }
@@ -76,6 +80,9 @@ async function draw(view) {
   $("#logo-shown").hidden = $("#no-logo").hidden = !view.job.logo;
   if (view.job.logo) $("#logo-shown").src = `data:image;base64,${view.job.logo}`;
   $("#site h1").textContent = view.job.title || "This job has no title yet";
+  $("#for-all").hidden = !view.soundings.length;
+  $("#site-extrapolation").value = view.extrapolation ?? "mixed";
+  if (isNew("site-codes", view.codes)) $("#site-codes").replaceChildren(...view.codes.map(codeBox));
   $("#site-empty").hidden = view.soundings.length > 0;
   $("#site-download").disabled = $("#issue button").disabled = !view.soundings.length;
   fillList($("#site-warnings"), view.warnings);
@@ -104,6 +111,11 @@ async function drawCharts({ plan, overlays }) {
 }
 
 const button = (text, ariaLabel, onclick) => element("button", { ariaLabel, onclick }, text);
+
+function codeBox({ name, chosen }) {
+  const box = element("input", { type: "checkbox", value: name, checked: chosen, indeterminate: chosen === null });
+  return element("label", { className: "inline" }, box, name);
+}
 
 function soundingRow({ number, name }) {
   const input = element("input", { value: name, maxLength: 200, ariaLabel: `Name of ${name}` });
