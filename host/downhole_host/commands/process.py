@@ -57,10 +57,13 @@ rate_option = click.option(
 @shared.project_option
 @shared.output_options
 def process(folder: Path, **options: Any) -> None:
-    """Pick a folder of waveform files, and reduce the picks.
+    """Pick waveform records, and reduce the picks.
+
+    FOLDER holds one sounding's records, or a sub-folder for each sounding. A ZIP, a dilatometer
+    job (.sdmt) or a whole survey in one file will do in its place.
 
     A trace sheet, traces.csv, places each channel. Without one, a sheet is proposed and written
-    for you to check.
+    for you to check. A dilatometer job needs none.
 
     \b
     Example:
@@ -69,13 +72,13 @@ def process(folder: Path, **options: Any) -> None:
     from dataclasses import replace
 
     from downhole.picking.settings import PickSettings
-    from downhole_host.analysis.pipeline import analyse
     from downhole_host.commands.run import Run
-    from downhole_host.readers.surveys.folder import FolderOptions, read_folder
+    from downhole_host.readers.records import read_records
+    from downhole_host.readers.surveys.folder import FolderOptions
     from downhole_host.readers.surveys.proposal import Pattern, words
     from downhole_host.readers.surveys.sheet import COMPONENTS, SIDES
 
-    run = Run(options, filter(None, [options["sheet"]]))
+    run = Run(options, filter(None, [folder, options["sheet"]]))
     picking = PickSettings(
         *(
             options[name]
@@ -91,8 +94,8 @@ def process(folder: Path, **options: Any) -> None:
         options["spacing"],
     )
     before_s = None if options["pre_trigger"] is None else options["pre_trigger"] / 1e3
-    sounding = read_folder(
+    soundings = read_records(
         folder,
         FolderOptions(options["offset"], options["sheet"], pattern, before_s, options["rate"]),
     )
-    run.deliver([analyse(run.placed(sounding), settings)])
+    run.deliver(run.analyse(soundings, settings))

@@ -22,24 +22,22 @@ from downhole_host.commands import options as shared
 def reduce(table: Path, depth_unit: str | None, time_unit: str | None, **options: Any) -> None:
     """Turn a table of travel times into velocity profiles.
 
-    TABLE is CSV, TSV, pasted columns or XLSX, with a depth and an S or P time on each row.
+    TABLE is CSV, TSV, pasted columns, XLSX or XLS, with a depth and an S or P time on each row;
+    or an AGS 4.2 file with seismic times.
 
     \b
     Example:
       downhole reduce times.xlsx --offset 2 --report report.pdf
     """
     from downhole.errors import InputError
-    from downhole_host.analysis.batch import analyse_all
     from downhole_host.commands.run import Run
-    from downhole_host.presentation.printing import with_progress
     from downhole_host.readers.tables.travel_times import read_times
 
     run = Run(options, [table])
     settings = run.settings()
     given: dict[Quantity, str | None] = {"length": depth_unit, "time": time_unit}
     assumed = {quantity: unit for quantity, unit in given.items() if unit}
-    soundings = [run.placed(each) for each in read_times(table, options["offset"], assumed)]
-    results = list(with_progress(analyse_all(soundings, settings), len(soundings), "Reducing"))
+    results = run.analyse(read_times(table, options["offset"], assumed), settings)
     if not any(result.profiles for result in results):
         raise InputError(f"{table}: {results[0].warnings[-1]}")
     run.deliver(results)

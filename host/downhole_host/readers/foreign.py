@@ -4,7 +4,8 @@ import re
 
 from downhole.files import text
 
-AGS4, GEF, ZIP = "an AGS 4 file", "a GEF log", "a ZIP archive"
+AGS4, GEF = "an AGS 4 file", "a GEF log"
+SDM = "a dilatometer's record"
 _LOOKED_AT_BYTES = 4000
 
 _BY_BYTES = {
@@ -12,7 +13,7 @@ _BY_BYTES = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\x00|MM\x00\*": "a picture",
     rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis": "an OpenDocument file",
     rb"PK\x03\x04.*word/": "a Word document",
-    rb"PK\x03\x04|PK\x05\x06": ZIP,
+    rb"PK\x03\x04|PK\x05\x06": "a ZIP archive",
     rb"Rar!\x1a": "a RAR archive",
     rb"7z\xbc\xaf": "a 7-Zip archive",
     rb"\x1f\x8b\x08": "a gzip archive",
@@ -36,7 +37,7 @@ _BY_TEXT = {
     r"<(?s:.*)urn:schemas-microsoft-com:office:spreadsheet": "an Excel 2003 XML workbook",
     r"<(?s:.*)broservices\.nl": "a BRO XML file",
     r"<(?s:.*)diggsml": "a DIGGS file",
-    r"<(?s:.*)<SeismicData": "a dilatometer's record",
+    r"(<(?s:.*))?<SeismicData": SDM,
     r"<!doctype html|<(html|table|meta)\b": "a web page",
     r"<\?xml": "an XML file",
     r'\{\s*"|\[\s*\{': "a JSON file",

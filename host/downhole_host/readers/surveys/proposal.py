@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle, groupby, islice, pairwise
 from pathlib import PurePath
 
@@ -39,6 +39,20 @@ def natural_order(name: str) -> list[tuple[int, str]]:
     return [(int(number or 0), text) for number, text in re.findall(r"(\d*)(\D*)", name.lower())]
 
 
+@dataclass(frozen=True)
+class _Shot:
+    """One blow's channels, with their numbers in the file. A file that is unreadable has none."""
+
+    file: str
+    label: str = ""
+    channels: tuple[tuple[int, Channel], ...] = ()
+    side: Side | None = None
+
+    @property
+    def name(self) -> str:
+        return f"record {self.label} of {self.file}" if self.label else self.file
+
+
 def propose(
     names: Sequence[str], recordings: Mapping[str, Recording], pattern: Pattern
 ) -> list[Placement]:
@@ -48,27 +62,45 @@ def propose(
     """
     if (pattern.start_m is None) != (pattern.step_m is None):
         raise InputError("--start and --step go together. Give both.")
-    if pattern.order and len(names) % len(pattern.order):
+    shots = [shot for name in names for shot in _shots(name, recordings.get(name))]
+    if pattern.order and len(shots) % len(pattern.order):
         raise InputError(
-            f"{len(names)} files do not divide into depths of {len(pattern.order)} blows. "
+            f"{len(shots)} records do not divide into depths of {len(pattern.order)} blows. "
             "Move a repeated blow out of the folder, or write the trace sheet by hand."
         )
-    told = [_side(name, recordings[name].notes if name in recordings else "") for name in names]
-    sides = _ordered(names, told, pattern.order) if pattern.order else told
+    labels, told = [shot.name for shot in shots], [shot.side for shot in shots]
+    sides = _ordered(labels, told, pattern.order) if pattern.order else told
     if pattern.step_m is not None and not pattern.order:
-        _refuse_repeats(names, sides)
-    named_m, skip = _depths_in_names_m(names), _after_skip(names)
-    # A header that never changes was never set.
-    has_headers = len({tuple(map(_header_depth_m, e.channels)) for e in recordings.values()}) > 1
+        _refuse_repeats(labels, sides)
+    named_m, skip = dict(zip(names, _depths_in_names_m(names), strict=True)), _after_skip(names)
+    has_headers = _has_depths(shots)
     placements: list[Placement] = []
-    for index, (name, side) in enumerate(zip(names, sides, strict=True)):
-        top = named_m[index], "the file's name"
+    for index, (shot, side) in enumerate(zip(shots, sides, strict=True)):
+        is_stated = has_headers and all(e.depth_m for _, e in shot.channels if e.use == "receiver")
+        top = None if is_stated else named_m[shot.file], "the file's name"
         if pattern.start_m is not None and pattern.step_m is not None and side:
             step = index // len(pattern.order) if pattern.order else sides[:index].count(side)
             top = pattern.start_m + step * pattern.step_m, "--start and --step" + skip
-        if name in recordings:
-            placements += _placed(name, recordings[name].channels, side, top, pattern, has_headers)
+        placements += _placed(shot, side, top, pattern, has_headers)
     return placements
+
+
+def _shots(name: str, recording: Recording | None) -> list[_Shot]:
+    if recording is None:
+        return [_Shot(name, side=_side(name, ""))]
+    grouped: dict[str, list[tuple[int, Channel]]] = {}
+    for number, channel in enumerate(recording.channels, 1):
+        grouped.setdefault(channel.shot, []).append((number, channel))
+    side = recording.side or _side(name, recording.notes)
+    return [_Shot(name, label, tuple(channels), side) for label, channels in grouped.items()]
+
+
+def _has_depths(shots: Sequence[_Shot]) -> bool:
+    """A header that never changes was never set, unless it lays out an array in one record."""
+    read = [shot for shot in shots if shot.channels]
+    if len(read) == 1:
+        return len({channel.depth_m for _, channel in read[0].channels} - {None}) > 1
+    return len({tuple(_header_depth_m(e) for _, e in shot.channels) for shot in read}) > 1
 
 
 def _ordered(
@@ -107,26 +139,39 @@ def _after_skip(names: Sequence[str]) -> str:
 
 
 def _placed(
-    name: str,
-    channels: Sequence[Channel],
+    shot: _Shot,
     side: Side | None,
     top: tuple[float | None, str],
     pattern: Pattern,
     has_headers: bool,
 ) -> Iterator[Placement]:
     """`top` is the first receiver's depth, and what told it."""
-    axes = pattern.components or (("z",) if side == "vertical" and len(channels) == 1 else _AXES)
-    for number, channel in enumerate(channels):
-        (receiver, axis), (depth_m, source) = divmod(number, len(axes)), top
+    sensors = [(number, each) for number, each in shot.channels if each.use in ("receiver", None)]
+    axes = pattern.components or (("z",) if side == "vertical" and len(sensors) == 1 else _AXES)
+    depths_m = [_header_depth_m(each) if has_headers else None for _, each in sensors]
+    for index, (number, channel) in enumerate(sensors):
+        (receiver, axis), (depth_m, source) = divmod(index, len(axes)), top
         if depth_m is not None and (not receiver or pattern.spacing_m):
             depth_m = round(depth_m + receiver * (pattern.spacing_m or 0.0), 4)
         else:
-            depth_m, source = _header_depth_m(channel) if has_headers else None, "the header"
+            depth_m, source = depths_m[index], "the header"
         component, told = axes[axis], "--components" if pattern.components else "the order x y z"
         if channel.component and not pattern.components:
             component, told = channel.component, "the header"
+        elif source == "the header" and depth_m and not pattern.components:
+            is_alone = depths_m.count(depth_m) == 1 and side == "vertical"
+            component = "z" if is_alone else _AXES[depths_m[:index].count(depth_m) % len(_AXES)]
         note = f"{GUESSED}: depth from {source}; component from {told}"
-        yield Placement(name, number + 1, depth_m, component, side, note=note)
+        note += "; offset from the header" * bool(channel.offset_m)
+        if channel.use:
+            row = Placement(shot.file, number, depth_m, component, side, offset_m=channel.offset_m)
+            yield replace(row, note=note, shot=shot.label)
+    for number, channel in shot.channels:
+        if channel.use in ("trigger", "pilot"):
+            note = f"{GUESSED}: the {channel.use} channel from the header"
+            yield Placement(
+                shot.file, number, 0.0, "z", side, channel.use, note=note, shot=shot.label
+            )
 
 
 def _depths_in_names_m(names: Sequence[str]) -> list[float | None]:
@@ -137,19 +182,33 @@ def _depths_in_names_m(names: Sequence[str]) -> list[float | None]:
     return decimal if is_pointed and len(set(decimal)) > len(set(plain)) else plain
 
 
+def _words(name: str) -> str:
+    """A file's name without its suffix, after that of any sub-folder."""
+    return " ".join((*PurePath(name).parent.parts, PurePath(name).stem))
+
+
+def is_part_of_sounding(folder_name: str) -> bool:
+    """Whether a sub-folder is named for a side or a depth, and so is no sounding of its own.
+
+    >>> [is_part_of_sounding(name) for name in ("Left", "12.5 m", "CPT-01")]
+    [True, True, False]
+    """
+    return folder_name.lower() in SIDES or bool(_DEPTH_IN_NAME.fullmatch(folder_name))
+
+
 def _depth_in_name_m(name: str) -> float | None:
-    if len(found := _DEPTH_IN_NAME.findall(PurePath(name).stem)) != 1:
+    if len(found := list(set(_DEPTH_IN_NAME.findall(_words(name))))) != 1:
         return None
     return float(re.sub("[,pP]", ".", found[0][0])) * (units.factor("length", found[0][1]) or 1.0)
 
 
 def _header_depth_m(channel: Channel) -> float | None:
-    """The one value, or the last of three."""
-    return round(abs(channel.receiver_m[-1]), 4) if channel.receiver_m else None
+    """Of a SEG-2 position, the one value or the last of three."""
+    return round(abs(channel.receiver_m[-1]), 4) if channel.receiver_m else channel.depth_m
 
 
 def _side(name: str, notes: str) -> Side | None:
-    in_name = re.findall("[a-z]+", _DEPTH_IN_NAME.sub(" ", PurePath(name).stem).lower())
+    in_name = re.findall("[a-z]+", _DEPTH_IN_NAME.sub(" ", _words(name)).lower())
     in_notes = [word for word in re.findall("[a-z]+", notes.lower()) if len(word) > 3]
     for words in (in_name, in_notes):
         if len(sides := {SIDES[word] for word in words if word in SIDES}) == 1:

@@ -1,16 +1,21 @@
 """What a waveform file holds, before a trace sheet says where each channel was."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from downhole.arrays import Samples
-from downhole.blow import Component
+from downhole.blow import Component, Role, Side
 
 MAX_FILE_BYTES = 200_000_000
 MAX_TRACES = 1_000
+RATES_HZ = (1.0, 1e7)  # outside these, the sample interval is damaged
 MAX_SAMPLES = 2_000_000  # in one trace
 NO_PRE_TRIGGER = (
     "No pre-trigger is stated, so none was assumed. If there was one, give --pre-trigger."
 )
+
+# A trigger channel holds the hammer's switch. It sets time zero, and is not kept in the blow.
+Use = Role | Literal["trigger"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +28,11 @@ class Channel:
     source_m: tuple[float, ...] = ()
     component: Component | None = None
     full_scale: float | None = None
+    # The rest are known only in formats that define them.
+    depth_m: float | None = None
+    offset_m: float | None = None
+    use: Use | None = "receiver"  # None for a trace that is marked dead, or is no sensor's
+    shot: str = ""  # which blow it belongs to, in a file of several
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +45,10 @@ class Recording:
     lost_samples: int = 0  # these two are known only for files that downhole exported
     faults: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    operator: str = ""
+    side: Side | None = None
+    probe_depth_m: float | None = None
+    doubts: tuple[str, ...] = ()  # about the channels' depths and offsets, should they be used
 
 
 def time_zero_warnings(recording: Recording, pre_trigger_s: float | None) -> list[str]:

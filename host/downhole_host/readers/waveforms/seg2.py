@@ -14,7 +14,13 @@ from downhole.blow import Component
 from downhole.errors import InputError
 from downhole.files import text
 from downhole_host.readers.tables.dates import timestamp
-from downhole_host.readers.waveforms.recording import MAX_SAMPLES, MAX_TRACES, Channel, Recording
+from downhole_host.readers.waveforms.recording import (
+    MAX_SAMPLES,
+    MAX_TRACES,
+    RATES_HZ,
+    Channel,
+    Recording,
+)
 
 FILE_ID = 0x3A55
 TRACE_ID = 0x4422
@@ -22,7 +28,6 @@ BLOCK_BYTES = 32  # the fixed part of the file's descriptor and of each trace's
 BYTE_ORDERS = {struct.pack(f"{order}H", FILE_ID): order for order in "<>"}
 SAMPLE_TYPES = {1: "i2", 2: "i4", 4: "f4", 5: "f8"}
 PACKED_20_BIT = 3
-RATES_HZ = (1.0, 1e7)  # outside these, the sample interval is damaged
 _AXES: dict[str, Component] = {"X": "x", "Y": "y", "Z": "z"}
 
 
@@ -89,6 +94,7 @@ def read_seg2(name: str, content: bytes) -> Recording:
         int(lost) if re.fullmatch("[0-9]{1,9}", lost) else 0,
         tuple(header.get("RECORDING_FAULTS", "").splitlines()),
         tuple(dict.fromkeys(warnings)),
+        header.get("OBSERVER", ""),
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from downhole import units
 from downhole.arrays import Floats
 from downhole.errors import InputError
+from downhole_host.readers.foreign import format_of
 from downhole_host.readers.tables.cells import Notation, split_number
 from downhole_host.readers.tables.grids import MAX_TABLE_BYTES, Grid, Line, grids, join_units
 from downhole_host.readers.tables.headers import Column, recognise
@@ -22,8 +23,10 @@ EVEN_WITHIN = 0.3  # of a step: times are often printed too short to be exactly 
 
 
 def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recording:
+    named = f"{name}, and " if (name := format_of(content)) else ""
     foreign = InputError(
-        f"{path} is not SEG-2, SEG-Y, miniSEED or columns of numbers. Export it as one of those."
+        f"{path} is {named}not SEG-2, SEG-Y, miniSEED, SDMT Pro or columns of numbers. "
+        "Export it as one of those."
     )
     if len(content) > MAX_TABLE_BYTES:
         raise foreign
@@ -115,7 +118,7 @@ def _time_column(header: list[list[str]]) -> tuple[int, float | None]:
         cells = cells[1:] if cells[0] == "#" and len(cells) > 1 else cells
         for place, cell in enumerate(cells[: 1 + (len(cells) > 2 and cells[0].lower() in COUNTS)]):
             found = recognise(cell, [TIME])
-            if cell and (factor := units.factor("time", found[1] if found else cell.split()[0])):
+            if cell and (factor := units.factor("time", found.unit if found else cell.split()[0])):
                 return place, factor
     return 0, None
 

@@ -1,0 +1,222 @@
+"""Recordings and the rows that place their channels, made into a sounding."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from downhole.blow import Blow, Tool, Trace
+from downhole.errors import InputError
+from downhole.geometry import Geometry
+from downhole.location import Location
+from downhole.sounding import Kind, Sounding, Source
+from downhole_host.readers.surveys import offsets, trigger
+from downhole_host.readers.surveys.proposal import natural_order
+from downhole_host.readers.surveys.sheet import Placement
+from downhole_host.readers.tables import dates
+from downhole_host.readers.tables.table import some
+from downhole_host.readers.waveforms.recording import Channel, Recording, time_zero_warnings
+from downhole_host.readers.waveforms.sdm import FORMAT as SDMT_PRO
+
+NO_TRIGGER = "its trigger channel shows no blow"
+LONGEST_TEXT = 2000
+Read = Mapping[str, tuple[Recording, Source]]  # by the name that the rows use
+
+
+@dataclass(frozen=True)
+class _Struck:
+    blow: Blow
+    file: str
+    has_switch: bool
+    moved_s: float | None  # of time zero, if the trigger channel shows the blow
+    warnings: tuple[str, ...]
+
+
+def assemble(
+    place: str,
+    placements: Sequence[Placement],
+    read: Read,
+    offset_m: float | None,
+    pre_trigger_s: float | None,
+) -> Sounding:
+    """`place` is for messages, and stands as the name. The last two overrule the files."""
+    warnings: list[str] = []
+    by_file: dict[str, list[Placement]] = {}
+    for each in sorted(placements, key=lambda each: (natural_order(each.file), each.channel)):
+        by_file.setdefault(each.file, []).append(each)
+    recordings = {name: read[name][0] for name in by_file if name in read}
+    for name, recording in list(recordings.items()):
+        if (highest := by_file[name][-1].channel) > len(recording.channels):
+            warnings.append(f"Left out: {name} has no channel {highest}, which the sheet names.")
+            del recordings[name]
+    if not recordings:
+        raise InputError(f"{place}: the sheet fits none of the files. {' '.join(warnings[-1:])}")
+    rows = [row for each in by_file.values() for row in each if row.role != "trigger"]
+    if offset_m is None:
+        rows = offsets.from_headers(rows, recordings, warnings)
+    geometry = offsets.geometry(place, rows, offset_m, warnings)
+    grouped: dict[str, dict[object, list[Placement]]] = {name: {} for name in by_file}
+    for row in rows:
+        is_own = offset_m is None and row.offset_m != geometry.offset_m
+        row = replace(row, offset_m=row.offset_m if is_own else None)
+        row = row if pre_trigger_s is None else replace(row, pre_trigger_s=pre_trigger_s)
+        grouped[row.file].setdefault(row.blow, []).append(row)
+    struck = [
+        _struck(name + f"#{number}" * (len(grouped[name]) > 1), recording, blow, by_file[name])
+        for name, recording in recordings.items()
+        for number, blow in enumerate(grouped[name].values(), 1)
+    ]
+    return _sounding(place, geometry, _doubted(struck), read, warnings + _warnings(struck))
+
+
+def _sounding(
+    name: str, geometry: Geometry, struck: Sequence[_Struck], read: Read, warnings: Sequence[str]
+) -> Sounding:
+    def joined(words: Sequence[str]) -> str:
+        return ", ".join(dict.fromkeys(filter(None, words)))[:LONGEST_TEXT]
+
+    blows = tuple(each.blow for each in struck)
+    days = [day for blow in blows if (day := dates.day(blow.recorded_at or ""))]
+    equipment = joined([recording.instrument for recording, _ in read.values()])
+    return Sounding(
+        name,
+        geometry,
+        blows,
+        kind=_kind(blows),
+        equipment=equipment,
+        sources=tuple(source for _, source in read.values()),
+        warnings=tuple(dict.fromkeys(warnings)),
+        location=Location(
+            tested_on=min(days, default=None),
+            recorder=equipment,
+            operator=joined([recording.operator for recording, _ in read.values()]),
+        ),
+    )
+
+
+def _struck(
+    name: str, recording: Recording, rows: Sequence[Placement], of_file: Sequence[Placement]
+) -> _Struck:
+    first = rows[0]
+    switch = _trigger_of(name, first, of_file)
+    zero_s = _zero_s(_windowed(name, recording, switch.channel, first.window_s)) if switch else None
+    traces = []
+    for row in rows:
+        channel = _windowed(name, recording, row.channel, row.window_s)
+        start_s = channel.start_s or 0.0
+        if zero_s is not None:
+            start_s -= zero_s
+        elif row.pre_trigger_s is not None:
+            start_s = -row.pre_trigger_s
+        traces.append(
+            Trace(
+                channel.samples,
+                channel.rate_hz,
+                start_s,
+                row.depth_m or 0.0,
+                row.component,
+                "receiver" if row.role == "trigger" else row.role,
+                channel.scale,
+                channel.full_scale,
+                row.offset_m,
+            )
+        )
+    deepest_m = max((trace.depth_m for trace in traces if trace.role == "receiver"), default=0.0)
+    blow = Blow(
+        name,
+        first.side or "left",
+        first.probe_depth_m or deepest_m,
+        tuple(traces),
+        lost_samples=recording.lost_samples,
+        faults=recording.faults,
+        recorded_at=recording.recorded_at,
+        azimuth_deg=first.azimuth_deg,
+        source_depth_m=first.source_depth_m,
+        tool=None if first.pressure_pa is None else Tool(first.pressure_pa, first.diameter_m),
+        round=first.round or 0,
+    )
+    warnings = list(recording.warnings)
+    if switch and zero_s is None:
+        warnings.append(f"{NO_TRIGGER.capitalize()}.")
+    if zero_s is None and not first.window_s and recording.format != SDMT_PRO:
+        warnings += time_zero_warnings(recording, first.pre_trigger_s)
+    return _Struck(blow, first.file, switch is not None, zero_s, tuple(warnings))
+
+
+def _trigger_of(name: str, row: Placement, of_file: Sequence[Placement]) -> Placement | None:
+    """A trigger channel serves each blow that agrees with whatever its row gives."""
+    serving = [
+        each
+        for each in of_file
+        if each.role == "trigger"
+        and all(not own or own == other for own, other in zip(each.blow, row.blow, strict=True))
+    ]
+    if len({each.channel for each in serving}) > 1:
+        raise InputError(
+            f"The sheet gives {name} two trigger channels. Give each its blow and shot."
+        )
+    return serving[0] if serving else None
+
+
+def _windowed(
+    name: str, recording: Recording, number: int, window_s: tuple[float, float] | None
+) -> Channel:
+    """Part of a long record, whose time then counts from the window's start."""
+    channel = recording.channels[number - 1]
+    if window_s is None:
+        return channel
+    first, last = (round(time_s * channel.rate_hz) for time_s in window_s)
+    if len(samples := channel.samples[first:last]) < 2:
+        raise InputError(
+            f"The sheet's window for {name} starts at {window_s[0]:g} s, and the record is "
+            f"{len(channel.samples) / channel.rate_hz:g} s long. Check the window and its unit."
+        )
+    return replace(channel, samples=samples, start_s=first / channel.rate_hz - window_s[0])
+
+
+def _zero_s(switch: Channel) -> float | None:
+    """The blow, on the file's own clock. That clock is finer where the two agree."""
+    if (index := trigger.onset(switch.samples)) is None:
+        return None
+    zero_s = (switch.start_s or 0.0) + index / switch.rate_hz
+    return 0.0 if abs(zero_s) * switch.rate_hz <= 1 else zero_s
+
+
+def _doubted(struck: Sequence[_Struck]) -> list[_Struck]:
+    """Where the files' own time zero is wrong, a blow whose trigger is missing cannot be timed."""
+    if not any(each.moved_s for each in struck):
+        return list(struck)
+    return [
+        replace(each, blow=replace(each.blow, faults=(*each.blow.faults, NO_TRIGGER)))
+        if each.moved_s is None and each.has_switch
+        else each
+        for each in struck
+    ]
+
+
+def _warnings(struck: Sequence[_Struck]) -> list[str]:
+    """Each once, with the files that it concerns."""
+    files: dict[str, dict[str, None]] = {}
+    for each in struck:
+        for warning in each.warnings:
+            files.setdefault(warning, {})[each.file] = None
+    warnings = [f"{some(names)}: {warning}" for warning, names in files.items()]
+    if moved_ms := [1e3 * each.moved_s for each in struck if each.moved_s]:
+        warnings.append(
+            f"Time zero was taken from the trigger channel, {min(moved_ms):.2f} to "
+            f"{max(moved_ms):.2f} ms after the files' own."
+        )
+    counts = Counter(each.file for each in struck)
+    if 0 < len(split := [name for name in counts if counts[name] > 1]) < len(counts) / 2:
+        warnings.append(
+            f"The sheet gives {some(split)} several blows, and most files one. Check it."
+        )
+    return warnings
+
+
+def _kind(blows: Sequence[Blow]) -> Kind:
+    sides = {blow.side for blow in blows}
+    if sides & {"up", "down"}:
+        return "crosshole"
+    if "tap" in sides:
+        return "sasw"
+    return "monitor" if len({blow.round for blow in blows}) > 1 else "downhole"
