@@ -2,6 +2,8 @@
 
 import re
 
+from anyascii import anyascii
+
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _RESERVED = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)  # on Windows
 
@@ -30,9 +32,9 @@ def file_name(name: str) -> str:
 
 
 def as_ascii(text: str) -> str:
-    r"""One line for AGS and LAS, which allow nothing else. No letter is lost, so names stay apart.
+    r"""One line for AGS and LAS, which allow nothing else. Other letters are transliterated.
 
-    >>> print(as_ascii("Zürich\n井"))
-    Z\u00fcrich \u4e95
+    >>> as_ascii("Zürich\nŁódź, Straße 井")
+    'Zurich Lodz, Strasse Jing'
     """
-    return re.sub(r"[^ -~]", lambda found: f"\\u{ord(found[0]):04x}", " ".join(text.split()))
+    return " ".join(re.sub(r"[^ -~]", " ", anyascii(text)).split())

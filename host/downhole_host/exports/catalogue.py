@@ -25,7 +25,7 @@ class Format:
 FORMATS = {
     "json": Format(".json", "exports.result_json:results_json"),
     "csv": Format(".csv", "exports.spreadsheets:layers_csv"),
-    "xlsx": Format(".xlsx", "exports.spreadsheets:workbook"),
+    "xlsx": Format(".xlsx", "exports.workbook:workbook"),
     "ags": Format(".ags", "exports.ags:ags_file"),
     "las": Format(".las", "exports.las:las_file", "one"),
     "pystrata": Format(".csv", "exports.spreadsheets:pystrata_csv", "one"),

@@ -10,7 +10,7 @@ import numpy as np
 from downhole.errors import InputError
 from downhole.files.safe_text import as_ascii
 from downhole_host.analysis.result import Result
-from downhole_host.presentation.record import software
+from downhole_host.presentation import record
 from downhole_host.presentation.units import Units
 
 STEPS = {"m": 0.1, "ft": 0.5}
@@ -25,15 +25,7 @@ def las_file(result: Result) -> bytes:
     bottom = max(each.layers[-1].bottom_m for each in profiles) * units.per_metre
     depths = np.arange(max(math.floor(bottom / step + 1e-6), 1) + 1) * step
     las = lasio.LASFile()
-    details = result.settings.details
-    texts = {
-        "WELL": result.sounding.name,
-        "COMP": details.client,
-        "FLD": details.project,
-        "LOC": details.location,
-    }
-    for key, text in texts.items():
-        las.well[key].value = as_ascii(text)
+    _describe(las, result, units)
     las.append_curve("DEPT", depths, length, "Depth below the ground")
 
     def add(
@@ -83,8 +75,28 @@ def las_file(result: Result) -> bytes:
         )
         add("PR", "", "Poisson's ratio", 0, [each.poisson for each in result.moduli], 1)
     las.other = "\n".join(
-        [software(), *(f"Warning - {as_ascii(units.text(w))}" for w in result.warnings)]
+        [record.software(), *(f"Warning - {as_ascii(units.text(w))}" for w in result.warnings)]
     )
     output = io.StringIO()
     las.write(output, version=2.0, wrap=False, fmt="%.3f")
     return output.getvalue().encode("ascii")
+
+
+def _describe(las: lasio.LASFile, result: Result, units: Units) -> None:
+    job, place, days = result.job, result.location, record.days_tested(result)
+    texts = {"WELL": result.sounding.name, "COMP": job.client, "SRVC": job.firm, "FLD": job.title}
+    texts |= {"LOC": job.site, "DATE": days[0].isoformat() if days else ""}
+    for key, text in texts.items():
+        las.well[key].value = as_ascii(text)
+    items = (
+        ("X", "M", place.east_m, "Easting"),
+        ("Y", "M", place.north_m, "Northing"),
+        ("LATI", "DEG", place.latitude_deg, "Latitude"),
+        ("LONG", "DEG", place.longitude_deg, "Longitude"),
+        ("GDAT", "", as_ascii(place.system) or None, "Coordinate system"),
+        ("EGL", units.name.upper(), units.of(place.ground_level_m), "Ground level"),
+    )
+    for key, unit, value, description in items:
+        if value is not None:
+            shown = value if isinstance(value, str) else round(value, 7)
+            las.well[key] = lasio.HeaderItem(key, unit, shown, description)

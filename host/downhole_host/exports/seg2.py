@@ -7,8 +7,8 @@ from datetime import datetime
 import numpy as np
 
 from downhole.blow import Blow, Trace
+from downhole_host.readers.tables.dates import MONTHS
 from downhole_host.readers.waveforms.seg2 import BLOCK_BYTES, FILE_ID, SAMPLE_TYPES, TRACE_ID
-from downhole_host.readers.waveforms.seg2_dates import MONTHS
 
 
 def write_seg2(blow: Blow, instrument: str, note: str) -> bytes:
@@ -22,7 +22,10 @@ def write_seg2(blow: Blow, instrument: str, note: str) -> bytes:
         header |= {"LOST_SAMPLES": str(blow.lost_samples)}
         header |= {"RECORDING_FAULTS": "\n".join(blow.faults)}
     strings = _pack_strings(dict(sorted(header.items())) | {"NOTE": note})
-    traces = [_pack_trace(number, trace) for number, trace in enumerate(blow.traces, 1)]
+    # The standard's descaling factor gives millivolts. A rig's scale gives volts, and a scale that
+    # came from a file goes back as it was.
+    gain = 1.0 if blow.timing == "file" else 1e3
+    traces = [_pack_trace(number, trace, gain) for number, trace in enumerate(blow.traces, 1)]
     first = BLOCK_BYTES + 4 * len(traces) + len(strings)
     pointers = np.cumsum([first, *map(len, traces[:-1])]).astype("<u4")
     fixed = struct.pack(
@@ -31,14 +34,14 @@ def write_seg2(blow: Blow, instrument: str, note: str) -> bytes:
     return b"".join([fixed.ljust(BLOCK_BYTES, b"\x00"), pointers.tobytes(), strings, *traces])
 
 
-def _pack_trace(number: int, trace: Trace) -> bytes:
+def _pack_trace(number: int, trace: Trace, gain: float) -> bytes:
     codes = {np.dtype(name): code for code, name in SAMPLE_TYPES.items()}
     code = codes.get(trace.samples.dtype, 5)
     data = _padded(trace.samples.astype("<" + SAMPLE_TYPES[code]).tobytes())
     keywords = {
         "CHANNEL_NUMBER": number,
         "DELAY": float(trace.start_s),
-        "DESCALING_FACTOR": float(trace.scale),
+        "DESCALING_FACTOR": gain * float(trace.scale),
         "FULL_SCALE": trace.full_scale,
         "RECEIVER_LOCATION": f"0 0 {-trace.depth_m:.3f}",
         "REGISTRATION_DIRECTION": trace.component.upper(),

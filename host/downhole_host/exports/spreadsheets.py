@@ -1,20 +1,16 @@
-"""CSV, XLSX, and the layer table that pyStrata reads."""
+"""CSV: every layer, and the table that pyStrata reads."""
 
 import csv
 import io
-import re
 from collections.abc import Iterable, Sequence
 
 from downhole.errors import InputError
 from downhole.files.safe_text import as_text
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.moduli import GRAVITY
-from downhole_host.presentation import record, result_tables
-from downhole_host.presentation.display_table import Cell, DisplayTable
-from downhole_host.presentation.units import Units
+from downhole_host.presentation.display_table import Cell
 
 ASSUMED_DAMPING = 0.02
-_CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")  # XML cannot hold these
 
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
@@ -89,65 +85,3 @@ def pystrata_csv(result: Result) -> bytes:
         ["name", "thickness", "vel_shear", "unit_wt", "damping", "unit_wt_from", "damping_from"],
         rows,
     )
-
-
-def workbook(results: Iterable[Result]) -> bytes:
-    """A sheet for each kind of table, with the sounding's name on every row."""
-    from openpyxl import Workbook
-    from openpyxl.styles import Font
-
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    for title, rows in _sheets(results).items():
-        sheet = book.create_sheet(re.sub(r"[][:*?/\\]", " ", title.partition(":")[0])[:31])
-        names = list(dict.fromkeys(name for row in rows for name in row))
-        lines: list[Sequence[Cell]] = [names, *([row.get(name) for name in names] for row in rows)]
-        for number, row in enumerate(lines, 1):
-            for column, value in enumerate(row, 1):
-                cell = sheet.cell(
-                    number, column, _CONTROL.sub(" ", value) if isinstance(value, str) else value
-                )
-                if isinstance(value, str):
-                    cell.data_type = "s"  # and never a formula
-        for cell, name in zip(sheet[1], names, strict=True):
-            cell.font = Font(bold=True)
-            longest = max(
-                len(each)
-                for each in (name, *(row.get(name) for row in rows))
-                if isinstance(each, str)
-            )
-            sheet.column_dimensions[cell.column_letter].width = min(max(longest + 2, 12), 70)
-        sheet.freeze_panes = "A2"
-    output = io.BytesIO()
-    book.save(output)
-    return output.getvalue()
-
-
-def _sheets(results: Iterable[Result]) -> dict[str, list[dict[str, Cell]]]:
-    sheets: dict[str, list[dict[str, Cell]]] = {}
-    for result in results:
-        units = Units(result.settings.units)
-        shown = result_tables.all_tables(result, units) + [
-            result_tables.profile_table(p, units) for p in result.profiles
-        ]
-        about = (
-            record.site_facts(result),
-            record.equipment_facts(result, units),
-            record.method_facts(result, units),
-        )
-        notes = [[each.title, each.note] for each in shown if each.note]
-        notes += [["Warning", units.text(warning)] for warning in result.warnings]
-        shown.append(
-            DisplayTable(
-                "About",
-                {"Item": None, "Value": None},
-                [row for t in about for row in t.rows] + list(notes),
-            )
-        )
-        for table in (*shown, record.edits_table(result, units), record.inputs_table(result)):
-            for row in table.rows:
-                cells = dict(zip(table.headings, row, strict=True))
-                sheets.setdefault(table.title, []).append(
-                    {"Sounding": result.sounding.name, **cells}
-                )
-    return sheets

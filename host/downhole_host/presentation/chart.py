@@ -10,7 +10,7 @@ from downhole.arrays import Floats
 BLUE, VERMILION, GREEN, PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"
 ORANGE, SKY, BLACK, GREY = "#e69f00", "#56b4e9", "#000000", "#777777"
 COLOURS = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK, GREY, "#5d3a9b")
-LIGHT_GREY = "#b4b9be"
+LIGHT_GREY, BROWN = "#a9b0b6", "#8c510a"
 
 Style = Literal[
     "line", "thin", "dashed", "dots", "rings", "crosses", "ticks", "pins", "band", "fill", "labels"
@@ -35,7 +35,7 @@ class Zone:
     top: float
     bottom: float
     label: str
-    colour: str = "#eeeeee"
+    colour: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,7 @@ class Chart:
     log_y: bool = False
     is_map: bool = False  # both axes have one scale
     x_is_time: bool = False  # x is seconds since 1970, and is drawn as dates in UTC
+    row_names: Sequence[str] = ()  # for y = 0, 1, …, in place of numbers
 
 
 def colour(index: int) -> str:

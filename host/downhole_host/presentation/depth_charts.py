@@ -1,7 +1,10 @@
 """Charts against depth: profiles, travel times, and the other logs beside them."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -12,7 +15,9 @@ from downhole_host.engineering.logs import Log
 from downhole_host.presentation.chart import (
     BLACK,
     BLUE,
+    BROWN,
     GREY,
+    SKY,
     VERMILION,
     Chart,
     Mark,
@@ -20,11 +25,23 @@ from downhole_host.presentation.chart import (
     Zone,
     colour,
 )
+from downhole_host.presentation.display_table import MEASURED, cell_text
 from downhole_host.presentation.units import Units
 from downhole_host.reduction.methods import position_m
 
 WAVE_COLOURS: dict[Wave, str] = {"s": BLUE, "p": VERMILION}
 WAVE_STYLES: dict[Wave, Style] = {"s": "dots", "p": "rings"}
+SOIL_COLOURS = {
+    **dict.fromkeys(("fill", "made ground", "topsoil"), "#e4dfda"),
+    "peat": "#cbb8a3",
+    "clay": "#d3e0e3",
+    "till": "#d5dac6",
+    "silt": "#e2e9d2",
+    "sand": "#f8efc8",
+    "gravel": "#f0dab8",
+    **dict.fromkeys(("stone", "rock", "bedrock", "chalk", "shale", "granite"), "#dcd4e3"),
+}
+UNKNOWN_SOIL = "#f0f0f0"
 
 
 def depth_chart(
@@ -38,8 +55,13 @@ def depth_chart(
     zones: Sequence[Zone] = (),
 ) -> Chart:
     """Depth runs down, over the same range in every chart of a sounding."""
-    bottom = 1.04 * max((pick.depth_m for pick in result.picks), default=1.0) * units.per_metre
+    bottom = 1.04 * _deepest_m(result) * units.per_metre
     return Chart(key, title, x_label, f"Depth ({units.name})", marks, x_range, (bottom, 0.0), zones)
+
+
+def _deepest_m(result: Result) -> float:
+    bottoms_m = [profile.layers[-1].bottom_m for profile in result.profiles if profile.layers]
+    return max([*bottoms_m, *(pick.depth_m for pick in result.picks)], default=0.0) or 1.0
 
 
 def stepped(
@@ -49,28 +71,63 @@ def stepped(
     return x, [units.per_metre * depth for each in layers for depth in (each.top_m, each.bottom_m)]
 
 
+def _layers_mark(
+    layers: Sequence[Layer], units: Units, style: Style, shade: str, name: str
+) -> Mark:
+    return Mark(*stepped(layers, [each.velocity_mps for each in layers], units), style, shade, name)
+
+
 def profile_chart(result: Result, units: Units, wave: Wave) -> Chart | None:
     profiles = [each for each in result.profiles if each.wave == wave and each.layers]
     if not profiles:
         return None
     marks, first = [], profiles[0].layers
-    if first[0].low_mps:
-        low, depths = stepped(first, [each.low_mps for each in first], units)
-        high, _ = stepped(first, [each.high_mps for each in first], units)
+    if ranged := [each for each in first if each.low_mps and each.high_mps]:
+        low, depths = stepped(ranged, [each.low_mps for each in ranged], units)
+        high, _ = stepped(ranged, [each.high_mps for each in ranged], units)
         marks.append(Mark(low + high[::-1], depths + depths[::-1], "band", BLUE, "95% range"))
     for index, profile in reversed(list(enumerate(profiles))):  # the first is drawn last, on top
-        x, y = stepped(profile.layers, [each.velocity_mps for each in profile.layers], units)
-        marks.append(Mark(x, y, "dashed" if index else "line", colour(index), profile.method))
-    fastest = max((each.velocity_mps or 0.0 for each in first), default=0.0)
+        style: Style = "dashed" if index else "line"
+        name = profile.method if profiles[1:] else "profile"
+        marks.append(_layers_mark(profile.layers, units, style, colour(index), name))
+    others = _other_measurements(result) if wave == "s" else {}
+    for (name, layers), shade in zip(others.items(), (BROWN, GREY), strict=False):
+        marks.append(_layers_mark(layers, units, "thin", shade, name))
+    # One wild interval of a second method, or one wide range, must not flatten the rest.
+    fastest = max(each.velocity_mps or 1.0 for each in chain(first, *others.values()))
+    highest = max(each.high_mps or 0.0 for each in first)
+    widest = 1.2 * min(max(highest, 1.08 * fastest), 1.5 * fastest) * units.per_metre
+    marks += _design_marks(result, units, wave, widest)
+    water_m = result.location.water_table_m
+    if water_m is not None and 0 <= water_m < first[-1].bottom_m:
+        marks.append(
+            Mark([0, widest], [water_m * units.per_metre] * 2, "dashed", SKY, "water table")
+        )
+    title, label = f"{wave.upper()}-wave velocity", f"V{wave} ({units.speed})"
+    return depth_chart(result, units, f"v{wave}", title, label, marks, (0.0, widest))
+
+
+def _other_measurements(result: Result) -> dict[str, Sequence[Layer]]:
+    found: dict[str, Sequence[Layer]] = {}
+    if result.sounding.maker_layers:
+        found["instrument's own"] = result.sounding.maker_layers
     for log in result.settings.logs:
-        if log.kind == "masw" and wave == "s":
-            layers = list(map(Layer, (0.0, *log.depths_m), log.depths_m, log.values))
-            marks.append(Mark(*stepped(layers, log.values, units), "thin", BLACK, "MASW"))
-            fastest = max(fastest, *log.values)
-    # One wild interval of a second method must not flatten the rest.
-    x_range = 0.0, 1.35 * max(fastest, 1.0) * units.per_metre
-    name = f"V{wave}"
-    return depth_chart(result, units, name.lower(), name, f"{name} ({units.speed})", marks, x_range)
+        if log.kind == "masw":
+            found["MASW"] = log.layers(_deepest_m(result))
+    return found
+
+
+def _design_marks(result: Result, units: Units, wave: Wave, widest: float) -> Iterator[Mark]:
+    """The design layers, with their velocities in a column at the right."""
+    layers = [
+        each.layer if wave == "s" else replace(each.layer, velocity_mps=each.vp_mps)
+        for each in result.design_layers
+    ]
+    if known := [each for each in layers if each.velocity_mps]:
+        yield _layers_mark(layers, units, "line", BLACK, "design layers")
+        middles = [(each.top_m + each.bottom_m) / 2 * units.per_metre for each in known]
+        labels = [cell_text(units.of(each.velocity_mps), MEASURED) for each in known]
+        yield Mark([0.98 * widest] * len(known), middles, "labels", BLACK, labels=labels)
 
 
 def time_charts(result: Result, units: Units) -> Iterator[Chart]:
@@ -91,8 +148,11 @@ def time_charts(result: Result, units: Units) -> Iterator[Chart]:
             times.append(Mark(1e3 * fits[:, 1], fits[:, 0], "thin", shade, f"{name} fit"))
             residuals.append(Mark(misses, fits[:, 0], style, shade, name))
             if any(outlier):
+                times.append(
+                    Mark(1e3 * fits[outlier, 2], fits[outlier, 0], "crosses", BLACK, "outlier")
+                )
                 residuals.append(
-                    Mark(misses[outlier], fits[outlier, 0], "crosses", BLACK, f"{name} outlier")
+                    Mark(misses[outlier], fits[outlier, 0], "crosses", BLACK, "outlier")
                 )
     if times:
         latest = 1.05 * max(max(mark.x) for mark in times)
@@ -105,10 +165,29 @@ def time_charts(result: Result, units: Units) -> Iterator[Chart]:
         )
 
 
+def soil_colour(description: str) -> str:
+    """By the principal soil, which a log writes in capitals, or else names last before any remark.
+
+    >>> [soil_colour(each) == SOIL_COLOURS["clay"] for each in ("Sandy clay, with gravel", "Sand")]
+    [True, False]
+    """
+    pattern = rf"\b({'|'.join(SOIL_COLOURS).replace('stone', '[a-z]*stone')})s?\b"
+    capitals = " ".join(re.findall(r"\b[A-Z]{3,}\b", description))
+    for part in (capitals, *re.split(r"[,;(]|\bwith\b", description)):
+        if found := re.findall(pattern, part.lower()):
+            return SOIL_COLOURS.get(found[-1], SOIL_COLOURS["stone"])
+    return UNKNOWN_SOIL
+
+
 def log_charts(result: Result, units: Units) -> Iterator[Chart]:
     if borelog := result.settings.borelog:
         zones = [
-            Zone(s.top_m * units.per_metre, s.bottom_m * units.per_metre, s.description)
+            Zone(
+                s.top_m * units.per_metre,
+                s.bottom_m * units.per_metre,
+                s.description,
+                soil_colour(s.description),
+            )
             for s in borelog
         ]
         yield depth_chart(result, units, "borelog", "Borelog", "", x_range=(0.0, 1.0), zones=zones)
@@ -118,13 +197,25 @@ def log_charts(result: Result, units: Units) -> Iterator[Chart]:
 
 
 def _log_chart(result: Result, units: Units, log: Log) -> Chart:
-    is_spt = log.kind == "spt"
-    values = np.array(log.values) / (1 if is_spt else 1e6)
-    mark = Mark(
-        values, np.array(log.depths_m) * units.per_metre, "dots" if is_spt else "thin", BLACK
-    )
-    label, x_range = "N (blows)" if is_spt else "qc (MPa)", (0.0, 1.1 * max(values.max(), 1.0))
-    return depth_chart(result, units, log.kind, log.kind.upper(), label, [mark], x_range)
+    """A cone's separate pushes are not joined, and the scale is set by what is in view."""
+    is_spt, unit = log.kind == "spt", units.cone
+    size, deepest_m = 1.0 if is_spt else unit.size, _deepest_m(result)
+    marks = []
+    for depths_m, values in log.runs():
+        style: Style = "dots" if is_spt or len(values) == 1 else "thin"
+        marks.append(
+            Mark(np.divide(values, size), np.multiply(depths_m, units.per_metre), style, BLACK)
+        )
+    seen = [v / size for z, v in zip(log.depths_m, log.values, strict=True) if z <= deepest_m]
+    widest = 1.1 * max([*seen, 1.0])
+    if not seen:
+        middle, note = (
+            deepest_m / 2 * units.per_metre,
+            f"starts at {units.length(min(log.depths_m), 1)}",
+        )
+        marks.append(Mark([0.95 * widest], [middle], "labels", GREY, labels=[note]))
+    label = "N (blows)" if is_spt else f"{log.label or 'qc'} ({unit.name})"
+    return depth_chart(result, units, log.kind, log.kind.upper(), label, marks, (0.0, widest))
 
 
 def array_charts(result: Result, units: Units) -> Iterator[Chart]:
@@ -156,18 +247,3 @@ def array_charts(result: Result, units: Units) -> Iterator[Chart]:
         ]
         title = f"{key.capitalize()} Vs, by position"
         yield depth_chart(result, units, key, title, f"Vs ({units.speed})", marks)
-
-
-def readings_chart(result: Result, units: Units) -> Chart | None:
-    stretches: dict[str, list[tuple[float, float]]] = {}
-    for each in result.readings:
-        name = units.text(f"{each.top_m:g} to {each.bottom_m:g} m")
-        stretches.setdefault(name, []).append((each.round, units.of(each.vs_mps) or math.nan))
-    marks = []
-    for index, (name, points) in enumerate(stretches.items()):
-        x, y = np.array(points).T
-        marks += [Mark(x, y, "thin", colour(index)), Mark(x, y, "dots", colour(index), name)]
-    label = "Round of the schedule"
-    return (
-        Chart("readings", "Vs against time", label, f"Vs ({units.speed})", marks) if marks else None
-    )

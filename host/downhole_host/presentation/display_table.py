@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -10,13 +10,15 @@ class Digits:
     """Significant figures, for a column whose values may be of any size."""
 
     count: int
+    most_decimals: int = 3
 
 
 Cell = float | str | None
 Precision = int | Digits | None  # decimals, significant figures, or None for text
 Headings = dict[str, Precision]
 
-MEASURED = Digits(3)  # no velocity, density or modulus is known more closely
+# No velocity, density or modulus is known more closely.
+MEASURED, STRESS = Digits(3, most_decimals=0), Digits(3)
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,35 @@ class DisplayTable:
         return [decimals is not None for decimals in self.headings.values()]
 
     @property
+    def names_and_units(self) -> list[tuple[str, str]]:
+        """
+        >>> DisplayTable("", {"Vs (m/s)": 0, "Note": None}, []).names_and_units
+        [('Vs', 'm/s'), ('Note', '')]
+        """
+        parts = (heading.removesuffix(")").partition(" (") for heading in self.headings)
+        return [(name.strip(), unit) for name, _, unit in parts]
+
+    def with_ranges_joined(self) -> "DisplayTable":
+        """For print, where one column reads better than two.
+
+        >>> table = DisplayTable("", {"95% low": 0, "95% high": 0}, [[151.2, 170]])
+        >>> table.with_ranges_joined().rows
+        [['151–170']]
+        """
+        names = list(self.headings)
+        if "95% low" not in names:
+            return self
+        at = names.index("95% low")
+        unit = "".join(names[at - 1].partition(" (")[1:])
+        headings = [*self.headings.items()]
+        headings[at : at + 2] = [(f"95% range{unit}", 0)]
+        rows = [
+            [*row[:at], "–".join(filter(None, texts[at : at + 2])), *row[at + 2 :]]
+            for row, texts in zip(self.rows, self.texts, strict=True)
+        ]
+        return replace(self, headings=dict(headings), rows=rows)
+
+    @property
     def texts(self) -> list[list[str]]:
         return [list(map(cell_text, row, self.headings.values())) for row in self.rows]
 
@@ -38,16 +69,17 @@ class DisplayTable:
 def cell_text(cell: Cell, precision: Precision) -> str:
     """
     >>> [cell_text(each, Digits(3)) for each in (1647.2, 99.96, 44.87, 0.01234, 0)]
-    ['1650', '100', '44.9', '0.0123', '0']
+    ['1650', '100', '44.9', '0.012', '0']
     >>> cell_text(-0.001, 2)
     '0.00'
     """
     if cell is None or isinstance(cell, str):
         return cell or ""
     if isinstance(precision, Digits):
-        cell = float(f"{cell:.{precision.count}g}")
-        size = math.floor(math.log10(abs(cell))) if 0 < abs(cell) < math.inf else precision.count
-        precision = max(precision.count - 1 - size, 0)
+        rounded = float(f"{cell:.{precision.count}g}")
+        size = math.floor(math.log10(abs(rounded))) if 0 < abs(cell) < math.inf else precision.count
+        precision = min(precision.count - 1 - size, precision.most_decimals)
+        cell, precision = round(cell, precision), max(precision, 0)
     return f"{cell:z.{precision or 0}f}"
 
 

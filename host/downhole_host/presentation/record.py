@@ -1,16 +1,45 @@
 """What a report must say of how its numbers came about."""
 
+import hashlib
+from collections.abc import Iterable, Sequence
+from datetime import date
 from importlib.metadata import version
 
+from downhole.blow import Blow
+from downhole.location import Location
+from downhole.sounding import Source
 from downhole_host.analysis.result import Result
-from downhole_host.presentation.display_table import DisplayTable, display_table, facts
+from downhole_host.engineering.moduli import GRAVITY
+from downhole_host.presentation.display_table import (
+    Cell,
+    DisplayTable,
+    Headings,
+    display_table,
+    facts,
+)
+from downhole_host.presentation.site_views import grid_units
 from downhole_host.presentation.units import Units
+from downhole_host.store.edits import excluded_blows
+from downhole_host.store.job import Job
 
 TIMINGS = {
-    "front-end": "the front end, against the sample clock",
-    "gpiod": "GPIO edges stamped by the kernel",
-    "rpi-gpio": "GPIO edges stamped in Python (coarse)",
-    "file": "the seismograph",
+    "front-end": "Hammer switch, on the sample clock",
+    "gpiod": "Hammer switch, on the computer's clock",
+    "rpi-gpio": "Hammer switch, coarsely timed",
+    "file": "The recorder's trigger",
+}
+PROBES = {
+    "DST": "Downhole test in a borehole",
+    "SCPT": "Seismic cone test",
+    "SDMT": "Seismic dilatometer test",
+}
+METHODS = {
+    "bayesian": "Bayesian inversion",
+    "waveform": "waveform inversion",
+    "inversion": "least-squares inversion",
+    "snell": "the refracted-ray method",
+    "mrm": "the mean refracted-ray method",
+    "crosshole-sh": "the crosshole method (SH)",
 }
 KINDS = {
     "downhole": "Downhole seismic test",
@@ -38,51 +67,98 @@ def headline(result: Result, units: Units) -> str:
     )
 
 
-def site_facts(result: Result) -> DisplayTable:
-    details, sounding = result.settings.details, result.sounding
-    days = sorted({blow.recorded_at[:10] for blow in sounding.blows if blow.recorded_at})
+def method_name(method: str) -> str:
+    return METHODS.get(method, f"the {method} method")
+
+
+def kind_name(result: Result) -> str:
+    kind, probe = result.sounding.kind, result.location.probe
+    return PROBES[probe] if probe and kind == "downhole" else KINDS[kind]
+
+
+def day(when: date) -> str:
+    return f"{when.day} {when:%b %Y}"
+
+
+def days_tested(result: Result) -> list[date]:
+    """In order. A date that was stated overrules the recorder's clock, but for a monitor."""
+    stamps = {blow.recorded_at[:10] for blow in result.sounding.blows if blow.recorded_at}
+    stated = result.location.tested_on
+    if stated and not (stamps and result.sounding.kind == "monitor"):
+        return [stated]
+    return sorted(map(date.fromisoformat, stamps))
+
+
+def period(days: Sequence[date]) -> str:
+    return " to ".join(dict.fromkeys(map(day, (min(days), max(days))))) if days else ""
+
+
+def position(place: Location) -> str:
+    found, grid = [], grid_units(place)
+    if place.east_m is not None and place.north_m is not None:
+        found.append(f"E {grid.of(place.east_m):.2f}, N {grid.of(place.north_m):.2f}")
+    if (north := place.latitude_deg) is not None and (east := place.longitude_deg) is not None:
+        found.append(f"{abs(north):.6f}° {'NS'[north < 0]}, {abs(east):.6f}° {'EW'[east < 0]}")
+    return "; ".join(found) + (f" ({place.system})" if found and place.system else "")
+
+
+def job_facts(job: Job) -> DisplayTable:
+    pairs = {"Project": job.title, "Job number": job.number, "Client": job.client, "Site": job.site}
+    pairs |= {"Firm": job.firm, "Prepared by": job.engineer, "Checked by": job.checker}
+    issue = {"Revision": job.revision, "Issued": day(job.issued_on) if job.issued_on else ""}
+    return facts("Job", {**pairs, **issue, "Job notes": job.notes})
+
+
+def sounding_facts(result: Result, units: Units) -> dict[str, str]:
+    tables = (make(result, units) for make in (_site_facts, _equipment_facts, method_facts))
+    return {str(name): str(value) for table in tables for name, value in table.rows}
+
+
+def _site_facts(result: Result, units: Units) -> DisplayTable:
+    place, unknown = result.location, "Not given"
+    level_m, water_m = place.ground_level_m, place.water_table_m
+    side = "above" if (water_m or 0) < 0 else "below"
+    water = unknown if water_m is None else f"{units.length(abs(water_m))} {side} ground"
     return facts(
         "Site and test",
         {
-            "Sounding": sounding.name,
-            "Test": KINDS[sounding.kind],
-            "Project": details.project,
-            "Client": details.client,
-            "Location": details.location,
-            "Recorded": " to ".join(dict.fromkeys(days[:1] + days[-1:])),
-            "Operator": details.operator,
-            "Engineer": details.engineer,
-            "Notes": details.notes,
+            "Tested": period(days_tested(result)) or unknown,
+            "Position": position(place) or unknown,
+            "Ground level": unknown if level_m is None else units.length(level_m),
+            "Water table": water,
+            "Operator": place.operator,
         },
     )
 
 
-def equipment_facts(result: Result, units: Units) -> DisplayTable:
-    blows, geometry = result.sounding.blows, result.geometry
-    rates = sorted({trace.rate_hz for blow in blows for trace in blow.traces})
-    depths_m = list(result.picks_by_depth())
+def _equipment_facts(result: Result, units: Units) -> DisplayTable:
+    blows, geometry, place = result.sounding.blows, result.geometry, result.location
+    rates = sorted({trace.rate_hz / 1e3 for blow in blows for trace in blow.traces})
+    depths_m = list(result.picks_by_depth()) or sorted(
+        {c.depth_m for c in result.sounding.crossings}
+    )
 
     def length(metres: float | None) -> str | None:
-        return f"{units.of(metres):.2f} {units.name}" if metres else None
+        return units.length(metres) if metres else None
 
     lean = f"{geometry.inclination_deg:g}° from the vertical" if geometry.inclination_deg else None
+    offset = "Hole spacing" if result.sounding.kind == "crosshole" else "Source offset"
+    span = " to ".join(dict.fromkeys(map(units.length, depths_m[:1] + depths_m[-1:])))
+    sampled = f"{len(blows)}, sampled at {', '.join(f'{rate:g}' for rate in rates)} kHz"
     return facts(
         "Equipment and geometry",
         {
-            "Recorder": result.sounding.equipment
-            or ("not stated" if blows else "a table of times"),
-            "Blows": f"{len(blows)}, at {', '.join(f'{r:g}' for r in rates)} S/s"
-            if blows
-            else None,
-            "Time zero": "; ".join(TIMINGS[each] for each in sorted({b.timing for b in blows})),
-            "Depths": f"{len(depths_m)}, from {length(depths_m[0]) or 0} to {length(depths_m[-1])}"
-            if depths_m
-            else None,
-            "Source offset": (length(geometry.offset_m) or "0") if depths_m else None,
+            "Depths": f"{len(depths_m)}, from {span}" if len(depths_m) > 1 else span,
+            offset: units.length(geometry.offset_m) if result.picks else None,
             "P source offset": length(geometry.p_offset_m),
             "Source height": length(geometry.source_height_m),
+            "Beam length": length(geometry.beam_length_m),
             "Casing top": length(geometry.casing_height_m),
-            "Inclination": "as surveyed" if geometry.inclinations else lean,
+            "Inclination": "As surveyed" if geometry.inclinations else lean,
+            "Source": place.source,
+            "Recorder": place.recorder or result.sounding.equipment,
+            "Blows": sampled if blows else None,
+            "Time zero": "; ".join(TIMINGS[each] for each in sorted({b.timing for b in blows})),
         },
     )
 
@@ -91,51 +167,69 @@ def method_facts(result: Result, units: Units) -> DisplayTable:
     settings = result.settings
     methods = list(dict.fromkeys(profile.method for profile in result.profiles))
     filters = [
-        f"{each.wave.upper()}: {each.band.low_hz:.0f} to {each.band.high_hz:.0f} Hz, "
-        + ("causal" if each.band.causal else "zero-phase")
+        f"{each.wave.upper()} {each.band.low_hz:.0f} to {each.band.high_hz:.0f} Hz"
+        + ", causal" * each.band.causal
         for each in result.sections
         if each.band
     ]
-    boundaries = ", ".join(f"{each:g}" for each in settings.options.bottoms_m)
+    boundaries = ", ".join(f"{round(each, 3):g}" for each in settings.options.bottoms_m)
+    first = method_name(methods[0]).removeprefix("the ") if methods else ""
     return facts(
         "Method and settings",
         {
-            "Method": methods[0] if methods else None,
+            "Method": first[:1].upper() + first[1:],
             "Compared with": ", ".join(methods[1:]),
-            "S picks": f"by {settings.picking.feature}, tied to the onset near the top"
-            if result.section("s")
-            else None,
+            "S picks": f"By {settings.picking.feature}" if result.section("s") else None,
             "Filters": "; ".join(dict.fromkeys(filters)),
             "Boundaries given": units.text(f"{boundaries} m") if boundaries else None,
             "R² limit": f"{settings.options.r2_limit:g}" if settings.options.r2_limit else None,
-            **_sasw_facts(result),
-            "Software": software(),
+            "Foundation depth": units.length(settings.foundation_m)
+            if settings.foundation_m
+            else None,
+            **_sasw_facts(result, units),
         },
     )
 
 
-def _sasw_facts(result: Result) -> dict[str, str | None]:
+def _sasw_facts(result: Result, units: Units) -> dict[str, str | None]:
     if result.sasw is None:
         return {}
-    settings = result.sasw.settings
+    settings, stress = result.sasw.settings, units.stress
     given = {"σ′v": settings.vertical_pa, "σ′h": settings.horizontal_pa}
-    stresses = [f"{name} {value / 1e3:g} kPa" for name, value in given.items() if value]
-    stresses += (
-        [f"unit weight {settings.unit_weight_nm3 / 1e3:g} kN/m³"]
-        if settings.unit_weight_nm3
-        else []
-    )
+    stresses = [f"{name} {stress.of(pa):.4g} {stress.name}" for name, pa in given.items() if pa]
+    if weight := settings.unit_weight_nm3:
+        metric, pounds = f"{weight / 1e3:g} kN/m³", f"{units.density.of(weight / GRAVITY):.0f} pcf"
+        stresses.append(f"unit weight {pounds if units.name == 'ft' else metric}")
     stresses += [f"K0 {settings.k0:g}"] if settings.k0 else []
-    stresses += (
-        [] if settings.water_table_m is None else [f"water table {settings.water_table_m:g} m"]
-    )
+    if settings.water_table_m is not None:
+        stresses.append(f"water table {units.length(settings.water_table_m)}")
+
+    def small(metres: float) -> str:
+        return f"{units.small.of(metres):.3g} {units.small.name}"
+
     return {
-        "Model": f"{settings.annuli} annuli of {settings.thickness_m * 100:g} cm, "
+        "Model": f"{settings.annuli} annuli of {small(settings.thickness_m)}, "
         f"Poisson's ratio {settings.poisson:g}",
-        "Radius": f"{settings.radius_m * 100:g} cm" if settings.radius_m else "from the caliper",
+        "Radius": small(settings.radius_m) if settings.radius_m else "From the caliper",
         "In-situ stress": ", ".join(stresses),
-        "Membrane": "calibrated" if settings.membrane else "not calibrated",
+        "Membrane": "Calibrated" if settings.membrane else "Not calibrated",
     }
+
+
+def blows_table(result: Result, units: Units) -> DisplayTable:
+    verdicts = {each.blow_id: each for section in result.sections for each in section.verdicts}
+    excluded, rows = excluded_blows(result.edits), []
+    for blow in result.sounding.blows:
+        row: list[Cell] = [blow.id, units.of(blow.depth_m), blow.side, blow.recorded_at]
+        if verdict := verdicts.get(blow.id):
+            rows.append([*row, "yes" if verdict.usable else "no", verdict.grade, verdict.reason])
+        elif blow.id in excluded:
+            rows.append([*row, "no", "", "left out by the engineer"])
+        else:
+            rows.append([*row, "", "", ""])
+    headings: Headings = {"Blow": None, f"Depth ({units.name})": 2}
+    headings |= dict.fromkeys(("Side", "Recorded", "Used", "Verdict", "Reason"))
+    return display_table("Blows", headings, rows)
 
 
 def edits_table(result: Result, units: Units) -> DisplayTable:
@@ -143,6 +237,22 @@ def edits_table(result: Result, units: Units) -> DisplayTable:
     return display_table("The engineer's edits", {"When (UTC)": None, "Edit": None}, rows)
 
 
+def inputs(result: Result) -> Sequence[Source]:
+    """The files that were read; or, from a rig, each blow's samples as they are stored."""
+    return result.sounding.sources or [_as_source(blow) for blow in result.sounding.blows]
+
+
+def _as_source(blow: Blow) -> Source:
+    samples = (t.samples.astype(t.samples.dtype.newbyteorder("<")).tobytes() for t in blow.traces)
+    return Source(blow.id, hashlib.sha256(b"".join(samples)).hexdigest())
+
+
+def digest(sources: Iterable[Source]) -> str:
+    """The SHA-256 of their own, sorted, once each and a line each. Empty if there are none."""
+    lines = "".join(f"{each}\n" for each in sorted({source.sha256 for source in sources}))
+    return lines and hashlib.sha256(lines.encode()).hexdigest()
+
+
 def inputs_table(result: Result) -> DisplayTable:
-    rows = [[each.name, each.sha256] for each in result.sounding.sources]
+    rows = [[each.name, each.sha256] for each in inputs(result)]
     return display_table("Inputs", {"File": None, "SHA-256": None}, rows)

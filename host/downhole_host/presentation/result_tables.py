@@ -10,13 +10,17 @@ from downhole_host.engineering.site_class import CAVEAT, SiteClass
 from downhole_host.presentation.checking import checkers_tables
 from downhole_host.presentation.display_table import (
     MEASURED,
+    STRESS,
     Cell,
     DisplayTable,
     Headings,
     display_table,
 )
+from downhole_host.presentation.monitor_tables import changes_table, readings_table
 from downhole_host.presentation.sasw_views import sasw_tables
 from downhole_host.presentation.units import MILLISECOND, PER_CENT, Units
+
+LATEST_READINGS = 50  # a monitor may have many thousands
 
 
 def span_headings(units: Units) -> Headings:
@@ -74,12 +78,12 @@ def _moduli_cells(each: Moduli, units: Units) -> list[Cell]:
 def _moduli_headings(layers: Sequence[Moduli], units: Units) -> Headings:
     modulus = units.modulus.name
     names = [*velocity_headings("Vs", units), f"Vp ({units.speed})"]
-    names += [f"Density ({units.density.name})", f"Gmax ({modulus})"]
-    headings: Headings = dict.fromkeys(names, MEASURED)
+    headings: Headings = dict.fromkeys((*names, f"Density ({units.density.name})"), MEASURED)
+    headings[f"Gmax ({modulus})"] = STRESS
     # Saturated soil would otherwise read 0.50, which no calculation can take.
     headings["Poisson"] = 3 if any((each.poisson or 0) > 0.49 for each in layers) else 2
     others = (f"{name} ({modulus})" for name in ("Young", "Bulk", "Constr."))
-    return headings | dict.fromkeys(others, MEASURED)
+    return headings | dict.fromkeys(others, STRESS)
 
 
 def _moduli_note(layers: Sequence[Moduli]) -> str:
@@ -235,29 +239,15 @@ def damping_table(result: Result, units: Units) -> DisplayTable:
             units.of(e.bottom_m),
             PER_CENT.of(e.ratio),
             PER_CENT.of(e.margin),
-            e.reason,
+            e.reason or "too uncertain to use" * ((e.margin or 0) > (e.ratio or 0)),
         ]
         for e in result.damping
     ]
     headings = span_headings(units) | {"Damping (%)": 1, "± 95%": 1, "Note": None}
+    is_inverted = result.waveform is not None and result.damping is result.waveform.damping
+    note = "By spectral ratios. Echoes from boundaries bias it."
     return display_table(
-        "Damping ratio", headings, rows, "By spectral ratios. Echoes from boundaries bias it."
-    )
-
-
-def readings_table(result: Result, units: Units) -> DisplayTable:
-    rows = [
-        [
-            e.round,
-            e.recorded_at,
-            *map(units.of, (e.top_m, e.bottom_m, e.vs_mps)),
-            PER_CENT.of(e.change),
-        ]
-        for e in result.readings
-    ]
-    headings: Headings = {"Round": 0, "Rig's clock": None, **span_headings(units)}
-    return display_table(
-        "Vs against time", headings | {f"Vs ({units.speed})": 1, "Change (%)": 2}, rows
+        "Damping ratio", headings, rows, "By waveform inversion." if is_inverted else note
     )
 
 
@@ -265,9 +255,15 @@ def headline_tables(result: Result, units: Units) -> list[DisplayTable]:
     return _filled(averages_table(result, units), site_class_table(result, units))
 
 
+def comparison_tables(result: Result, units: Units) -> list[DisplayTable]:
+    makers = maker_table, disagreement_table, anisotropy_table, damping_table
+    return _filled(*(make(result, units) for make in makers))
+
+
 def further_tables(result: Result, units: Units) -> list[DisplayTable]:
-    makers = maker_table, disagreement_table, anisotropy_table, damping_table, readings_table
-    return _filled(*(make(result, units) for make in makers), *sasw_tables(result.sasw, units))
+    latest = readings_table(result.readings[-LATEST_READINGS:], units, "The latest readings")
+    others = changes_table(result.readings, units), latest, *sasw_tables(result.sasw, units)
+    return comparison_tables(result, units) + _filled(*others)
 
 
 def times_tables(result: Result, units: Units) -> list[DisplayTable]:

@@ -1,11 +1,20 @@
 """A borehole SASW study as tables, and as Kalinski and Stokoe's figures 3, 4 and 5."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from downhole_host.presentation.chart import BLACK, GREY, Chart, Mark, colour
-from downhole_host.presentation.display_table import Cell, DisplayTable, Headings, display_table
+from downhole_host.presentation.display_table import (
+    MEASURED,
+    STRESS,
+    Cell,
+    DisplayTable,
+    Headings,
+    cell_text,
+    display_table,
+)
 from downhole_host.presentation.units import Units
 from downhole_host.sasw.stress import Law
 from downhole_host.sasw.study import Stage, Study
@@ -13,11 +22,6 @@ from downhole_host.sasw.study import Stage, Study
 
 def _letter(index: int) -> str:
     return chr(ord("A") + index) if index < 26 else str(index + 1)
-
-
-def _small(units: Units) -> tuple[float, str]:
-    """Annuli are measured in centimetres or inches."""
-    return (100.0, "cm") if units.name == "m" else (1 / 0.0254, "in")
 
 
 def curve_table(stage: Stage) -> DisplayTable:
@@ -43,18 +47,17 @@ def curve_table(stage: Stage) -> DisplayTable:
 def sasw_tables(study: Study | None, units: Units) -> list[DisplayTable]:
     if study is None:
         return []
-    factor, unit = _small(units)
+    factor, unit = 1 / units.small.size, units.small.name
+    stress, modulus = units.stress, units.modulus
     stages: list[list[Cell]] = []
     annuli: list[list[Cell]] = []
     for stage in study.stages:
         if wall := stage.wall:
-            stress_kpa = None if stage.wall_stress_pa is None else stage.wall_stress_pa / 1e3
-            stages.append(
-                [stage.name, stress_kpa, wall.disturbed_m * factor, units.of(wall.rms_mps)]
-            )
+            on_wall = stress.of(stage.wall_stress_pa)
+            stages.append([stage.name, on_wall, wall.disturbed_m * factor, units.of(wall.rms_mps)])
             for index, each in enumerate(wall.annuli):
                 radial = [
-                    None if s is None else float(s[index]) / 1e3
+                    None if s is None else stress.of(float(s[index]))
                     for s in (stage.uniform_pa, stage.layered_pa)
                 ]
                 annuli.append(
@@ -63,7 +66,7 @@ def sasw_tables(study: Study | None, units: Units) -> list[DisplayTable]:
                         _letter(index),
                         (each.inner_m - wall.annuli[0].inner_m) * factor,
                         *map(units.of, (each.vs_mps, each.low_mps, each.high_mps)),
-                        study.gmax_pa(each.vs_mps) / 1e6,
+                        modulus.of(study.gmax_pa(each.vs_mps)),
                         *radial,
                         "" if each.seen else "not seen",
                     ]
@@ -76,11 +79,15 @@ def sasw_tables(study: Study | None, units: Units) -> list[DisplayTable]:
     ]
     law_headings: Headings = {"Annulus": None, "C, eq. 2": 1, "n, eq. 2": 3, "± 95%": 3}
     law_headings |= {"C, layered": 1, "n, layered": 3, "± 95% ": 3}
-    stage_headings: Headings = {"Pressure": None, "Wall stress (kPa)": 1}
+    stage_headings: Headings = {"Pressure": None, f"Wall stress ({stress.name})": STRESS}
     stage_headings |= {f"Disturbed zone ({unit})": 1, f"Misfit ({units.speed})": 2}
     headings: Headings = {"Pressure": None, "Annulus": None, f"From wall ({unit})": 2}
-    headings |= {f"Vs ({units.speed})": 1, "95% low": 1, "95% high": 1, "Gmax (MPa)": 1}
-    headings |= {"σ′r, eq. 2 (kPa)": 1, "σ′r, layered (kPa)": 1, "Note": None}
+    headings |= dict.fromkeys((f"Vs ({units.speed})", "95% low", "95% high"), MEASURED)
+    names = [f"Gmax ({modulus.name})"]
+    names += [f"σ′r, {how} ({stress.name})" for how in ("eq. 2", "layered")]
+    headings |= dict.fromkeys(names, STRESS)
+    headings["Note"] = None
+    density = cell_text(units.density.of(study.density_kgm3), MEASURED)
     tables = [
         display_table(
             "Gmax against stress", law_headings, laws, "Vs = C (σ′v σ′r)ⁿ, in m/s and kPa."
@@ -90,7 +97,7 @@ def sasw_tables(study: Study | None, units: Units) -> list[DisplayTable]:
             "Annuli",
             headings,
             annuli,
-            f"Density {study.density_kgm3:g} kg/m³. The last has no end.",
+            f"Density {density} {units.density.name}. The last annulus has no end.",
         ),
     ]
     return [table for table in tables if table.rows]
@@ -103,7 +110,7 @@ def _law_cells(law: Law | None) -> list[Cell]:
 def sasw_charts(study: Study | None, units: Units) -> Iterator[Chart]:
     if study is None or not study.stages:
         return
-    (factor, unit), speed = _small(units), units.per_metre
+    factor, unit, speed = 1 / units.small.size, units.small.name, units.per_metre
     curves, profiles = [], []
     for index, stage in enumerate(study.stages):
         shade, curve = colour(index), stage.curve
@@ -154,19 +161,25 @@ def sasw_charts(study: Study | None, units: Units) -> Iterator[Chart]:
             profiles,
         )
     if study.uniform_laws:
-        label = "σ′r σ′v (kPa²), σ′r by equation 2"
+        label = f"σ′r σ′v ({units.stress.name}²), σ′r by equation 2"
         yield Chart(
             "stress",
             "Gmax against stress",
             label,
-            "Gmax (MPa)",
-            list(_stress_marks(study)),
+            f"Gmax ({units.modulus.name})",
+            [_converted(mark, units) for mark in _stress_marks(study)],
             log_x=True,
             log_y=True,
         )
 
 
+def _converted(mark: Mark, units: Units) -> Mark:
+    x, y = np.asarray(mark.x) * 1e6, np.asarray(mark.y) * 1e6
+    return replace(mark, x=x / units.stress.size**2, y=y / units.modulus.size)
+
+
 def _stress_marks(study: Study) -> Iterator[Mark]:
+    """In kPa² and MPa, as the law is."""
     for index, law in enumerate(study.uniform_laws):
         points = [
             (

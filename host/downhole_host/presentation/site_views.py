@@ -140,7 +140,7 @@ def overlay_chart(
         [np.pad(e, ((0, 0), (0, 1)), constant_values=np.nan) for e in lines]
     )
     if len(shown) > MOST_NAMED:
-        marks.append(Mark(speeds, heights, "thin", LIGHT_GREY, "Each sounding"))
+        marks.append(Mark(speeds, heights, "thin", LIGHT_GREY, "each sounding"))
     least, most = float(np.nanmin(heights)), float(np.nanmax(heights))
     marks += _median_marks(lines, np.linspace(least, most, SLICES + 1))
     room = 0.03 * (most - least)
@@ -173,7 +173,7 @@ def _median_marks(lines: Sequence[tuple[Floats, Floats]], edges: Floats) -> list
     (band_x, band_y), (line_x, line_y) = np.hstack(band), np.hstack(line)
     return [
         Mark(band_x, band_y, "band", BLUE, f"{SPREAD[0]}th to {SPREAD[1]}th percentile"),
-        Mark(line_x, line_y, "line", BLACK, "Median"),
+        Mark(line_x, line_y, "line", BLACK, "median"),
     ]
 
 
@@ -195,12 +195,21 @@ def spread_table(results: Sequence[Result], units: Units) -> DisplayTable:
     return display_table("The site by depth", headings, rows, note)
 
 
-def class_text(site_class: SiteClass | None) -> str:
-    """With its probability, where another class is not ruled out."""
+def is_sure(site_class: SiteClass) -> bool:
+    """Also where the method states no uncertainty."""
+    shares = site_class.probabilities
+    return not shares or shares.get(site_class.name or "", 0.0) >= SURE
+
+
+def _class_text(site_class: SiteClass | None) -> str:
     if site_class is None or site_class.name is None:
         return ""
-    share = site_class.probabilities.get(site_class.name, 0.0 if site_class.probabilities else 1.0)
-    return site_class.name if share >= SURE else f"{site_class.name} ({share:.0%})"
+    share = site_class.probabilities.get(site_class.name, 0.0)
+    return (
+        site_class.name
+        if is_sure(site_class)
+        else f"{site_class.name} ({min(share, SURE - 0.01):.0%})"
+    )
 
 
 def site_table(results: Sequence[Result], units: Units) -> DisplayTable:
@@ -217,7 +226,7 @@ def site_table(results: Sequence[Result], units: Units) -> DisplayTable:
                 units.of(bottom_m),
                 units.of(whole.velocity_mps) if whole else None,
                 *map(units.of, (vs30.velocity_mps, *vs30.range_mps) if vs30 else (None,) * 3),
-                *(class_text(classes.get(code)) for code in codes),
+                *(_class_text(classes.get(code)) for code in codes),
                 _remark(result),
             ]
         )
@@ -241,6 +250,8 @@ def _remark(result: Result) -> str:
         "extrapolated": any(each and each.extrapolated for each in averages),
         "too shallow": not result.vs30 and layers[-1].bottom_m < 30,
         "no Vs30": not result.vs30 and layers[-1].bottom_m >= 30,
+        "too shallow for some codes": bool(result.vs30)
+        and not all(e.name for e in result.site_classes),
         "profile rule": any(each.rule for each in result.site_classes),
     }
     return ", ".join(remark for remark, applies in remarks.items() if applies)

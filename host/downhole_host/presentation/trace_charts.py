@@ -22,7 +22,13 @@ WATERFALL_POINTS = 500
 FLAT, FLAT_STEP = 0.06, 8
 AFTER_PERIODS = 3.5
 GAIN_PERIODS = 4.0
-SIDE_COLOURS: dict[Side, str] = {"left": BLUE, "up": BLUE, "right": VERMILION, "down": VERMILION}
+SIDE_COLOURS: dict[Side, str] = {
+    "left": BLUE,
+    "up": BLUE,
+    "right": VERMILION,
+    "down": VERMILION,
+    "vertical": "#3d4852",
+}
 
 
 def shown(section: Section) -> dict[float, Measurement]:
@@ -51,6 +57,7 @@ def waterfall(result: Result, units: Units, wave: Wave, gain: bool = False) -> C
     times_s = np.linspace(-0.03 * end_s, end_s, WATERFALL_POINTS)
     swing_m = 0.8 * float(np.median(np.diff([0.0, *stacks]))) or 1.0
     lines: dict[Side, list[Floats]] = {}
+    lobes: dict[Side, list[Floats]] = {}
     for depth_m, found in stacks.items():
         traces = {
             side: found.polarity * each.at(times_s) for side, each in found.stack.sides.items()
@@ -65,14 +72,18 @@ def waterfall(result: Result, units: Units, wave: Wave, gain: bool = False) -> C
             # Where the trace is all but flat, a few points draw it as well as many.
             kept = running_mean(1.0 * (np.abs(values) > FLAT * peak), 7) > 0.01
             kept[::FLAT_STEP], kept[-1] = True, True
-            y = (depth_m - swing_m * values[kept] / peak) * units.per_metre
-            lines.setdefault(side, []).append(
-                np.pad([times_s[kept] * 1e3, y], ((0, 0), (0, 1)), constant_values=np.nan)
-            )
+            x, rise = times_s[kept] * 1e3, swing_m * values[kept] / peak
+            lines.setdefault(side, []).append(_parted(x, (depth_m - rise) * units.per_metre))
+            if result.job.traces == "variable-area":
+                x, rise = _upper_lobes(x, rise)
+                lobes.setdefault(side, []).append(_parted(x, (depth_m - rise) * units.per_metre))
     marks = []
+    for side, each in lobes.items():
+        x, y = np.hstack(each)
+        marks.append(Mark(x, y, "fill", SIDE_COLOURS.get(side, GREY)))
     for side, each in lines.items():
         x, y = np.hstack(each)
-        marks.append(Mark(x, y, "thin", SIDE_COLOURS.get(side, GREY), side))
+        marks.append(Mark(x, y, "thin", SIDE_COLOURS.get(side, GREY), f"{side} blow"))
     picks = [pick for pick in result.picks if pick.wave == wave and pick.time_s]
     for flagged in (False, True):
         if chosen := [pick for pick in picks if bool(pick.flags) == flagged]:
@@ -93,6 +104,18 @@ def waterfall(result: Result, units: Units, wave: Wave, gain: bool = False) -> C
     chart = depth_chart(result, units, f"waterfall-{wave}", title, "Time (ms)", marks, x_range)
     edges_m = max(stacks) + 1.3 * swing_m, min(min(stacks) - 1.3 * swing_m, 0.0)
     return replace(chart, y_range=(edges_m[0] * units.per_metre, edges_m[1] * units.per_metre))
+
+
+def _parted(x: Floats, y: Floats) -> Floats:
+    return np.pad([x, y], ((0, 0), (0, 1)), constant_values=np.nan)
+
+
+def _upper_lobes(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """The outline of what lies above zero, closed along the zero line."""
+    before = np.flatnonzero(y[:-1] * y[1:] < 0)
+    crossings = x[before] + np.diff(x)[before] * y[before] / (y[before] - y[before + 1])
+    x, y = np.insert(x, before + 1, crossings), np.insert(y, before + 1, 0.0)
+    return np.r_[x[0], x[y >= 0], x[-1]], np.r_[0.0, y[y >= 0], 0.0]
 
 
 def one_depth(found: Measurement, pick: Pick | None, units: Units) -> Iterator[Chart]:

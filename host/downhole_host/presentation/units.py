@@ -48,6 +48,15 @@ class Units:
     def stress(self) -> Unit:
         return Unit("ksf", KSF_PA) if self.name == "ft" else Unit("kPa", 1e3)
 
+    @property
+    def cone(self) -> Unit:
+        return Unit("tsf", 2 * KSF_PA) if self.name == "ft" else Unit("MPa", 1e6)
+
+    @property
+    def small(self) -> Unit:
+        """For the ground just behind a borehole's wall."""
+        return Unit("in", FOOT_M / 12) if self.name == "ft" else Unit("cm", 0.01)
+
     def of(self, value: float | None) -> float | None:
         """A length or a velocity."""
         return None if value is None else value * self.per_metre

@@ -1,55 +1,76 @@
 """What the report says, in order, whichever way it is written."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import date
+from itertools import count
 
+from downhole.errors import InputError
 from downhole_host.analysis.result import Result
-from downhole_host.presentation import record, result_tables
+from downhole_host.presentation import record
+from downhole_host.presentation.checking import WORKING
 from downhole_host.presentation.display_table import DisplayTable
-from downhole_host.presentation.figures import Figure, figures
 from downhole_host.presentation.units import Units
+from downhole_host.report import sheets, summary
+from downhole_host.report.document import Block, Document, Heading, Part, Picture, Prose
+from downhole_host.report.method import method_statement
 
-SIGNATURES = ("Prepared by", "Checked by")
-
-
-@dataclass(frozen=True, eq=False)
-class Chapter:
-    """One sounding."""
-
-    title: str
-    subtitle: str
-    summary: list[DisplayTable]
-    warnings: list[str]
-    figures: list[Figure]
-    tables: list[DisplayTable]
-    inputs: DisplayTable
+TITLE = "Shear-wave velocity report"
+READING = (
+    "Reported velocities are the profile's, over the same intervals. A residual is the measured "
+    "time less the profile's, and σ is the standard error of a time."
+)
 
 
-def chapter(result: Result) -> Chapter:
-    units = Units(result.settings.units)
-    headline = result_tables.headline_tables(result, units)
-    described = [
-        record.site_facts(result),
-        record.equipment_facts(result, units),
-        record.method_facts(result, units),
-    ]
-    detail = [
-        *result_tables.all_tables(result, units)[len(headline) :],
-        record.edits_table(result, units),
-    ]
-    warnings = list(result.warnings)
-    if flagged := [
-        z for z, picks in result.picks_by_depth().items() if any(p.flags for p in picks.values())
-    ]:
-        warnings.append(
-            f"The picks at {', '.join(f'{z:g}' for z in flagged)} m are flagged: "
-            "see the travel times."
-        )
-    return Chapter(
-        result.sounding.name,
-        record.headline(result, units) or record.KINDS[result.sounding.kind],
-        [each for each in (*described, *headline) if each.rows],
-        [units.text(warning) for warning in warnings],
-        figures(result, units),
-        [each for each in detail if each.rows],
-        record.inputs_table(result),
+def document(results: Sequence[Result]) -> Document:
+    """In the first sounding's units throughout."""
+    if not results:
+        raise InputError("There is no sounding to report.")
+    job, units = results[0].job, Units(results[0].settings.units)
+    parts = [Part(list(summary.summary(results, units, TITLE)), section="Summary")]
+    if len(results) > 1:
+        parts += summary.site(results, units)
+    first, *rest = (part for each in results for part in sheets.sounding_parts(each, units))
+    parts += [replace(first, section="Sounding sheets" if results[1:] else "Sounding sheet"), *rest]
+    parts.append(Part(list(method_statement(results, units)), section="Method and limits"))
+    parts += _appendix(results, units)
+    is_draft = not job.revision
+    return Document(
+        TITLE,
+        job,
+        results[0].sounding.name if len(results) == 1 else f"All {len(results)} soundings",
+        record.day(job.issued_on or date.today()),
+        "Draft" if is_draft else job.revision,
+        "  ·  ".join(
+            filter(
+                None,
+                (TITLE, job.client and f"for {job.client}", "Draft: not yet issued" * is_draft),
+            )
+        ),
+        _finished(parts),
     )
+
+
+def _appendix(results: Sequence[Result], units: Units) -> Iterator[Part]:
+    """The working is explained once, and not under every table."""
+    tables = [(each.sounding.name, sheets.appendix_tables(each, units)) for each in results]
+    if not any(own for _, own in tables):
+        return
+    opening: list[Block] = [Heading("Appendix: tables for the checker")]
+    if any(each.note == WORKING for _, own in tables for each in own):
+        opening.append(Prose(f"{WORKING} {READING}", is_aside=True))
+    yield Part(opening, section="Appendix")
+    for name, own in tables:
+        if blocks := [replace(e, note="") if e.note == WORKING else e for e in own]:
+            yield Part(blocks, name, bookmark=name, starts_page=False)
+
+
+def _finished(parts: Sequence[Part]) -> list[Part]:
+    numbers = count(1)
+
+    def finished(block: Block) -> Block:
+        if isinstance(block, Picture):
+            return replace(block, caption=f"Figure {next(numbers)}. {block.caption}")
+        return block.with_ranges_joined() if isinstance(block, DisplayTable) else block
+
+    return [replace(part, blocks=list(map(finished, part.blocks))) for part in parts]

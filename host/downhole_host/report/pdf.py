@@ -1,168 +1,245 @@
-"""The report as a PDF on A4."""
+"""The report as a PDF: its pages, each under a title block."""
 
 import io
+import math
+import threading
 from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import Any
-from xml.sax.saxutils import escape
+from dataclasses import dataclass, field, replace
 
-import matplotlib
-from reportlab.lib import colors
-from reportlab.lib.pagesizes import A4
-from reportlab.lib.styles import ParagraphStyle
-from reportlab.lib.units import inch, mm
-from reportlab.pdfbase import pdfmetrics
-from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.lib.pagesizes import A4, LETTER
+from reportlab.lib.units import mm
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
+    BaseDocTemplate,
     CondPageBreak,
     Flowable,
-    Image,
-    KeepTogether,
+    Frame,
     PageBreak,
-    Paragraph,
-    SimpleDocTemplate,
+    PageTemplate,
     Spacer,
     Table,
 )
 
 from downhole_host.analysis.result import Result
-from downhole_host.presentation.display_table import DisplayTable
-from downhole_host.presentation.drawing import WIDTH_IN, draw, height_in
 from downhole_host.presentation.record import software
-from downhole_host.report.content import SIGNATURES, Chapter, chapter
-
-# PDF's own fonts lack σ and most accents. These come with matplotlib.
-PLAIN, BOLD = "DejaVuSans", "DejaVuSans-Bold"
-WIDTH = WIDTH_IN * inch
-PADDING = 4
-GREY = colors.HexColor("#555555")
-
-BODY = ParagraphStyle("body", fontName=PLAIN, fontSize=8, leading=10.5)
-TITLE = ParagraphStyle("title", BODY, fontName=BOLD, fontSize=17, leading=22)
-HEADING = ParagraphStyle(
-    "heading",
-    BODY,
-    fontName=BOLD,
-    fontSize=10,
-    spaceBefore=11,
-    spaceAfter=4,
-    textColor=colors.HexColor("#00507d"),
+from downhole_host.report.content import document
+from downhole_host.report.document import Document, Part, Picture
+from downhole_host.report.lettering import Lettering, draw_line, own_font, wrap
+from downhole_host.report.logo import logo_png
+from downhole_host.report.pdf_blocks import (
+    ASIDE,
+    LABEL,
+    NAVY,
+    RULE,
+    SMALL,
+    Drawn,
+    Text,
+    flowables,
+    signatures,
 )
-NOTE = ParagraphStyle("note", BODY, fontSize=7.5, textColor=GREY, spaceBefore=3)
-BULLET = ParagraphStyle("bullet", BODY, leftIndent=10, bulletFontName=PLAIN, spaceAfter=2)
+
+PAPERS = {"a4": A4, "letter": LETTER}
+WIDTH = 180 * mm
+TOP, BLOCK, UNDER_BLOCK, BOTTOM = 11 * mm, 15 * mm, 5 * mm, 15 * mm
+LOGO_WIDTH = 30 * mm
+INSET = 4.0
+CONTENTS = 22.0  # the height of its line, over the signatures
+
+_ONE_AT_A_TIME = threading.Lock()  # ReportLab's fonts are shared, and keep a place in their files
 
 
 def pdf_report(results: Iterable[Result]) -> bytes:
-    for font in (PLAIN, BOLD):
-        pdfmetrics.registerFont(
-            TTFont(font, Path(matplotlib.get_data_path(), "fonts", "ttf", f"{font}.ttf"))
+    """Laid out twice: the first time finds the pages, which the second can then cite."""
+    content = document(list(results))
+    with _ONE_AT_A_TIME:
+        rehearsal = _Report(content, None)
+        rehearsal.write()
+        return _Report(content, rehearsal.found).write()
+
+
+@dataclass
+class _Pages:
+    count: int = 0
+    sections: dict[str, int] = field(default_factory=dict)
+
+
+class _Start(Spacer):
+    """Where a part begins."""
+
+    def __init__(self, part: Part) -> None:
+        super().__init__(0, 0)
+        self.part = part
+
+
+class _Report(BaseDocTemplate):
+    def __init__(self, content: Document, known: _Pages | None) -> None:
+        self._file, paper = io.BytesIO(), PAPERS[content.job.paper]
+        self._content, self._known, self.found = content, known, _Pages()
+        self._left, self._top = (paper[0] - WIDTH) / 2, paper[1] - TOP
+        self._logo = ImageReader(io.BytesIO(png)) if (png := logo_png(content.job)) else None
+        self._part, self._is_unmarked = content.parts[0], False
+        self._on_page: dict[str, None] = {}
+        height = self._top - BLOCK - UNDER_BLOCK - BOTTOM
+        self._signatures = signatures(content.signatories, WIDTH)
+        signed = self._signatures.wrap(WIDTH, height)[1] + CONTENTS
+        first, later = (
+            [Frame(self._left, BOTTOM + foot, WIDTH, height - foot, 0, 0, 0, 0)]
+            for foot in (signed, 0)
         )
-    story: list[Flowable] = []
-    for result in results:
-        story += [*_chapter(chapter(result)), PageBreak()]
-    output = io.BytesIO()
-    side = (A4[0] - WIDTH) / 2 - 6  # a frame pads itself by 6 points
-    document = SimpleDocTemplate(
-        output,
-        pagesize=A4,
-        leftMargin=side,
-        rightMargin=side,
-        topMargin=14 * mm,
-        bottomMargin=16 * mm,
-        title="Shear-wave velocity report",
-        author="",
-        creator=software(),
-    )
-    document.build(story[:-1], onFirstPage=_footer, onLaterPages=_footer)
-    return output.getvalue()
+        super().__init__(
+            self._file,
+            pagesize=paper,
+            pageTemplates=[
+                PageTemplate(
+                    "first", first, onPageEnd=self._finish_page, autoNextPageTemplate="later"
+                ),
+                PageTemplate("later", later, onPageEnd=self._finish_page),
+            ],
+            title=content.title,
+            subject=content.job.title,
+            author=content.job.firm,
+            creator=software(),
+            lang="en",
+            initialFontName=own_font(),
+        )
+
+    def write(self) -> bytes:
+        story: list[Flowable] = []
+        for part in self._content.parts:
+            own = self._flowables(part)
+            if part.starts_page and story:
+                story.append(PageBreak())
+            elif story:
+                story += [Spacer(0, 6), CondPageBreak(_opening_height(own))]
+            story += [_Start(part), *own]
+        self.build(story)
+        return self._file.getvalue()
+
+    def _flowables(self, part: Part) -> list[Flowable]:
+        found: list[Flowable] = []
+        for block in part.blocks:
+            if isinstance(block, Picture):
+                found += [Drawn(block, is_rehearsal=self._known is None), Spacer(0, 7)]
+            else:
+                found += flowables(block, WIDTH)
+        while isinstance(found[-1], Spacer):  # which could otherwise start a page of its own
+            found.pop()
+        below = 0.0
+        for each in reversed(found):
+            if isinstance(each, Drawn):
+                each.reserved = below
+                below += each.wrap(WIDTH, 0)[1]
+            elif not isinstance(each, CondPageBreak):
+                below += each.wrap(WIDTH, math.inf)[1]
+        return found
+
+    def _sign_off(self, canvas: Canvas, pages: dict[str, int]) -> None:
+        """The contents and the signatures, at the foot of the first page."""
+        sections = [part.section for part in self._content.parts[1:] if part.section]
+        contents = "   ·   ".join(f"{each}, page {pages[each]}" for each in sections)
+        height = self._signatures.wrap(WIDTH, math.inf)[1]
+        draw_line(canvas, self._left, BOTTOM + height + 7, f"Contents:   {contents}", ASIDE)
+        self._signatures.drawOn(canvas, self._left, BOTTOM)
+
+    def afterFlowable(self, flowable: Flowable) -> None:  # noqa: N802 (ReportLab's name)
+        if isinstance(flowable, _Start):
+            self._part, self._is_unmarked = flowable.part, True
+        elif isinstance(flowable, Text | Table | Drawn):
+            self._on_page[self._part.sounding] = None
+            if self._is_unmarked:
+                self._is_unmarked = False
+                self._bookmark(self._part)
+
+    def _bookmark(self, part: Part) -> None:
+        self.found.sections[part.section] = self.page
+        for level, name in enumerate((part.section, part.bookmark)):
+            if name:
+                self.canv.bookmarkPage(key := f"{id(part)}-{level}")
+                self.canv.addOutlineEntry(name, key, level, closed=True)
+
+    def _finish_page(self, canvas: Canvas, _: BaseDocTemplate) -> None:
+        self.found.count = self.page
+        names, self._on_page = list(self._on_page), {}
+        if self._known:
+            about = self._content.scope if names in ([], [""]) else ", ".join(filter(None, names))
+            self._title_block(canvas, about, f"{self.page} of {self._known.count}")
+            _draw_fitted(canvas, self._left, BOTTOM - 16, self._content.footer, LABEL, WIDTH)
+            if self.page == 1:
+                self._sign_off(canvas, self._known.sections)
+
+    def _title_block(self, canvas: Canvas, about: str, page: str) -> None:
+        content, job, bottom = self._content, self._content.job, self._top - BLOCK
+        canvas.saveState()
+        canvas.setLineWidth(0.4)
+        canvas.setStrokeColor(RULE)
+        left = self._left + self._draw_owner(canvas, bottom)
+        room = self._left + WIDTH - left
+        rows = (
+            {
+                "Project": (job.title or content.title, 0.6),
+                "Job no.": (job.number, 0.21),
+                "Revision": (content.revision, 0.19),
+            },
+            {"Sounding": (about, 0.6), "Date": (content.date, 0.21), "": (f"Page {page}", 0.19)},
+        )
+        for top, row in zip((self._top, self._top - BLOCK / 2), rows, strict=True):
+            x = left
+            for name, (value, share) in row.items():
+                canvas.rect(x, top - BLOCK / 2, share * room, BLOCK / 2)
+                draw_line(canvas, x + INSET, top - 7.2, name, replace(LABEL, size=6))
+                style = replace(SMALL, bold=name == "Sounding")
+                _draw_fitted(canvas, x + INSET, top - 17, value, style, share * room - 2 * INSET)
+                x += share * room
+        canvas.setStrokeColor(NAVY)
+        canvas.setLineWidth(0.8)
+        canvas.rect(self._left, bottom, WIDTH, BLOCK)
+        canvas.restoreState()
+
+    def _draw_owner(self, canvas: Canvas, bottom: float) -> float:
+        """The firm's logo and name, and the width that they take."""
+        firm, taken, height = self._content.job.firm, 0.0, BLOCK - 2 * INSET
+        if self._logo:
+            across, down = self._logo.getSize()
+            wide = min(height * across / down, LOGO_WIDTH)
+            corner = self._left + INSET, bottom + INSET
+            canvas.drawImage(self._logo, *corner, wide, height, "auto", preserveAspectRatio=True)
+            taken = wide + 2 * INSET
+        if firm:
+            style = Lettering(10 if len(firm) < 36 else 7, True, NAVY, spacing=1.15)
+            room = (33 if self._logo else 44) * mm
+            lines = wrap(firm, style, room - 2 * INSET, int(height / style.leading))
+            for y, line in zip(_baselines(len(lines), style), lines, strict=True):
+                x = self._left + (taken or 2 * INSET)
+                draw_line(canvas, x, bottom + BLOCK / 2 + y, line, style)
+            taken += room + INSET
+        return taken
 
 
-def _footer(canvas: Canvas, document: SimpleDocTemplate) -> None:
-    canvas.setFont(PLAIN, 7)
-    canvas.setFillColor(GREY)
-    canvas.drawString((A4[0] - WIDTH) / 2, 10 * mm, software())
-    canvas.drawRightString((A4[0] + WIDTH) / 2, 10 * mm, f"Page {canvas.getPageNumber()}")
+def _opening_height(story: list[Flowable]) -> float:
+    """What a part needs of a page to begin on it: a heading must not be left behind."""
+    height = 0.0
+    for each in story:
+        if isinstance(each, CondPageBreak):
+            return height + each.height
+        height += each.wrap(WIDTH, 0)[1]
+        if isinstance(each, Drawn):
+            break
+    return height
 
 
-def _text(text: str, style: ParagraphStyle, bullet: str | None = None) -> Paragraph:
-    """A letter that the font lacks is written as its code point, and not left as a blank."""
-    known = pdfmetrics.getFont(PLAIN).face.charWidths  # type: ignore[attr-defined]
-    shown = "".join(c if c.isspace() or ord(c) in known else f"[U+{ord(c):04X}]" for c in text)
-    return Paragraph(escape(shown), style, bullet)
+def _baselines(count: int, style: Lettering) -> Iterator[float]:
+    """Of lines that are centred on zero."""
+    for index in range(count):
+        yield ((count - 1) / 2 - index) * style.leading - 0.3 * style.size
 
 
-def _chapter(content: Chapter) -> Iterator[Flowable]:
-    yield _text(content.title, TITLE)
-    yield _text(content.subtitle, NOTE)
-    for each in content.summary:
-        yield from _table(each)
-    yield _text("Warnings", HEADING)
-    yield from (_text(warning, BULLET, "•") for warning in content.warnings or ["None."])
-    lines = [[_text(f"{role} (name, signature, date)", NOTE) for role in SIGNATURES]]
-    lines[0].insert(1, _text("", NOTE))
-    rules: list[Any] = [
-        ("LINEABOVE", (column, 0), (column, 0), 0.5, colors.black) for column in (0, 2)
-    ]
-    yield KeepTogether(
-        [Spacer(0, 18 * mm), Table(lines, [0.45 * WIDTH, 0.1 * WIDTH, 0.45 * WIDTH], style=rules)]
-    )
-    for figure in content.figures:
-        picture = Image(io.BytesIO(draw(figure, "png")), WIDTH, height_in(figure) * inch)
-        yield KeepTogether([_text(figure.title, HEADING), picture])
-    for each in content.tables:
-        yield from _table(each)
-    if content.inputs.rows:
-        yield from _table(content.inputs, size=6)
-
-
-def _table(table: DisplayTable, size: float = 7.5) -> Iterator[Flowable]:
-    left = ParagraphStyle("cell", BODY, fontSize=size, leading=size + 2)
-    right = ParagraphStyle("number", left, alignment=2)
-    rows: list[list[Any]] = [
-        [
-            cell if number else _text(cell, left)
-            for cell, number in zip(row, table.is_number, strict=True)
-        ]
-        for row in table.texts
-    ]
-    style: list[Any] = [
-        ("FONT", (0, 0), (-1, -1), PLAIN, size, size + 2),
-        ("ALIGN", (0, 0), (-1, -1), "RIGHT"),
-        ("VALIGN", (0, 0), (-1, -1), "TOP"),
-        ("LINEBELOW", (0, 0), (-1, -1), 0.25, colors.HexColor("#dddddd")),
-        *((f"{side}PADDING", (0, 0), (-1, -1), 1.5) for side in ("TOP", "BOTTOM")),
-        *((f"{side}PADDING", (0, 0), (-1, -1), PADDING) for side in ("LEFT", "RIGHT")),
-    ]
-    is_headed = bool("".join(table.headings).strip())
-    if is_headed:
-        names = zip(table.headings, table.is_number, strict=True)
-        rows.insert(0, [_text(name, right if number else left) for name, number in names])
-        style += [
-            ("LINEBELOW", (0, 0), (-1, 0), 0.6, colors.black),
-            ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
-        ]
-    widths = _widths(table, size) if is_headed else [0.22 * WIDTH, 0.78 * WIDTH]
-    yield CondPageBreak(30 * mm)
-    yield _text(table.title, HEADING)
-    yield Table(rows, widths, style=style, repeatRows=int(is_headed), hAlign="LEFT")
-    if table.note:
-        yield _text(table.note, NOTE)
-
-
-def _widths(table: DisplayTable, size: float) -> list[float]:
-    """Each column as wide as it needs. Spare room is shared; if there is none, text wraps."""
-    needs = [
-        max(pdfmetrics.stringWidth(text, PLAIN, size) for text in (*name.split(), *cells))
-        + 2 * PADDING
-        + 1
-        for name, cells in zip(table.headings, zip(*table.texts, strict=True), strict=True)
-    ]
-    if (spare := WIDTH - sum(needs)) >= 0:
-        return [need + spare / len(needs) for need in needs]
-    wraps = [
-        0.0 if number else max(need - 60, 0)
-        for need, number in zip(needs, table.is_number, strict=True)
-    ]
-    wraps = wraps if sum(wraps) > -spare else needs
-    return [need + spare * wrap / sum(wraps) for need, wrap in zip(needs, wraps, strict=True)]
+def _draw_fitted(
+    canvas: Canvas, x: float, y: float, text: str, style: Lettering, room: float
+) -> None:
+    """On one line: smaller if it must be, and then cut short."""
+    text = " ".join(text.split())
+    if len(wrap(text, style, room)) > 1:
+        style = replace(style, size=6.5)
+    for line in wrap(text, style, room, 1):
+        draw_line(canvas, x, y, line, style)

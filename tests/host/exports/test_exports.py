@@ -2,67 +2,34 @@
 
 import csv
 import json
-import subprocess
+import re
 from dataclasses import replace
 
 import lasio
 import numpy as np
 import openpyxl
 import pytest
-from python_ags4 import AGS4
 
-from downhole.geometry import Geometry
-from downhole.sounding import Sounding
-from downhole_hil.site.ground import DEMO_GROUND
-from downhole_hil.site.survey import Survey
-from downhole_hil.site.waves import Site
+from downhole.blow import Blow, Trace
 from downhole_host.analysis.pipeline import analyse
+from downhole_host.engineering.averages import between
+from downhole_host.engineering.monitoring import Reading
 from downhole_host.exports.catalogue import export, write_figures
+from downhole_host.exports.seg2 import write_seg2
 from downhole_host.readers.surveys.folder import FolderOptions, read_folder
-from downhole_host.store.settings import Details, Settings
-from tests.brokers import program
-
-NAME = '<b>=1+1</b> "é"/#'
+from downhole_host.store.edits import MovePick, Recorded
+from downhole_host.store.job import Job
+from downhole_host.store.settings import Settings
+from tests.host.presentation.made_up import NAME, recorded
 
 
 @pytest.fixture(scope="module")
 def result():
-    survey = Survey(
-        Site(DEMO_GROUND, noise_v=1e-4),
-        tuple(np.arange(2.0, 12)),
-        (0.2, 1.2),
-        ("left", "right", "vertical"),
-    )
-    settings = Settings(
-        ("bayesian", "interval"), details=Details(client="=cmd|x", project="Quay $1$ & 井")
-    )
-    return analyse(
-        Sounding(NAME, Geometry(1.5, source_height_m=0.01), tuple(survey.blows())), settings
-    )
+    return replace(recorded(), job=Job("Quay $1$ & Café", client="=cmd|x"))
 
 
 def written(result, form, folder, name="out"):
     return export([result], form, folder / name)[0]
-
-
-def test_the_ags_checker_finds_no_error(result, tmp_path):
-    (path,) = export([result, result], "ags", tmp_path / "out.ags")
-    findings = AGS4.check_file(str(path))
-    assert {
-        rule: found for rule, found in findings.items() if "Rule" in rule or "Error" in rule
-    } == {}
-    groups = {
-        name: table[table.HEADING == "DATA"]
-        for name, table in AGS4.AGS4_to_dataframe(str(path))[0].items()
-    }
-    assert groups["LOCA"].LOCA_ID.tolist() == ['<b>=1+1</b> "\\u00e9"/#']
-    assert (groups["TRAN"].TRAN_AGS.iloc[0], groups["ISTG"].ISTG_SVOF.iloc[0]) == ("4.2", "-0.01")
-    assert (groups["ISTS"].ISTS_RATE.iloc[0], len(groups["ISTS"]), len(groups["ISTR"])) == (
-        "0.250",
-        60,
-        120,
-    )
-    assert float(groups["ISTA"].ISTA_WVL.iloc[2]) == pytest.approx(160, rel=0.03)
 
 
 @pytest.mark.parametrize(("units", "per_metre"), [("m", 1), ("ft", 1 / 0.3048)])
@@ -70,9 +37,9 @@ def test_lasio_reads_the_las(result, units, per_metre, tmp_path):
     las = lasio.read(
         written(replace(result, settings=replace(result.settings, units=units)), "las", tmp_path)
     )
-    assert las.version["VERS"].value == 2.0
+    assert (las.version["VERS"].value, las.well["FLD"].value) == (2.0, "Quay $1$ & Cafe")
     assert np.interp([3, 8], las["DEPT"] / per_metre, las["VS"] / per_metre) == pytest.approx(
-        [160, 230], rel=0.03
+        [between(result.profile("s"), z, z + 0.1) for z in (3, 8)], abs=0.01
     )
 
 
@@ -85,12 +52,30 @@ def test_the_exported_seg2_gives_the_same_picks(result, tmp_path):
     )
 
 
+@pytest.mark.parametrize(("timing", "factor"), [("front-end", 0.25), ("file", 0.00025)])
+def test_a_rigs_volts_are_written_as_millivolts(timing, factor):
+    trace = Trace(np.arange(8, dtype=np.int32), 1000.0, 0.0, 1.0, "x", scale=0.00025)
+    content = write_seg2(Blow("1", "left", 1.0, (trace,), timing), "", "")
+    assert float(re.search(rb"DESCALING_FACTOR ([^\0]+)", content)[1]) == pytest.approx(factor)
+
+
+def test_the_workbook_lists_every_blow_input_edit_and_reading(result, tmp_path):
+    edits = tuple(Recorded("today", MovePick("s", 1.8, time_ms)) for time_ms in (10, 11, 12))
+    readings = tuple(Reading(number, None, 0, 5, 200, 0) for number in range(120))
+    full = replace(result, edits=edits, readings=readings)
+    book = openpyxl.load_workbook(written(full, "xlsx", tmp_path, "out.xlsx"))
+    names = "Blows", "Inputs", "The engineer's edits", "Vs against time"
+    assert [book[name].max_row - 1 for name in names] == [30, 30, 3, 120]
+
+
 def test_text_stays_text_in_the_spreadsheets(result, tmp_path):
     book = openpyxl.load_workbook(written(result, "xlsx", tmp_path, "out.xlsx"))
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {NAME, "=cmd|x"} <= {cell.value for cell in cells}
     assert not [cell for cell in cells if cell.data_type == "f"]
-    assert book["Layers and moduli"]["D3"].value == pytest.approx(160, rel=0.03)
+    assert book["Layers and moduli"]["D3"].value == pytest.approx(
+        result.moduli[1].layer.velocity_mps
+    )
     formula = replace(result, sounding=replace(result.sounding, name="=1+1"))
     with export([result, formula], "csv", tmp_path / "out.csv")[0].open(
         encoding="utf-8-sig"
@@ -112,29 +97,6 @@ def test_the_site_response_table_has_pystratas_columns_and_a_half_space(result, 
     )
     assert 15 < min(weight) < 20
     assert 0.005 < min(damping) < 0.05
-
-
-def test_the_html_report_stands_alone_and_escapes_its_text(result, tmp_path):
-    page = written(result, "html", tmp_path).read_text("utf-8")
-    assert "&lt;b&gt;=1+1&lt;/b&gt;" in page
-    assert "<b>" not in page
-    assert page.count('src="data:image/png') == page.count("src=") == 5
-
-
-def test_the_pdf_report_has_every_part(result, tmp_path):
-    text = subprocess.check_output(
-        [program("pdftotext"), written(result, "pdf", tmp_path), "-"], text=True
-    )
-    parts = (
-        NAME,
-        "Quay $1$ & [U+4E95]",
-        "Equipment and geometry",
-        "Velocity profile",
-        "Layers and moduli",
-        "Checked by",
-        "downhole 0.",
-    )
-    assert [part for part in parts if part not in text] == []
 
 
 def test_a_name_cannot_lead_a_file_out_of_its_folder(result, tmp_path):

@@ -17,7 +17,7 @@ const STYLES = {
   band: (color) => ({ mode: "none", fill: "toself", fillcolor: `${color}38`, hoverinfo: "skip" }),
   fill: (color) => ({ mode: "none", fill: "toself", fillcolor: `${color}b0`, hoverinfo: "skip" }),
   pins: (color) => ({ mode: "markers+text", marker: { color, size: 10 }, textposition: "top center", cliponaxis: false }),
-  labels: () => ({ mode: "text", textposition: "middle right", hoverinfo: "skip" }),
+  labels: () => ({ mode: "text", textposition: "middle left", hoverinfo: "skip" }),
 };
 
 // Plotly reads tags in its labels.
@@ -65,7 +65,7 @@ export function legendRowsOf(chart, width) {
 export function drawChart(box, chart, { revision = "", isStill = false, legendRows = 1 } = {}) {
   const plot = box.querySelector(".plot") ?? box.appendChild(element("div", { className: "plot" }));
   const traces = chart.marks.map(({ x, y, style, colour, name, labels = [] }) => ({
-    x, y, text: labels.map((label) => ` ${plain(label)}`), name: plain(name), showlegend: Boolean(name), hoverinfo: x.length > 2000 ? "skip" : "x+y",
+    x, y, text: labels.map(plain), name: plain(name), showlegend: Boolean(name), hoverinfo: x.length > 2000 ? "skip" : "x+y",
     ...STYLES[style](colour),
   }));
   const zones = chart.zones ?? [];

@@ -1,0 +1,193 @@
+"""The results in sentences."""
+
+from collections.abc import Iterator, Sequence
+from statistics import median
+
+from downhole_host.analysis.result import Result
+from downhole_host.engineering.codes import CODES
+from downhole_host.engineering.moduli import Moduli
+from downhole_host.presentation import record
+from downhole_host.presentation.site_views import SURE, is_sure
+from downhole_host.presentation.units import Units
+from downhole_host.report.notes import doubts, for_client, net_edits
+from downhole_host.report.sheets import spread
+from downhole_host.waveform.outcome import UNPROVEN
+
+MOST_LISTED = 8
+MOST_NOTES = 6  # more would crowd out the answer
+
+
+def listed(items: Sequence[str]) -> str:
+    """
+    >>> listed(["A", "B", "C"]), listed(["A"])
+    ('A, B and C', 'A')
+    """
+    return " and ".join(filter(None, (", ".join(items[:-1]), items[-1])))
+
+
+def some(names: Sequence[str]) -> str:
+    """The names, as far as a sentence can carry them."""
+    if len(names) <= MOST_LISTED:
+        return listed(names)
+    return listed([*names[: MOST_LISTED - 2], f"{len(names) - MOST_LISTED + 2} others"])
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'s' * (number != 1)}"
+
+
+def _base_m(result: Result) -> float:
+    profile = result.profile("s") or result.profile("p")
+    return profile.layers[-1].bottom_m if profile and profile.layers else 0.0
+
+
+def scope(results: Sequence[Result], units: Units) -> str:
+    kinds = [record.kind_name(each).lower().replace("sasw", "SASW") for each in results]
+    bases = sorted(filter(None, map(_base_m, results)))
+    depths = list(dict.fromkeys(units.length(each, 1) for each in bases[:1] + bases[-1:]))
+    reach = f", to {'depths of ' * (len(depths) > 1)}{' to '.join(depths)}" if depths else ""
+    what = "This report gives the shear-wave velocity (Vs) of the ground at"
+    if len(results) == 1:
+        return f"{what} sounding {results[0].sounding.name} ({kinds[0]}){reach}."
+    return f"{what} {len(results)} soundings ({'; '.join(dict.fromkeys(kinds))}){reach}."
+
+
+def classes_by_code(results: Sequence[Result]) -> dict[str, dict[str, list[str]]]:
+    """The soundings in each class of each code, from the stiffest class to the softest."""
+    found: dict[str, dict[str, list[str]]] = {}
+    for code in CODES:
+        order = [*reversed([name for name, _, _ in code.stiffer]), code.softest]
+        classes: dict[str, list[str]] = {name: [] for name in order}
+        for result in results:
+            for each in result.site_classes:
+                if each.code == code.name and each.name:
+                    classes.setdefault(each.name, []).append(result.sounding.name)
+        if any(classes.values()):
+            found[code.name] = {name: names for name, names in classes.items() if names}
+    return found
+
+
+def _layer(each: Moduli, units: Units) -> str:
+    layer = each.layer
+    depths = f"{units.length(layer.top_m, 1).split()[0]} to {units.length(layer.bottom_m, 1)}"
+    soil = f" ({each.description})" if 0 < len(each.description) < 60 else ""
+    return f"{units.velocity(layer.velocity_mps or 0)}, from {depths}{soil}"
+
+
+def _velocity(each: Moduli) -> float:
+    return each.layer.velocity_mps or 0.0
+
+
+def of_site(results: Sequence[Result], units: Units) -> list[str]:
+    found = [*_site_vs30(results, units), *_site_classes(results)]
+    layers = [(e, r.sounding.name) for r in results for e in r.design_layers if _velocity(e)]
+    if layers:
+        softest, name = min(layers, key=lambda pair: _velocity(pair[0]))
+        found.append(f"The softest design layer is in {name}: {_layer(softest, units)}.")
+    if failed := [e.sounding.name for e in results if not (e.profile("s") or e.sasw)]:
+        found.append(f"No shear-wave velocity could be found for {some(failed)}.")
+    if noted := [e.sounding.name for e in results if doubts(e, units) or net_edits(e, units)]:
+        sheets = "their sheets" if noted[1:] else "its sheet"
+        found.append(f"Notes on the data bear on the results of {some(noted)}: see {sheets}.")
+    if any((profile := each.profile("s")) and profile.method == "waveform" for each in results):
+        found.append(for_client(UNPROVEN))
+    return found
+
+
+def _site_vs30(results: Sequence[Result], units: Units) -> Iterator[str]:
+    values = sorted((e.vs30.velocity_mps, e.sounding.name) for e in results if e.vs30)
+    what = units.text("Vs30, the time-averaged velocity of the top 30 m,")
+    if len(values) > 1:
+        (least, softest), (most, stiffest) = values[0], values[-1]
+        yield (
+            f"{what} runs from {units.velocity(least)} at {softest} to {units.velocity(most)} at "
+            f"{stiffest}, with a median of {units.velocity(median(v for v, _ in values))}."
+        )
+    elif values:
+        yield f"{what} is {units.velocity(values[0][0])} at {values[0][1]}."
+    if guessed := [e.sounding.name for e in results if e.vs30 and e.vs30.extrapolated]:
+        yield f"Vs30 is extrapolated, and not measured, at {some(guessed)}."
+    if short := [e.sounding.name for e in results if e.profile("s") and not e.vs30]:
+        who = count(len(short), "sounding") if short[3:] else some(short)
+        yield f"No Vs30 is given for {who}, " + units.text("whose times do not span the top 30 m.")
+
+
+def _site_classes(results: Sequence[Result]) -> Iterator[str]:
+    """Codes that agree are named together, and the rarer classes by their soundings."""
+    outcomes: dict[str, list[str]] = {}
+    for code, classes in classes_by_code(results).items():
+        (usual, most), *rarer = sorted(classes.items(), key=lambda each: -len(each[1]))
+        outcome = f"{usual} at {count(len(most), 'sounding') if most[2:] else some(most)}"
+        outcome += "".join(f"; {name} at {some(names)}" for name, names in rarer)
+        outcomes.setdefault(outcome, []).append(code)
+    for outcome, codes in outcomes.items():
+        yield f"By {listed(codes)}, the site class is {outcome}."
+    if close := [e.sounding.name for e in results if not all(map(is_sure, e.site_classes))]:
+        yield f"A class is near its limit, and less than {SURE:.0%} certain, at {some(close)}."
+
+
+def of_sounding(result: Result, units: Units) -> list[str]:
+    found = [*_vs30(result, units), *_classes(result, units), *_changes(result, units)]
+    if len(layers := [each for each in result.design_layers if _velocity(each)]) > 1:
+        softest, stiffest = min(layers, key=_velocity), max(layers, key=_velocity)
+        found.append(
+            f"The profile is given as {len(layers)} design layers. The softest has "
+            f"{_layer(softest, units)}, and the stiffest {_layer(stiffest, units)}."
+        )
+    found += _wall(result, units)
+    if not (result.profile("s") or (result.sasw and result.sasw.stages)):
+        found.append("No shear-wave velocity could be found.")
+    if len(notes := doubts(result, units)) <= MOST_NOTES:
+        found += notes
+    else:
+        found += [note for note in notes if note == for_client(UNPROVEN)]
+        found.append(f"The sounding's sheet has {len(notes)} notes that bear on these results.")
+    return found
+
+
+def _vs30(result: Result, units: Units) -> Iterator[str]:
+    if vs30 := result.vs30:
+        within = f", with a 95% range of {span}" if (span := spread(vs30, units)) else ""
+        what = units.text("Vs30, the time-averaged velocity of the top 30 m,")
+        yield f"{what} is {units.velocity(vs30.velocity_mps)}{within}."
+        if vs30.extrapolated:
+            yield units.text(f"It is extrapolated, and not measured: {vs30.extrapolated}.")
+    elif result.profile("s"):
+        yield units.text("The times measured do not span the top 30 m, so no Vs30 is given.")
+
+
+def _classes(result: Result, units: Units) -> Iterator[str]:
+    codes: dict[str, list[str]] = {}
+    for each in result.site_classes:
+        if each.name:
+            codes.setdefault(each.name, []).append(each.code)
+    if codes:
+        parts = (f"{name} by {listed(names)}" for name, names in codes.items())
+        yield f"The site class is {'; '.join(parts)}."
+    if close := [each.code for each in result.site_classes if not is_sure(each)]:
+        yield f"By {listed(close)}, the sounding lies near a limit, and another class is possible."
+    yield from (units.text(f"{e.code}: {e.rule}.") for e in result.site_classes if e.rule)
+
+
+def _changes(result: Result, units: Units) -> Iterator[str]:
+    """Of a monitor."""
+    latest = {(e.top_m, e.bottom_m): e for e in result.readings if e.vs_mps}
+    for (top_m, bottom_m), each in latest.items():
+        yield (
+            f"{units.text(f'From {top_m:g} to {bottom_m:g} m')}, Vs was "
+            f"{units.velocity(each.vs_mps or 0)} at the last reading, a change of "
+            f"{each.change or 0:+.1%} from the first."
+        )
+
+
+def _wall(result: Result, units: Units) -> Iterator[str]:
+    """Of a borehole SASW test, at its first pressure."""
+    walls = [(s.name, s.wall) for s in result.sasw.stages if s.wall] if result.sasw else []
+    for name, wall in walls[:1]:
+        if seen := [each.vs_mps for each in wall.annuli if each.seen]:
+            near, far = units.velocity(seen[0]), units.velocity(seen[-1])
+            disturbed = f"{units.small.of(wall.disturbed_m):.1f} {units.small.name}"
+            yield f"At {name}, " * (len(walls) > 1) + (
+                f"Vs is {near} at the wall of the hole, and {far} in the furthest ground that the "
+                f"waves reach. The disturbed zone is {disturbed} thick."
+            )

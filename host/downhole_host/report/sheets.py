@@ -1,0 +1,164 @@
+"""One sounding: its sheet, its records, and its tables in the appendix."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from downhole_host.analysis.result import Result
+from downhole_host.engineering.averages import Average
+from downhole_host.engineering.codes import codes_named
+from downhole_host.engineering.site_class import SiteClass
+from downhole_host.presentation import record, result_tables
+from downhole_host.presentation.chart import Chart
+from downhole_host.presentation.display_table import DisplayTable
+from downhole_host.presentation.figures import Figure, figures
+from downhole_host.presentation.monitor_tables import changes_table
+from downhole_host.presentation.sasw_views import sasw_tables
+from downhole_host.presentation.units import Units
+from downhole_host.report.document import Block, Facts, Part, Picture, Points, Tile, Tiles, Title
+from downhole_host.report.notes import doubts, for_client, net_edits
+
+MOST_PANELS = 4  # across a sheet
+PAGE_IN = 9.5
+AGAINST_TIME = "readings", "readings-change"
+OF_THE_WALL = "dispersion", "annuli", "stress"
+CAPTIONS = {
+    "waterfall": "The records at each depth, stacked, filtered and each drawn to its own peak. A "
+    "true shear wave reverses when the other end of the beam is struck.",
+    "waveform-fit": "Each depth is drawn at its own scale, in the band that was fitted. The fit is "
+    "the share of the recorded energy around the S wave that the model explains; noise lowers it "
+    "too.",
+    "array": "Velocities from each position of the receivers. Where positions overlap, they "
+    "should agree.",
+    "readings": "Vs against time for each stretch of ground, with its 95% range.",
+    "readings-change": "The change in Vs since the first reading, with its 95% range.",
+    "dispersion": "Surface-wave velocity against wavelength: measured (points) and fitted (lines).",
+    "annuli": "Shear-wave velocity behind the wall of the hole.",
+    "stress": "Small-strain shear modulus against stress, for each annulus, with the fitted law.",
+}
+
+
+def sounding_parts(result: Result, units: Units) -> Iterator[Part]:
+    name, drawn = result.sounding.name, {each.key: each for each in figures(result, units)}
+    yield Part(list(_sheet(result, units, drawn)), name, bookmark=name)
+    if shear := drawn.get("waterfall-s") or drawn.get("waterfall-p"):
+        waves = tuple(c for key, each in drawn.items() if "waterfall" in key for c in each.charts)
+        picture = Picture(
+            replace(shear, charts=waves), CAPTIONS["waterfall"], 3.0, _height_in(result)
+        )
+        yield Part([Title(name, "Records and picks"), picture], name)
+    for key in ("waveform-fit", "array"):
+        if figure := drawn.get(key):
+            picture = Picture(figure, CAPTIONS[key], 3.0, _height_in(result))
+            yield Part([Title(name, figure.title), picture], name)
+
+
+def _height_in(result: Result) -> float:
+    """A few depths do not need a whole page."""
+    return min(2.5 + 0.5 * len(result.picks_by_depth()), PAGE_IN)
+
+
+def _sheet(result: Result, units: Units, drawn: dict[str, Figure]) -> Iterator[Block]:
+    yield Title(result.sounding.name, record.kind_name(result))
+    yield Facts(record.sounding_facts(result, units))
+    yield Tiles(answers(result, units))
+    if against_time := [key for key in drawn if key in AGAINST_TIME]:
+        yield from (Picture(drawn[key], CAPTIONS[key], 2.0, 3.2) for key in against_time)
+    elif logs := _logs(drawn):
+        yield Picture(logs, _logs_caption(logs), 3.0, 6.4)
+    yield from (Picture(drawn[key], CAPTIONS[key], 2.4, 3.2) for key in drawn if key in OF_THE_WALL)
+    tables = [
+        changes_table(result.readings, units),
+        result_tables.design_table(result, units),
+        *sasw_tables(result.sasw, units),
+    ]
+    yield from (each for each in tables if each.rows)
+    notes = [*_class_notes(result, units), *doubts(result, units), *net_edits(result, units)]
+    if not (result.profiles or result.sasw or result.readings):
+        reason = (
+            "could not be reduced" if result.picks or result.sounding.blows else "has no records"
+        )
+        notes.insert(0, f"This sounding {reason}, and gives no velocity.")
+    if notes := [*notes, *filter(None, [result.location.notes])]:
+        yield Points("Notes", notes, is_aside=True)
+
+
+def _logs(drawn: dict[str, Figure]) -> Figure | None:
+    """The soil first, as on any log; and the travel times last, if there is room."""
+    figure = drawn.get("profile") or drawn.get("times")
+    if figure is None or figure.key == "times":
+        return figure
+    charts: list[Chart] = sorted(figure.charts, key=lambda chart: chart.key != "borelog")
+    if "times" in drawn and len(charts) < MOST_PANELS:
+        charts.append(drawn["times"].charts[0])
+    return replace(figure, charts=tuple(charts))
+
+
+def _logs_caption(figure: Figure) -> str:
+    if figure.key == "times":
+        return "Travel times as measured."
+    return "Velocity against depth. The figures in bold are the design layers' velocities."
+
+
+def spread(average: Average, units: Units) -> str:
+    low, high = map(units.of, average.range_mps)
+    return f"{low:.0f} to {high:.0f} {units.speed}" if low and high else ""
+
+
+def answers(result: Result, units: Units) -> list[Tile]:
+    """Vs30 and the classes; or, for a short hole, the average that it does give."""
+    averages = {each.depth_m: each for each in result.averages}
+    if result.vs30:  # which makes the average to the bottom of little interest
+        asked = {z: each for z, each in averages.items() if z in result.settings.average_to_m}
+        averages = {**asked, 30.0: result.vs30}
+    tiles = [_average_tile(each, units) for _, each in sorted(averages.items())]
+    if result.profile("s") and not result.vs30:
+        tiles.append(Tile("Vs30", "Not given", [units.text("Needs times that span the top 30 m")]))
+    if any(each.name for each in result.site_classes):
+        tiles += [_class_tile(each, units) for each in result.site_classes]
+    return tiles
+
+
+def _average_tile(average: Average, units: Units) -> Tile:
+    label = "Vs30" if average.depth_m == 30 else f"Average Vs to {units.length(average.depth_m)}"
+    details = [f"95% range {span}"] if (span := spread(average, units)) else []
+    label += ", extrapolated" * bool(average.extrapolated)
+    return Tile(label, units.velocity(average.velocity_mps), details)
+
+
+def _class_tile(site_class: SiteClass, units: Units) -> Tile:
+    if site_class.name is None:
+        needed = units.length(codes_named([site_class.code])[0].depth_m)
+        return Tile(site_class.code, "Not given", [f"Needs {needed} of profile"])
+    details = [f"Probability {odds}"] if (odds := result_tables.odds(site_class)) else []
+    if average := site_class.average:
+        depth = units.length(average.depth_m - average.top_m)
+        details.append(f"{units.velocity(average.velocity_mps)} over {depth}")
+        details += ["Extrapolated"] * bool(average.extrapolated)
+    return Tile(site_class.code, f"Class {site_class.name}", details)
+
+
+def _class_notes(result: Result, units: Units) -> list[str]:
+    averages = [result.vs30, *result.averages, *(each.average for each in result.site_classes)]
+    ways = dict.fromkeys(each.extrapolated for each in averages if each and each.extrapolated)
+    notes = [f"Averages below the base are extrapolated, and not measured: {way}." for way in ways]
+    notes += [f"{each.code}: {each.rule}." for each in result.site_classes if each.rule]
+    return list(map(units.text, notes))
+
+
+def appendix_tables(result: Result, units: Units) -> list[DisplayTable]:
+    """Each under the sounding's name, for several may share a page."""
+    tables = result_tables.times_tables(result, units)
+    shear = result.profile("s")
+    depths = len(result.picks_by_depth())
+    # The checker's table holds the profile, unless that has layers between the depths tested.
+    if shear and (len(shear.layers) > depths or result.sounding.kind == "crosshole"):
+        tables += [result_tables.profile_table(shear, units)]
+    tables += result_tables.comparison_tables(result, units)
+    return [
+        replace(
+            each,
+            title=f"{result.sounding.name}  ·  {each.title}",
+            rows=[[for_client(c) if isinstance(c, str) else c for c in row] for row in each.rows],
+        )
+        for each in tables
+    ]

@@ -1,0 +1,168 @@
+"""The report, read back by Poppler."""
+
+import hashlib
+import io
+import re
+import subprocess
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from downhole.errors import InputError
+from downhole.sounding import Source
+from downhole_host.presentation.trace_charts import waterfall
+from downhole_host.presentation.units import Units
+from downhole_host.report.html import html_report
+from downhole_host.report.notes import for_client, net_edits
+from downhole_host.report.pdf import pdf_report
+from downhole_host.store.edits import ExcludeBlow, MovePick, Recorded
+from downhole_host.store.job import Job
+from tests.brokers import program
+from tests.host.presentation.made_up import NAME, placed, recorded, uniform
+
+JOB = Job(
+    "Quay $1$", "J-17", "Port Authority", "Firm & Co", revision="P02", issued_on=date(2025, 3, 4)
+)
+
+
+def poppler(tool, pdf, *options):
+    ends = ["-", "-"] if tool == "pdftotext" else ["-"]
+    return subprocess.run(
+        [program(tool), *options, *ends], input=pdf, capture_output=True, check=True
+    ).stdout
+
+
+def pages(pdf):
+    return [" ".join(page.split()) for page in poppler("pdftotext", pdf).decode().split("\f")[:-1]]
+
+
+def report(*results, job=JOB):
+    return pdf_report(replace(each, job=job) for each in results)
+
+
+@pytest.fixture(scope="module")
+def site():
+    return pages(
+        report(
+            placed("CPT-A", 170, east_m=0, north_m=0),
+            placed("CPT-B", 250, east_m=40, north_m=30).warned("Blow 7 is missing. Strike again."),
+            uniform("CPT-C", 300, range(2, 21, 2)),
+            uniform("CPT-D", 1, ()),
+        )
+    )
+
+
+def test_every_page_has_the_title_block(site):
+    for number, page in enumerate(site, 1):
+        parts = (
+            "Firm & Co",
+            "Quay $1$",
+            "J-17",
+            "P02",
+            "4 Mar 2025",
+            f"Page {number} of {len(site)}",
+        )
+        assert [part for part in parts if part not in page] == []
+        assert re.search("CPT-|All 4 soundings", page)
+
+
+def test_the_first_page_answers_the_question_and_says_what_is_missing(site):
+    assert "from 170 m/s at CPT-A to 250 m/s at CPT-B" in site[0]
+    assert re.search("By NEHRP[^.]*, the site class is D at CPT-B; E at CPT-A", site[0])
+    assert "No Vs30 is given for CPT-C" in site[0]
+    assert "No shear-wave velocity could be found for CPT-D" in site[0]
+    assert "bear on the results of CPT-B" in site[0]
+
+
+def test_the_contents_give_the_true_pages_and_each_sounding_has_one_sheet(site):
+    first, method = (int(re.search(f"{e}, page (\\d+)", site[0])[1]) for e in ("sheets", "limits"))
+    assert [set(re.findall("CPT-(.)", page)) for page in site[first - 1 : method - 1]] == list(
+        map(set, "ABCD")
+    )
+    assert "Method and limits" in site[method - 1]
+    assert "Blow 7 is missing." in site[first]
+    assert "Strike again" not in " ".join(site)
+
+
+@pytest.mark.parametrize(
+    "warning",
+    [
+        "Check the offset: it gives 12 m/s.",
+        "The right blows were taken as inverted. If they were not, the wave is not a shear wave.",
+        "The beam moved. Records below 5 m are 0.4 ms late.",
+        "The beam moved. Set down again at 5 m, it made the times 0.4 ms late.",
+    ],
+)
+def test_what_bears_on_a_number_is_never_taken_for_advice(warning):
+    assert for_client(warning) == warning
+
+
+def test_edits_are_given_as_their_net_effect():
+    made = (
+        MovePick("s", 4, 30),
+        MovePick("s", 4, 26),
+        MovePick("s", 8, None),
+        ExcludeBlow("x"),
+        ExcludeBlow("x", False),
+    )
+    result = uniform("A", 200, edits=[Recorded("", each) for each in made])
+    assert net_edits(result, Units("m")) == [
+        "S time at 4 m: set to 26.00 ms by the engineer; it was 25.00 ms.",
+        "S time at 8 m: left out by the engineer; it was 42.72 ms.",
+    ]
+
+
+def test_a_recorded_sounding_is_drawn_in_vectors_on_letter_paper_with_one_digest():
+    result = recorded()
+    sources = Source("2.sg2", "b" * 64), Source("1.sg2", "a" * 64)
+    result = replace(result, sounding=replace(result.sounding, sources=sources))
+    pdf = report(result, job=Job(paper="letter", traces="variable-area"))
+    assert b"612 x 792" in poppler("pdfinfo", pdf)
+    assert len(poppler("pdfimages", pdf, "-list").splitlines()) == 2  # the heading alone
+    text = " ".join(pages(pdf))
+    digest = hashlib.sha256(f"{'a' * 64}\n{'b' * 64}\n".encode()).hexdigest()
+    parts = NAME, "Design layers", "left blow", "Checker's table", "Draft", "±1 ms", digest
+    assert [part for part in parts if part not in text] == []
+    assert "1.sg2" not in text
+
+
+def test_variable_area_shades_only_above_each_traces_zero():
+    result = replace(recorded(), job=Job(traces="variable-area"))
+    fill = next(m for m in waterfall(result, Units("m"), "p").marks if m.style == "fill")
+    lobes = np.split(fill.y, np.flatnonzero(np.isnan(fill.y)) + 1)[:-1]
+    assert [np.nanmax(each) for each in lobes] == pytest.approx(np.arange(0.8, 11))
+    assert all(np.nanmax(each) - np.nanmin(each) > 0.1 for each in lobes)
+
+
+def test_other_scripts_print_as_themselves_and_long_text_keeps_to_the_page():
+    job = Job("上海码头工程", "9" * 2000, "Łódź Ύδρα שלום", "F" * 2000, notes="Many words. " * 160)
+    pdf = report(uniform("钻孔一号" + " north" * 30, 200), job=job)
+    text = " ".join(pages(pdf))
+    assert [
+        part for part in ("上海码头工程", "钻孔一号", "Łódź Ύδρα", "שלום") if part not in text
+    ] == []
+    assert "U+" not in text
+    rights = re.findall(rb'xMax="([\d.]+)"', poppler("pdftotext", pdf, "-bbox"))
+    assert max(map(float, rights)) < 595.3 - 14 * 72 / 25.4
+
+
+def test_a_logo_is_printed_and_a_damaged_one_is_named():
+    Image.new("RGB", (40, 20), "red").save(file := io.BytesIO(), "JPEG")
+    result = uniform("A", 1, ())
+    assert b" 40    20 " in poppler(
+        "pdfimages", report(result, job=Job(logo=file.getvalue())), "-list"
+    )
+    with pytest.raises(InputError, match="logo"):
+        report(result, job=Job(logo=file.getvalue()[:200]))
+
+
+def test_the_html_report_stands_alone_and_escapes_its_text():
+    page = html_report([replace(recorded(), job=JOB)]).decode()
+    assert "&lt;b&gt;=1+1&lt;/b&gt;" in page
+    assert "<b>" not in page
+    assert page.count("<svg") == page.count("<figure") == 3
+    assert re.findall(r'(?:src|href)="(?!#|data:)', page) == []
+    assert page.count("<section") == page.count("<dd>P02</dd>")
