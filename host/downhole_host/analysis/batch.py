@@ -19,12 +19,10 @@ MOST_WORKERS = 61  # Windows can wait on no more
 
 def analyse_all(
     soundings: Sequence[Sounding],
-    settings: Sequence[Settings] | Settings,
+    settings: Sequence[Settings],
     invert: Inverter = invert_here,
 ) -> Iterator[Result]:
     """The results, in order, each by its own settings. Records are worked here, one at a time."""
-    if isinstance(settings, Settings):
-        settings = [settings] * len(soundings)
     workers = min(os.cpu_count() or 1, len(soundings) // 2, MOST_WORKERS)
     if len(soundings) < WORTH_PROCESSES or workers < 2 or any(e.blows for e in soundings):
         yield from map(partial(analyse, invert=invert), soundings, settings)

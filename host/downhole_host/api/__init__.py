@@ -5,11 +5,17 @@ Arrays are in SI units: metres, seconds, and metres a second.
 
 from downhole.errors import DownholeError, InputError
 from downhole.geometry import Geometry
+from downhole.location import Location
+from downhole.pick import Pick
 from downhole.profile import Fit, Layer, Profile
+from downhole_host.api.records import open_project, process_folder, process_traces
+from downhole_host.api.result import Result, plot
 from downhole_host.api.sasw import sasw_invert, sasw_law, sasw_measure, sasw_velocity
 from downhole_host.api.times import METHODS, ray_times, reduce_times
 from downhole_host.api.values import average_to, moduli, site_classes
 from downhole_host.engineering.averages import Average
+from downhole_host.engineering.damping import Damping
+from downhole_host.engineering.ensemble import Tolerances
 from downhole_host.engineering.moduli import Moduli
 from downhole_host.engineering.site_class import SiteClass
 from downhole_host.sasw.dispersion import Curve
@@ -21,18 +27,27 @@ __all__ = [
     "Annulus",
     "Average",
     "Curve",
+    "Damping",
     "DownholeError",
     "Fit",
     "Geometry",
     "InputError",
     "Law",
     "Layer",
+    "Location",
     "Moduli",
+    "Pick",
     "Profile",
+    "Result",
     "SiteClass",
+    "Tolerances",
     "Wall",
     "average_to",
     "moduli",
+    "open_project",
+    "plot",
+    "process_folder",
+    "process_traces",
     "ray_times",
     "reduce_times",
     "sasw_invert",

@@ -59,17 +59,12 @@ class Run:
             average_to_m=given("average_to") or (),
             units=given("units") or "m",
         )
-        for kind in filter(given, ATTACHMENTS):
+        for kind in filter(given, ("membrane", "references")):
             settings = attach(settings, kind, self._options[kind])
         return self._told.settings(changed(settings, class_changes(settings, self._options)))
 
-    def placed(self, sounding: Sounding) -> Sounding:
+    def _placed(self, sounding: Sounding) -> Sounding:
         """The sounding, with the geometry that the options give in place of its own."""
-        if not sounding.blows and WAVEFORM in (self._options.get("method") or "").lower():
-            raise InputError(
-                f"--method {WAVEFORM} fits the records themselves, and {sounding.name} has only "
-                "times. Give the records to `downhole process`, or choose another method."
-            )
         changes = {
             field: v
             for name, field in GEOMETRY.items()
@@ -80,7 +75,12 @@ class Run:
 
     def analyse(self, soundings: Sequence[Sounding], settings: Settings) -> list[Result]:
         """Each with the options' geometry, its own location, and its own part of the logs."""
-        soundings = [self.placed(each) for each in soundings]
+        if WAVEFORM in settings.methods and not any(each.blows for each in soundings):
+            raise InputError(
+                f"--method {WAVEFORM} fits the records themselves, and there are only times here. "
+                "Give the records to `downhole process`, or choose another method."
+            )
+        soundings = [self._placed(each) for each in soundings]
         told = self._told.matching([each.name for each in soundings])
         logged = attach_to_each(soundings, settings, self._options)
         own = [told.settings(each, s.name) for each, s in zip(logged, soundings, strict=True)]

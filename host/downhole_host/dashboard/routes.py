@@ -153,13 +153,7 @@ class Routes:
             return await run_in_threadpool(work, paths[0])
 
     async def bring_in(self, request: Request) -> Response:
-        async with uploads.received(request) as (folder, paths, form):
-            fields = {key: value for key, value in form.items() if key != "files" and value}
-            given = msgspec.convert(fields, uploads.Upload, strict=False)
-            work = partial(
-                uploads.import_files, self._host.project, folder, paths, given.name, given.offset_m
-            )
-            numbers = await run_in_threadpool(work)
+        numbers = await uploads.bring_in(request, self._host.project)
         await run_in_threadpool(self._host.data_changed)
         return json_response(numbers)
 

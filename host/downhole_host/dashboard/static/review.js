@@ -5,7 +5,8 @@ import { download, formWith } from "./files.js";
 import { showFitting } from "./fitting.js";
 import { isDragging, placeBoundaries, placePicks } from "./handles.js";
 import { get, post } from "./host.js";
-import { $, element, fillList, isNew, onSubmit, reporting, toast, trimmed, typedLength, units } from "./page.js";
+import { setUpImport } from "./import.js";
+import { $, element, fillList, isNew, reporting, toast, trimmed, typedLength, units } from "./page.js";
 import { showDepths } from "./review-depths.js";
 import { showSettings } from "./settings.js";
 import { table } from "./tables.js";
@@ -33,17 +34,8 @@ export function setUpReview() {
   $("#gain").onchange = load;
   $("#undo").onclick = reporting(undo);
   $("#download").onclick = reporting(() => download(path(`/export/${$("#format").value}`)));
-  onSubmit($("#import form"), importFiles);
+  setUpImport();
   addEventListener("keydown", reporting(onKey));
-  addEventListener("dragover", (event) => event.preventDefault());
-  addEventListener("drop", (event) => {
-    if (event.target.type === "file") return;
-    event.preventDefault();
-    if (!location.hash.startsWith("#review")) location.hash = "review";
-    $("#import").open = true;
-    $("#import form").elements.files.files = event.dataTransfer.files;
-    toast("Give the offset if the files do not, then press Import.");
-  });
 }
 
 export function showReview({ soundings, fitting }, wanted) {
@@ -196,18 +188,6 @@ function moveBoundaries(bottoms_m) {
 }
 
 const attach = (kind, file) => queued(`tables/${kind}`, formWith(file));
-
-async function importFiles({ files, name, offset }) {
-  const form = new FormData();
-  for (const file of files.files) form.append("files", file);
-  form.append("name", name.value.trim());
-  form.append("offset_m", typedLength(offset.value) ?? "");
-  toast("Importing…");
-  const [first] = await post("import", form);
-  $("#import form").reset();
-  toast("Imported.");
-  if (first) location.hash = `review/${first}`;
-}
 
 function step(by, wanted) {
   const start = selected() ? view.picks.indexOf(selected()) : Math.min(-by, 0);

@@ -1,0 +1,154 @@
+"""Whole soundings: from a folder of records, from arrays of traces, or from a project."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from downhole.arrays import Floats
+from downhole.blow import Blow, Component, Side, Trace
+from downhole.errors import InputError
+from downhole.geometry import Geometry
+from downhole.sounding import Sounding
+from downhole_host.analysis.cache import ResultCache
+from downhole_host.analysis.pipeline import analyse
+from downhole_host.api.arguments import checked_depths, columns, names, one, positive
+from downhole_host.api.result import Result, published
+from downhole_host.readers.attachments import attach
+from downhole_host.readers.records import read_records
+from downhole_host.readers.surveys.folder import FolderOptions
+from downhole_host.reduction.methods import DEFAULT, method_names
+from downhole_host.reduction.times import Options
+from downhole_host.store.project import Project
+from downhole_host.store.settings import Settings, with_changes
+
+FEWEST_SAMPLES = 32
+SIDES: tuple[Side, ...] = ("left", "right", "vertical")
+
+File = str | PathLike[str]
+Progress = Callable[[float], None]
+
+
+def process_folder(
+    folder: File,
+    offset_m: float | Geometry | None = None,
+    method: str | Sequence[str] = DEFAULT,
+    *,
+    layers_m: Sequence[float] = (),
+    borelog: File | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Pick and reduce what `downhole process` takes, if it holds one sounding.
+
+    `progress` is told the share done while the waveform method runs.
+    """
+    geometry = None if offset_m is None else _geometry(offset_m)
+    options = FolderOptions(geometry.offset_m if geometry else None)
+    sounding, *others = read_records(Path(folder), options)
+    if others:
+        held = ", ".join(each.name for each in (sounding, *others))
+        raise InputError(f"{folder} holds several soundings: {held}. Give the folder of one.")
+    if isinstance(offset_m, Geometry):
+        sounding = replace(sounding, geometry=offset_m)
+    return _processed(sounding, method, layers_m, borelog, progress)
+
+
+def process_traces(
+    samples: ArrayLike,
+    rate_hz: float,
+    depths_m: ArrayLike,
+    offset_m: float | Geometry,
+    method: str | Sequence[str] = DEFAULT,
+    *,
+    start_s: float = 0.0,
+    sides: str | Sequence[str] = "left",
+    components: str | Sequence[str] = "x",
+    blows: Sequence[object] | None = None,
+    layers_m: Sequence[float] = (),
+    borelog: File | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Pick and reduce traces, a row of `samples` each. `start_s` is negative with a pre-trigger.
+
+    Traces with the same label in `blows` came from one blow. With no labels, those of one depth
+    and side did, until a component comes again.
+    """
+    rows = _rows(samples)
+    depths = columns(depths_m=depths_m)[0].tolist()
+    positive(depths_m=depths, rate_hz=one(rate_hz=rate_hz))
+    if not np.isfinite(one(start_s=start_s)):
+        raise InputError("start_s must be finite.")
+    struck = _each(len(rows), SIDES, sides=sides)
+    axes = _each(len(rows), get_args(Component), components=components)
+    if len(depths) != len(rows) or (blows is not None and len(blows) != len(rows)):
+        raise InputError("depths_m and blows must have a value for each row of samples.")
+    seen: Counter[object] = Counter()
+    grouped: dict[object, list[tuple[Side, Trace]]] = {}
+    for index, (row, depth_m, side, axis) in enumerate(
+        zip(rows, depths, struck, axes, strict=True)
+    ):
+        seen[depth_m, side, axis] += 1
+        label = (depth_m, side, seen[depth_m, side, axis]) if blows is None else blows[index]
+        grouped.setdefault(label, []).append((side, Trace(row, rate_hz, start_s, depth_m, axis)))
+    found = tuple(_blow(number, *each) for number, each in enumerate(grouped.items(), 1))
+    sounding = Sounding("traces", _geometry(offset_m), found)
+    return _processed(sounding, method, layers_m, borelog, progress)
+
+
+def open_project(path: File) -> dict[str, Result]:
+    """Each sounding's result by name, with the engineer's edits. The file is not changed."""
+    with Project(Path(path), writable=False) as project:
+        cache = ResultCache(project)
+        return {each.name: published(cache.result(each.number)) for each in project.listings()}
+
+
+def _processed(
+    sounding: Sounding,
+    method: str | Sequence[str],
+    layers_m: Sequence[float],
+    borelog: File | None,
+    progress: Progress | None,
+) -> Result:
+    options = Options(checked_depths(layers_m=layers_m))
+    settings = Settings(method_names(names(method)), options=options)
+    if borelog:
+        settings = attach(settings, "borelog", Path(borelog), sounding)
+    return published(analyse(sounding, settings, invert=lambda problem: problem.solve(progress)))
+
+
+def _geometry(offset_m: float | Geometry) -> Geometry:
+    given = offset_m if isinstance(offset_m, Geometry) else Geometry(one(offset_m=offset_m))
+    return with_changes(given, {})
+
+
+def _rows(samples: ArrayLike) -> Floats:
+    try:
+        rows = np.array(samples, float)
+    except (TypeError, ValueError) as error:
+        raise InputError("samples must be numbers, in rows of one length.") from error
+    if rows.ndim != 2 or not len(rows) or rows.shape[1] < FEWEST_SAMPLES:
+        raise InputError(f"samples must have a row a trace, of {FEWEST_SAMPLES} samples or more.")
+    if not np.isfinite(rows).all():
+        raise InputError("samples must be finite. Leave out the traces that have gaps.")
+    return rows
+
+
+def _each(count: int, choices: Sequence[str], **given: str | Sequence[str]) -> list[Any]:
+    """One word for all the rows, or one for each."""
+    ((name, words),) = given.items()
+    listed = [words] * count if isinstance(words, str) else list(words)
+    if len(listed) != count or set(listed) - set(choices):
+        raise InputError(f"{name} must be one of {', '.join(choices)}, or one for each row.")
+    return listed
+
+
+def _blow(number: int, label: object, recorded: Sequence[tuple[Side, Trace]]) -> Blow:
+    sides, traces = zip(*recorded, strict=True)
+    if len(set(sides)) > 1:
+        raise InputError(f"Blow {label} has traces of more than one side.")
+    return Blow(str(number), sides[0], max(each.depth_m for each in traces), traces)
