@@ -60,11 +60,15 @@ def drag(page, handle, right=0, down=0):
 
 
 @contextmanager
-def standing_by(host, spool, config=None):
-    """A simulated rig with automatic hammers, which waits for the page's commands."""
+def standing_by(host, spool, config=None, site=None, rods=None):
+    """A simulated rig with automatic hammers, which waits for the page's commands.
+
+    Without `rods`, the probe is always at the depth that was entered.
+    """
     config = replace(config or scripts.demo_config("rig-1"), hammers=HAMMERS)
     with rigs.running(config, spool, broker=host.broker) as working:
-        crew.wire_hammers(working.rig, working.pi, scripts.demo_site())
+        working.rig.rods = rods
+        crew.wire_hammers(working.rig, working.pi, site or scripts.demo_site())
         stop = threading.Event()
         loop = threading.Thread(target=working.rig.run_until, args=(stop.is_set,))
         loop.start()

@@ -43,6 +43,7 @@ from downhole_edge.devices.hardware import Hardware
 from downhole_edge.devices.pins import COARSE
 from downhole_edge.operation import corrections
 from downhole_edge.operation.autopilot import Autopilot
+from downhole_edge.operation.following import STILL_S, follow
 from downhole_edge.operation.gate import Gate, unit_id
 from downhole_edge.operation.labelling import Label
 from downhole_edge.operation.logbook import Logbook
@@ -51,10 +52,6 @@ from downhole_edge.operation.status import depths, status
 from downhole_edge.state import State
 
 TICK_S = 0.05
-STILL_S = 0.3  # the encoder's depth is taken once it has stood this long
-MOVED_M = 0.02  # less is not followed at all
-CREEP_M = 0.08  # less is the rods relaxing: it keeps the side, and a depth that has a blow
-
 AFTER_THE_RECORD = actions.Discard, actions.Shift, actions.Undo, actions.Finish
 
 Show = Callable[[Message | str], None]
@@ -287,13 +284,7 @@ class Rig:
             self._show(reply.text)
 
     def _follow_encoder(self) -> None:
-        encoder, state = self._encoder, self.logbook.state
-        if not (encoder and state.sounding):
-            return
-        moved_m = abs(encoder.depth_m - state.depth_m)
-        is_creep = moved_m < min(CREEP_M, self.config.sounding.depth_step_m / 4)
-        if moved_m > MOVED_M and not (is_creep and (state.struck_here or self.is_recording)):
-            self.logbook.move_to(round(encoder.depth_m, 3), state.side if is_creep else None)
+        if self._encoder and follow(self.logbook, self._encoder.depth_m, self.is_recording):
             self._beat_at = 0.0
 
     def _tick(self) -> None:

@@ -126,7 +126,7 @@ class Autopilot:
         if plan.when == "depth" and self._encoder:
             if time.monotonic() - self._encoder.moved_at < plan.settle_s:
                 return False
-            step_m = STEP_SHARE * self._config.sounding.depth_step_m
+            step_m = STEP_SHARE * logbook.method.step_m
             highest_m = max(channel.height_m for channel in self._config.channel)
             deeper = logbook.state.depth_m >= max(logbook.state.deepest_shot_m, highest_m) + step_m
             if not (logbook.state.shots_here or deeper):

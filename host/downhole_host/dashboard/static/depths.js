@@ -3,8 +3,16 @@
 import { ask } from "./ask.js";
 import { element, reporting, trimmed, typedLength, units } from "./page.js";
 
-export const length = (metres) => `${trimmed(units.shown(metres))} ${units.name}`;
+export const length = (metres) => `${trimmed(units.shown(metres))}\u00a0${units.name}`;
 export const counted = (count, thing) => `${count} ${thing}${count === 1 ? "" : "s"}`;
+
+// The rig writes its sentences in metres.
+export const inUnits = (text) => (units.name === "m" ? text : text.replace(
+  /(?:(\d+(?:\.\d+)?) to )?(\d+(?:\.\d+)?) m(\/s)?\b/g,
+  (_, from, to, perSecond = "") => {
+    const shown = [from, to].filter(Boolean).map((metres) => trimmed(units.shown(Number(metres)), perSecond ? 0 : 2));
+    return `${shown.join(" to ")} ${units.name}${perSecond}`;
+  }));
 
 const MARKS = { sound: "✓", doubted: "?", lacking: "✗" };
 
@@ -12,7 +20,7 @@ const MARKS = { sound: "✓", doubted: "?", lacking: "✗" };
 export function depthRows(rows, mend) {
   return rows.map((row) => element("li", { className: row.kind },
     element("b", {}, `${MARKS[row.kind]} ${length(row.depth_m)}`),
-    element("span", {}, row.state),
+    element("span", {}, inUnits(row.state)),
     element("button", { ariaLabel: `Mend ${length(row.depth_m)}`, onclick: reporting(() => mend(row)) }, "Mend")));
 }
 

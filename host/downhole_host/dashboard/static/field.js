@@ -3,7 +3,7 @@
 import { DOUBLE_TAP_MS } from "./ask.js";
 import { drawChart } from "./chart.js";
 import { setUpCues } from "./cues.js";
-import { counted, length } from "./depths.js";
+import { counted, inUnits, length } from "./depths.js";
 import { post } from "./host.js";
 import { setUpMethod, showMethod } from "./method.js";
 import { mayFinish, mayMove } from "./moves.js";
@@ -22,8 +22,6 @@ async function send(action) {
   if (!reply.ok || !["depth", "side", "fire", "push"].includes(action.do)) toast(inUnits(reply.text), !reply.ok);
   return reply.ok;
 }
-
-const inUnits = (text) => text.replace(/(\d+(?:\.\d+)?) m\b(?!\/)/g, (_, metres) => length(Number(metres)));
 
 async function moveTo(depth_m, isTyped) {
   if (depth_m === null) throw new Error("Type the depth of the tip.");
@@ -122,7 +120,7 @@ function showStatus({ rig, presence, status, velocities }, notices) {
   $("#take-back").disabled ||= !status.undo;
   $("#take-back small").textContent = status.undo?.text.replace("the ", "") ?? "";
   $("#rods").hidden = status.rods_m === null;
-  $("#rods b").textContent = `tip at ${length(status.rods_m)}`;
+  $("#rods b").textContent = `at ${length(status.rods_m)}`;
   $("#hammers").hidden = !status.can.includes("fire");
   $("#tap").hidden = !status.can.includes("tap");
   $("#sides").hidden = status.can.includes("tap");
@@ -138,7 +136,7 @@ function showStatus({ rig, presence, status, velocities }, notices) {
   $("#velocity").textContent = last?.vs_mps ? `${units.shown(last.vs_mps).toFixed(0)}${last.flags.length ? "?" : ""}` : "–";
   const [low, high] = [last?.low_mps, last?.high_mps].map((speed) => speed && units.shown(speed).toFixed(0));
   const repeats = verdictHere(current)?.repeatability ?? null;
-  $("#range").textContent = [low && `95%: ${high ? `${low}–${high}` : `over ${low}`}`, repeats !== null && `repeats to ${(100 * repeats).toFixed(1)}%`].filter(Boolean).join(" · ");
+  $("#range").textContent = [low && `95% range ${high ? `${low}–${high}` : `over ${low}`}`, repeats !== null && `repeats to ${(100 * repeats).toFixed(1)}%`].filter(Boolean).join(" · ");
 }
 
 function showPreview(preview) {

@@ -31,6 +31,6 @@ export async function mayMove(rig, to_m, { isTyped }) {
 
 export async function mayFinish(rig) {
   const { sounding, can } = rig.status;
-  const text = [hasBlows(rig) && lack(rig), can.includes("resume") ? "It can be resumed until another is started." : "This rig cannot resume it."];
+  const text = [hasBlows(rig) && lack(rig), can.includes("resume") ? "The sounding can be resumed until another is started." : "This rig cannot resume it."];
   return Boolean(await ask(`Finish ${sounding.name}?`, text.filter(Boolean).join(" "), { finish: "Finish" }, { refusal: "Carry on" }));
 }

@@ -20,11 +20,13 @@ export function showRigDepths({ address, status, depths }, send) {
 
 function described(row, above, step_m) {
   const isSkip = above && row.depth_m - above.depth_m > SKIPPED_STEPS * step_m;
-  const doubts = [...(isSkip ? [`${length(row.depth_m - above.depth_m)} below the last`] : []), ...row.doubts];
+  const skip = isSkip ? [`${length(row.depth_m - above.depth_m)} below the last`] : [];
+  const doubts = row.question ? [row.question.reason] : [...skip, ...row.doubts];
+  const isLacking = !row.complete && !row.question;
   const speed = row.vs_mps && `${units.shown(row.vs_mps).toFixed(0)} ${units.name}/s`;
-  const state = [speed, counted(row.blow_ids.length, "blow"), !row.complete && "incomplete", ...doubts].filter(Boolean).join(" · ");
+  const state = [speed, counted(row.blow_ids.length, "blow"), isLacking && "incomplete", ...doubts].filter(Boolean).join(" · ");
   const likely_m = row.question?.can_confirm ? row.question.depth_m : null;
-  const kind = row.complete || row.question ? (doubts.length || row.question ? "doubted" : "sound") : "lacking";
+  const kind = (isLacking && "lacking") || (doubts.length ? "doubted" : "sound");
   return { ...row, state, kind, likely_m: likely_m ?? (isSkip ? above.depth_m + step_m : null) };
 }
 

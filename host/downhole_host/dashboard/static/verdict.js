@@ -1,7 +1,7 @@
 // The box that tells the operator what to do next, and the sound that goes with it.
 
 import { cue } from "./cues.js";
-import { counted, length } from "./depths.js";
+import { counted, inUnits, length } from "./depths.js";
 import { $, element, isNew, reporting } from "./page.js";
 
 let last = {};
@@ -17,9 +17,9 @@ export function showVerdict(rig, send) {
   box.className = state;
   box.dataset.blow = verdict?.blow_id ?? "";
   $("#field").classList.toggle("push", state === "push" && isLive);
-  ["b", "strong", "span"].forEach((tag, index) => { box.querySelector(tag).textContent = [order, grade, text][index]; });
+  ["b", "strong", "span"].forEach((tag, index) => { box.querySelector(tag).textContent = [order, grade, inUnits(text)][index]; });
   if (isNew("answers", [rig.address, answers])) {
-    $("#answers").replaceChildren(...answers.map(([label, action]) => element("button", { onclick: reporting(() => send(action)) }, label)));
+    $("#answers").replaceChildren(...answers.map(([label, action]) => element("button", { onclick: reporting(() => answer(action, send)) }, label)));
   }
   const now = { address: rig.address, blow: verdict?.blow_id, state };
   const isNews = now.state !== last.state || (now.blow && now.blow !== last.blow);
@@ -27,6 +27,12 @@ export function showVerdict(rig, send) {
   const sound = { push: last.state === "push" ? "good" : "push", good: "good", bad: "stop", asking: "stop" }[state];
   if (isLive && isNews && sound && now.address === last.address) cue(sound);
   last = now;
+}
+
+// The rig picks the blows again, which takes a moment.
+async function answer(action, send) {
+  $("#answers").classList.add("waiting");
+  await send(action).finally(() => $("#answers").classList.remove("waiting"));
 }
 
 function reading({ status, velocities }, verdict) {
@@ -64,14 +70,14 @@ function question({ question: { blow_ids, depth_m, can_confirm }, depth_m: enter
   if (can_confirm) {
     return {
       state: "asking",
-      grade: "? WHICH DEPTH",
+      grade: "? CHECK THE DEPTH",
       text: `The wave fits ${length(depth_m)}, not ${length(entered_m)}. Count the rods.`,
       answers: [[`${these} at ${length(depth_m)}`, move], [`${length(entered_m)} is right`, { do: "confirm", depth_m: entered_m }]],
     };
   }
   return {
     state: "asking",
-    grade: "? NEXT DEPTH",
+    grade: "? CHECK THE DEPTH",
     text: `The last ${blow_ids.length === 1 ? "blow fits" : `${counted(blow_ids.length, "blow")} fit`} ${length(depth_m)}. Did you push on?`,
     answers: [[`${these} at the next depth`, move], ["No: discard", { do: "discard", blow_ids }]],
   };
