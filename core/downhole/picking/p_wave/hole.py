@@ -9,6 +9,7 @@ from downhole.picking.stacking import Stack
 
 LEAST_BEHIND = 4  # sure picks behind a rod wave; fewer may be what its subtraction left
 HIDDEN = "a wave down the rods hides the P wave"
+ADVICE = "Check that the rods are free of the rig, and the plate clear of it, before striking."
 BY_SHAPE = (
     "No depth shows the P wave's onset above the noise, so the strongest wave that the depths "
     "share was followed. Check on the waterfall that nothing comes before it."
@@ -29,7 +30,12 @@ def pick_p_wave(stacks: Sequence[Stack]) -> tuple[list[Measurement], list[str]]:
 def _behind(rod_wave: rods.RodWave, stacks: Sequence[Stack]) -> tuple[list[Measurement], list[str]]:
     cleaned = rods.without(rod_wave, stacks)
     found = measure_p_wave(cleaned, [rods.LEFT_PEAK * each.noise for each in cleaned])
-    sure = {index: each for index, each in enumerate(found) if each.time_s and not each.flags}
+    sure: dict[int, Measurement] = {}
+    for index, each in enumerate(found):
+        if each.time_s and not each.flags:
+            sure[index] = each
+        elif len(sure) >= LEAST_BEHIND:  # past a break, the next sure swing may be a later cycle
+            break
     said = f"A wave runs down the rods or the casing at {rod_wave.speed_mps:.0f} m/s, and "
     if len(sure) < LEAST_BEHIND:
         sure, said = {}, said + "hides the P wave, so no Vp is given."
@@ -39,5 +45,5 @@ def _behind(rod_wave: rods.RodWave, stacks: Sequence[Stack]) -> tuple[list[Measu
     shown = [*cleaned, *stacks[len(cleaned) :]] if sure else stacks
     return (
         [sure.get(index) or Measurement(each, flags=(HIDDEN,)) for index, each in enumerate(shown)],
-        [said + " Release the rods from the rig before striking, and keep the plate clear of it."],
+        [f"{said} {ADVICE}"],
     )

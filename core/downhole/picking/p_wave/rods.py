@@ -18,9 +18,11 @@ from downhole.signal.filters import running_mean
 
 LEAST_DEPTHS = 6
 # Jointed rods are far slower than solid steel's 5100 m/s, and plastic casing is as slow as the P
-# wave of saturated soil. Only the fading tells those two apart, and only if it is well measured.
-SLOWEST_MPS = 1400.0
-ABOVE_SOIL_MPS = 1900.0
+# wave of saturated soil. Only the fading tells those apart: a wave in the ground falls as the
+# distance to the power -1, or faster.
+SLOWEST_MPS = 1500.0
+ABOVE_SOIL_MPS = 1850.0  # where the fading is poorly measured
+STEEPEST_DECAY = -0.85
 TRUE_SIZES = 3.0  # the top's largest swing over the bottom's: less, and the gain was turned up
 SEARCHED_MPS = (1200.0, 7000.0)
 LATEST_S = 0.03  # at the top of the hole
@@ -28,7 +30,6 @@ HEARD_SIGMAS = 3.0
 IN_STEP = 0.55  # the mean, over the depths, of how surely each swings the same way
 ON_LINE = 0.1  # periods
 ON_LINE_SHARE = 0.6  # of the depths
-STEEPEST_DECAY = -0.85  # a power of the distance; a wave in the ground falls by -1 or faster
 TOP_SHARE = 0.3  # of the largest swing near the top, where the ground's waves are far stronger
 FIRST_SWINGS = (-0.5, 0.4)  # in periods from its first peak
 LEAST_BELOW = 3  # depths from which its shape is taken
@@ -62,14 +63,17 @@ def find_rod_wave(stacks: Sequence[Stack]) -> RodWave | None:
     times_s = np.arange(-period_s, LATEST_S + 6 * period_s, 1 / rate_hz)
     largest = np.array([np.abs(each.wave.values).max() for each in stacks])
     fades = np.median(largest[:LEAST_BELOW]) > TRUE_SIZES * np.median(largest[-LEAST_BELOW:])
-    whole = stacks, SLOWEST_MPS if fades else ABOVE_SOIL_MPS
     # Near the top a strong P wave can lie on the rod wave's first swing.
-    for seen, slowest_mps in (whole, (stacks[len(stacks) // 2 :], ABOVE_SOIL_MPS)):
-        line = _first_line(seen, times_s, period_s) if len(seen) >= LEAST_DEPTHS else None
+    lower = stacks[-max(len(stacks) // 2, LEAST_DEPTHS) :]
+    for seen in (stacks, lower):
+        line = _first_line(seen, times_s, period_s)
         if line and (fitted := _steady_wave(seen, line, period_s)):
             line, decay, level = fitted
             trend = np.exp(level + decay * _log_reach(stacks))
-            if line.slowness < 1 / slowest_mps and min((trend / largest)[:LEAST_BELOW]) < TOP_SHARE:
+            is_fast = 1 / line.slowness > (
+                SLOWEST_MPS if fades and seen is stacks else ABOVE_SOIL_MPS
+            )
+            if is_fast and min((trend / largest)[:LEAST_BELOW]) < TOP_SHARE:
                 ends = np.searchsorted(times_s, line.top_s + np.multiply(FIRST_SWINGS, period_s))
                 return RodWave(1 / line.slowness, times_s, slice(*ends), trend)
     return None
