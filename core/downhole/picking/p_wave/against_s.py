@@ -54,7 +54,8 @@ def without_impossible(
     )
     return kept, (
         f"From {top_m:g} m down the first wave is too fast to be the P wave of ground with a Vs of "
-        f"{1 / s_slowness:.0f} m/s. It probably ran down the rods, so no Vp is given there. {ADVICE}",
+        f"{1 / s_slowness:.0f} m/s. It probably ran down the rods, so no Vp is given there. "
+        + ADVICE,
     )
 
 
