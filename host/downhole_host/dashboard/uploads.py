@@ -192,11 +192,3 @@ def _times(path: Path, name: str, offset_m: float | None) -> list[Sounding]:
 def _pasted(scratch: Scratch, given: Upload) -> list[Sounding]:
     path = scratch.write(PASTED, io.BytesIO(with_header(given.times).encode(errors="replace")))
     return read_times(path, given.offset_m, {"length": given.units, "time": "ms"})
-
-
-def import_files(
-    project: Project, folder: Path, paths: Sequence[Path], name: str, offset_m: float | None
-) -> list[int]:
-    scratch = Scratch(folder)
-    scratch.names = {path: path.name for path in paths}
-    return _store(project, scratch, Upload(name, offset_m))

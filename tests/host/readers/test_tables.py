@@ -4,12 +4,15 @@ import re
 
 import openpyxl
 import pytest
+import xlwt
 
 from downhole.errors import InputError
 from downhole_host.readers.attachments import attach
 from downhole_host.readers.tables.grids import MAX_ROWS, MAX_TABLE_BYTES
+from downhole_host.readers.tables.pasted import with_header
 from downhole_host.readers.tables.travel_times import read_times
 from downhole_host.store.settings import Settings
+from tests.host.readers.made_files import AGS
 
 CLEAN = "depth_m,s_ms\n1.5,10.25\n3,20.5\n"
 
@@ -49,6 +52,9 @@ def test_encodings_and_line_ends(encoding, ending, tmp_path):
         "| depth_m | s_ms |\n|---|---|\n| 1.5 | 10.25 |\n| 3 | 20.5 |\n",
         "depth_m,s_ms\n1.5,10.25\n2,n/a\ndepth_m,s_ms\n2.5,-999\n\u00a03 ,20.5\n",
         "Depth (ft),Ts (ms)\n4.92126,10.25\n9.84252,20.5\n",
+        "depth_m,s_ms\n1.5,10.25\n2,9999\n3,20.5\n",
+        "Hole  Depth (m)  Note  S time (ms)\nA           1.5              10.25\n"
+        "            3.0               20.5\n",
         "depth_m,s_ms\n-1.5,10.25\n−3,20.5\n",
     ],
 )
@@ -134,3 +140,65 @@ def test_a_thousands_mark_in_a_density_and_a_stray_byte_in_unicode(tmp_path):
     (tmp_path / "log").write_bytes(text.encode() + b"# 5\xb0\n")
     (stratum,) = attach(Settings(), "borelog", tmp_path / "log").borelog
     assert (stratum.description, stratum.density_kgm3) == ("Sable très délité à côté", 1750)
+
+
+def test_a_blank_in_aligned_columns_stays_under_its_header(tmp_path):
+    text = "Depth (m)   S (ms)   P (ms)\n      1.0     10.0      5.0\n      2.0               8.0\n"
+    (found,) = read(tmp_path, text + "      3.0     30.0\n")
+    waves = [(pick.depth_m, pick.wave) for pick in found.picks]
+    assert waves == [(1, "s"), (1, "p"), (2, "p"), (3, "s")]
+
+
+def test_an_old_workbook_whose_error_code_is_no_time(tmp_path):
+    book = xlwt.Workbook()
+    book.add_sheet("Cover").write(0, 0, "Site A")
+    sheet = book.add_sheet("Times")
+    for index, cell in enumerate(
+        ["Hole", "Depth (m)", "Ts (ms)", 7, 1.5, 10.25, 7, 3, "20,5", 7, 4]
+    ):
+        sheet.write(*divmod(index, 3), cell)
+    sheet.row(3).set_cell_error(2, "#DIV/0!")
+    book.save(tmp_path / "table.xls")
+    (found,) = read_times(tmp_path / "table.xls", 1.0)
+    assert (found.name, points(found)) == ("7", pytest.approx([1.5, 0.01025, 3, 0.0205]))
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (b"%PDF-1.7\n", "a PDF"),
+        (b"PK\x03\x04" + bytes(26) + b"mimetypeapplication/vnd.oasis", "an OpenDocument file"),
+        (b"<html><table><tr><td>depth_m", "a web page"),
+        (b"~Version\n", "a LAS log"),
+        (b"#GEFID= 1, 1, 0\n", "a GEF log"),
+        (b"\x55\x3a\x01\x00", "a SEG-2 record"),
+    ],
+)
+def test_a_format_that_is_not_read_is_named(content, name, tmp_path):
+    (tmp_path / "table.xls").write_bytes(content)
+    with pytest.raises(InputError, match=f"table.xls is {name}, which is not read"):
+        read_times(tmp_path / "table.xls", 1.0)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "1.5 10.25\n3 20.5",
+        "\n1,5\t10,25\r\n3\t20,5\r\n",
+        "1,5 10,25\n3   20,5",
+        "1.5,10.25\n3, 20.5",
+        "150 cm 10.25 ms\n3 m, 20.5 ms",
+        "S;Depth\n10.25;1.5\n20.5;3",
+    ],
+)
+def test_times_as_they_are_typed(typed, tmp_path):
+    (tmp_path / "typed").write_text(with_header(typed))
+    (found,) = read_times(tmp_path / "typed", 1.0, {"length": "m", "time": "ms"})
+    assert points(found) == pytest.approx([1.5, 0.01025, 3, 0.0205])
+
+
+def test_anothers_ags_file_gives_each_time_once(tmp_path):
+    (found,) = read(tmp_path, AGS, offset_m=None)
+    assert points(found) == pytest.approx([2, 0.018601, 3, 0.021932, 4, 0.025807])
+    assert (found.name, found.location.probe) == ("BH02", "SCPT")
+    assert (found.geometry.offset_m, found.geometry.source_height_m) == (3, 0.2)

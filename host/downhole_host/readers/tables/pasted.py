@@ -17,7 +17,7 @@ def with_header(typed: str) -> str:
     lines = typed.strip("\r\n").splitlines()
     if "\t" in typed or ";" in typed:
         gap = r" *[\t;] *"
-    elif re.search(r"\d +[\d-]", typed):
+    elif re.search(r"[^,\s] +[\d-]", typed):
         gap = r",? +(?![a-zµ']+\b)"  # but not before a unit
     else:
         gap = r" *, *"
