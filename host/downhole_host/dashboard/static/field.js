@@ -120,7 +120,7 @@ function showStatus({ rig, presence, status, velocities }, notices) {
   $("#take-back").disabled ||= !status.undo;
   $("#take-back small").textContent = status.undo?.text.replace("the ", "") ?? "";
   $("#rods").hidden = status.rods_m === null;
-  $("#rods b").textContent = `at ${length(status.rods_m)}`;
+  $("#rods b").textContent = `at ${length(status.rods_m ?? 0)}`;
   $("#hammers").hidden = !status.can.includes("fire");
   $("#tap").hidden = !status.can.includes("tap");
   $("#sides").hidden = status.can.includes("tap");
