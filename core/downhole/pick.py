@@ -5,6 +5,8 @@ from typing import Literal
 
 Wave = Literal["s", "p"]
 
+CLOSEST_M = 0.1  # depths nearer than this differ in time by less than picks are good to
+
 
 @dataclass(frozen=True)
 class Pick:
@@ -21,3 +23,5 @@ class Pick:
     offset_m: float | None = None  # where this pick's source stood apart from the rest
     azimuth_deg: float | None = None  # of the beam
     by_hand: bool = False  # set, or left out, by the engineer
+    period_s: float | None = None  # of the wavelet, where the time was picked from records
+    beam_moves: int = 0  # how often the beam had been set down afresh

@@ -1,6 +1,6 @@
 """One wave's blows, station by station, through filter, stack and picker."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,8 +10,9 @@ from downhole.blow import Blow
 from downhole.pick import Wave
 from downhole.picking import doubts
 from downhole.picking.alignment import Alignment, align
+from downhole.picking.beam_ends import level_ends, one_end
 from downhole.picking.conditioning import POLARITY, Band, Motion, choose_band, condition
-from downhole.picking.p_wave import measure_p_wave
+from downhole.picking.p_wave import coherent_band, measure_p_wave, pick_p_wave, without_spike
 from downhole.picking.s_wave import measure_s_wave
 from downhole.picking.settings import PickSettings
 from downhole.picking.stack_time import Measurement
@@ -29,6 +30,7 @@ class Survey:
     offset_m: float
     crosshole: bool
     swept: bool = False
+    p_times_s: Mapping[float, float] | None = None  # by depth, where the vertical blows are clear
 
 
 class Measured(NamedTuple):
@@ -36,33 +38,48 @@ class Measured(NamedTuple):
     inverted: bool
     judged: Sequence[tuple[Alignment, Sequence[Verdict]]]
     found: list[Measurement]
+    ends_lag_s: float  # of the beam's right end behind its left
+    warnings: list[str]
 
 
 def measure(
     survey: Survey, stations: Sequence[Sequence[Blow]], settings: PickSettings
 ) -> Measured | None:
     """None if no live channel points along the wave."""
+    is_plain = not (survey.swept or survey.crosshole)
+    if is_plain:
+        stations = [[without_spike(blow) for blow in each] for each in stations]
     top, every = (
         [b for each in part for b in each] for part in (stations[:TOP_STATIONS], stations)
     )
-    if (band := choose_band(top, settings) or choose_band(every, settings)) is None:
+    band = coherent_band(every, settings) if survey.wave == "p" and is_plain else None
+    if (band := band or choose_band(top, settings) or choose_band(every, settings)) is None:
         return None
     motions = [[m for b in each if (m := condition(b, band, survey.offset_m))] for each in stations]
     inverted = settings.right_inverted
     if inverted is None:
         inverted = _is_inverted(motions[:TOP_STATIONS])
     alignments = [align(each, band.period_s, inverted) for each in motions if each]
+    alignments, ends_lag_s = level_ends(alignments)
     mistimed_s = _mistimed_s(alignments)
     judged = [(each, judge(each, mistimed_s)) for each in alignments]
     stacks = sorted((s for pair in judged for s in stack(*pair)), key=lambda each: each.receiver)
+    warnings: list[str] = []
     if survey.wave == "s" or survey.swept:
-        crosshole, swept = survey.crosshole, survey.swept
-        found = measure_s_wave(stacks, settings.feature, crosshole=crosshole, swept=swept)
+        found = measure_s_wave(
+            stacks,
+            settings.feature,
+            crosshole=survey.crosshole,
+            swept=survey.swept,
+            beam_moved_at_m=settings.beam_moved_at_m,
+            p_times_s=survey.p_times_s,
+        )
     elif survey.crosshole:  # no depth's time says anything of the next one's
         found = [measure_p_wave([each])[0] for each in stacks]
     else:
-        found = measure_p_wave(stacks)
-    return Measured(band, inverted, judged, [doubts.flag_overlap(each) for each in found])
+        found, warnings = pick_p_wave(stacks)
+    found = [one_end(doubts.flag_overlap(each), ends_lag_s) for each in found]
+    return Measured(band, inverted, judged, found, ends_lag_s, warnings)
 
 
 def undo_filter_shift(
@@ -75,7 +92,8 @@ def undo_filter_shift(
     wide = replace(settings, low_cut_hz=None, high_cut_hz=None, causal=False)
     if wide == settings:
         return found, []
-    plain = measure(survey, stations[: 2 * TOP_STATIONS], wide)
+    # A wave down the rods shows only over the whole hole.
+    plain = measure(survey, stations if survey.wave == "p" else stations[: 2 * TOP_STATIONS], wide)
     onsets_s = {
         (each.stack.position_m, each.stack.receiver): each.time_s
         for each in (plain.found if plain else ())

@@ -1,13 +1,14 @@
 """From a blow's raw traces to filtered motion at each receiver."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from downhole.blow import Blow, Component, Side, Trace
 from downhole.picking.settings import PickSettings
 from downhole.signal.attributes import dominant_period, loudest_s
+from downhole.signal.clipping import restore_crests
 from downhole.signal.filters import band_pass
 from downhole.signal.mains import remove_hum
 from downhole.signal.series import Series
@@ -19,6 +20,8 @@ SAMPLES_PER_HIGH_CUT_PERIOD = 8
 ANY_WAVE_RATE_HZ = 8000.0  # enough to find the period of anything that a hammer makes
 LEAST_SAMPLES = 16
 CLIPPED_RUN = 3  # samples in a row at the very same extreme
+DEEPEST_CLIP = 6.0  # a crest that is put back is a guess, if it is this many times the limit
+LONGEST_CLIP_PERIODS = 0.7  # a swing lasts half a period, so the amplifier had stuck
 
 POLARITY: dict[Side, int] = {"left": 1, "right": -1, "up": 1, "down": -1, "vertical": 1}
 
@@ -49,6 +52,7 @@ class Motion:
     series: Series
     clipped: bool
     dead: tuple[str, ...]  # names of the channels that stood still
+    harmed: bool = False  # clipped so deeply that its crests could not be put back
 
 
 def sensing(blow: Blow) -> list[Trace]:
@@ -113,7 +117,9 @@ def condition(blow: Blow, band: Band, offset_m: float) -> Motion | None:
         return None
     # The same working rate whatever the recording's, with a sample on time zero.
     rate_hz = SAMPLES_PER_HIGH_CUT_PERIOD * max(band.high_hz, HIGH_CUT_RATIO / band.period_s)
-    raw = _gather(live, band.remove_hum, rate_hz)
+    restored = {trace: _restored(trace, band.period_s) for trace in live if is_clipped(trace)}
+    whole = [restored[trace][0] if trace in restored else trace for trace in live]
+    raw = _gather(whole, band.remove_hum, rate_hz)
     if blow.side == "vertical":  # a zero-phase low cut would throw later waves ahead of the P onset
         values = band_pass(raw.values, raw.rate_hz, band.low_hz, None, causal=True)
         values = band_pass(values, raw.rate_hz, None, band.high_hz, causal=band.causal)
@@ -125,9 +131,21 @@ def condition(blow: Blow, band: Band, offset_m: float) -> Motion | None:
         blow,
         tuple((_receiver(trace, offset_m), trace.component) for trace in live),
         Series(raw.holding(values).at(times_s), rate_hz, float(times_s[0])),
-        any(map(is_clipped, live)),
+        bool(restored),
         tuple(f"{t.component} at {t.depth_m:g} m" for t in traces if t not in live),
+        # P is picked at its onset, which comes before any crest.
+        blow.side != "vertical" and not all(is_sound for _, is_sound in restored.values()),
     )
+
+
+def _restored(trace: Trace, period_s: float) -> tuple[Trace, bool]:
+    """A clipped trace with its crests put back, and whether they can be trusted."""
+    samples, longest = restore_crests(trace.samples.astype(np.float64))
+    is_sound = (
+        np.ptp(samples) < DEEPEST_CLIP * np.ptp(trace.samples.astype(np.float64))
+        and longest < LONGEST_CLIP_PERIODS * period_s * trace.rate_hz
+    )
+    return replace(trace, samples=samples), bool(is_sound)
 
 
 def _receiver(trace: Trace, offset_m: float) -> Receiver:

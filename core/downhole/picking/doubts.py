@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from downhole.arrays import Floats, Mask
+from downhole.pick import CLOSEST_M
 from downhole.picking.alignment import CLEAR
 from downhole.picking.conditioning import POLARITY
 from downhole.picking.stack_time import Measurement
@@ -26,13 +28,25 @@ def out_of_line(reach_m: Floats, times_s: Floats, allowed_s: Floats) -> Mask:
     count = len(times_s)
     astray = np.zeros(count, dtype=bool)
     for i in range(2, count):  # rays bend too much at the top for any line
+        above, below = _apart(reach_m, i, -1), _apart(reach_m, i, 1)
         misses = [
             times_s[a] + (times_s[b] - times_s[a]) * (reach_m[i] - reach_m[a]) / gap - times_s[i]
-            for a, b in ((i - 2, i - 1), (i - 1, i + 1), (i + 1, i + 2))
-            if b < count and (gap := reach_m[b] - reach_m[a]) > 0
+            for a, b in pairwise([*reversed(above), *below])
+            if (gap := reach_m[b] - reach_m[a]) > 0
         ]
-        astray[i] = bool(misses) and min(np.abs(misses)) > allowed_s[i]
+        astray[i] = len(above) > 1 and bool(misses) and min(np.abs(misses)) > allowed_s[i]
     return astray
+
+
+def _apart(reach_m: Floats, start: int, way: int) -> list[int]:
+    """The next two picks one way, passing over those too close to the last to give a slope."""
+    found = [start]
+    for i in range(start + way, len(reach_m) if way > 0 else -1, way):
+        if abs(reach_m[i] - reach_m[found[-1]]) >= CLOSEST_M / 2:
+            found.append(i)
+        if len(found) > 2:
+            break
+    return found[1:]
 
 
 def casing_run(depths_m: Floats, times_s: Floats, is_faint: Mask, to_hole_s: float) -> Mask:

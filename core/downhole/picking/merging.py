@@ -58,6 +58,8 @@ def pick_of(wave: Wave, found: Measurement) -> Pick:
         blow=f"{found.stack.position_m:g} m",
         feature_s=found.feature_s,
         offset_m=found.stack.receiver.offset_m,
+        period_s=found.period_s or None,
+        beam_moves=found.beam_moves,
     )
 
 

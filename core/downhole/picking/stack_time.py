@@ -14,3 +14,4 @@ class Measurement:
     period_s: float = 0.0
     polarity: float = 1.0
     flags: tuple[str, ...] = ("no arrival stands above the noise",)
+    beam_moves: int = 0  # how often the beam had been set down afresh

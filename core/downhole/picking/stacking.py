@@ -3,12 +3,12 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.blow import Side
+from downhole.blow import Blow, Side
 from downhole.picking.alignment import Alignment, Member
 from downhole.picking.conditioning import POLARITY, Receiver
 from downhole.picking.verdict import Verdict
@@ -30,6 +30,17 @@ class Stack:
     period_s: float
     lags_s: tuple[float, ...]  # of the blows about their mean: the trigger's scatter
     flags: tuple[str, ...]
+    blows: tuple[Blow, ...] = ()  # as they were recorded
+
+    def turned_to(self, direction: Floats) -> "Stack":
+        """The same blows along another direction. A single side is then the wave itself."""
+        if direction is self.direction:
+            return self
+        wave = self.wave.holding(direction @ self.components.values)
+        sides = self.sides
+        if len(sides) == 1:
+            sides = {side: wave.holding(POLARITY[side] * wave.values) for side in sides}
+        return replace(self, wave=wave, sides=sides, direction=direction)
 
 
 def stack(alignment: Alignment, verdicts: Sequence[Verdict]) -> list[Stack]:
@@ -65,19 +76,27 @@ def stack(alignment: Alignment, verdicts: Sequence[Verdict]) -> list[Stack]:
                 alignment.period_s,
                 tuple(lags_s),
                 flags,
+                tuple(member.motion.blow for member in members),
             )
         )
     return stacks
 
 
 def flags_of(alignment: Alignment, verdicts: Sequence[Verdict]) -> tuple[str, ...]:
-    """What an engineer should know of these blows. A weak one in the stack still helps it."""
+    """What an engineer should know of these blows."""
     flags = [
         f"{member.motion.blow.side} blow{'' if verdict.usable else ' left out'}: {verdict.reason}"
         for member, verdict in zip(alignment.members, verdicts, strict=True)
-        if verdict.grade != "good" and not (verdict.grade == "weak" and verdict.usable)
+        if not _is_harmless(member, verdict)
     ]
     return tuple(dict.fromkeys(flags))
+
+
+def _is_harmless(member: Member, verdict: Verdict) -> bool:
+    """A weak blow still helps the stack, and a crest that was put back leaves the time alone."""
+    if verdict.grade == "clipped":
+        return verdict.usable and not member.motion.harmed
+    return verdict.grade == "good" or (verdict.grade == "weak" and verdict.usable)
 
 
 def _side_stacks(members: Sequence[Member], lags_s: Sequence[float]) -> dict[Side, Floats]:

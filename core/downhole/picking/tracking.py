@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from downhole.arrays import Floats
+from downhole.arrays import Floats, Mask
 from downhole.picking.alignment import CLEAR
 from downhole.picking.conditioning import Receiver
 from downhole.picking.stacking import Stack
@@ -25,6 +25,8 @@ SHAPE_CHANGE = 0.06  # share of a wavelet's energy that changes between depths w
 TRIGGER_SCATTER_S = 0.0007
 SLOWNESS_CHANGE = 0.15  # usual between neighbouring intervals; the tails below allow a boundary
 TAIL_FREEDOM = 3.0
+FORERUNNER = 4.0  # against a faint wave ahead of a strong one, as P is ahead of S
+BACKWARD = 8.0  # in log-likelihood, against a wave that reaches the deeper receiver first
 SURE_LEAD = 2.5  # in log-likelihood over the next best cycle
 SURE_LIKENESS = 0.7
 SURE_SIGNAL_TO_NOISE = 3.0
@@ -102,12 +104,14 @@ def follow(stack: Stack, known: Sequence[Arrival], *, crosshole: bool = False) -
     ratios = peaks / stack.noise
     score = -WINDOW_FREEDOM / 2 * np.log(1 - (1 - SHAPE_CHANGE) * likeness[candidates] ** 2)
     score += 2 * np.log(peaks / peaks.max() + 0.02)  # the direct wave is seldom the fainter
+    score += FORERUNNER * np.log(_share_of_later(peaks))
     if not crosshole:
         expected_s, scatter_s = _expected(stack.receiver, known, period_s)
         if expected_s - scatter_s > wave.times_s[-1] - period_s / 4:  # the record ends too soon
             return None
         misfit = (wave.times_s[candidates] - expected_s) / scatter_s
         score -= (TAIL_FREEDOM + 1) / 2 * np.log1p(misfit**2 / TAIL_FREEDOM)
+        score -= BACKWARD * _is_backward(wave.times_s[candidates], stack.receiver, neighbours)
     score += SURE_LEAD * (np.sign(along[candidates]) == _kept_polarity(stack, known))
     order = np.argsort(-score)
     best = int(candidates[order[0]])
@@ -149,6 +153,23 @@ def _expected(receiver: Receiver, known: Sequence[Arrival], period_s: float) -> 
         change * slowness * np.abs(steps).min(), TRIGGER_SCATTER_S, period_s / 30
     )
     return float(np.average(times + slowness * steps, weights=weights)), scatter_s
+
+
+def _share_of_later(peaks: Floats) -> Floats:
+    """Each peak over half of the largest still to come, if that is larger."""
+    return np.asarray(np.clip(2 * peaks / np.maximum.accumulate(peaks[::-1])[::-1], 0.02, 1))
+
+
+def _is_backward(times_s: Floats, receiver: Receiver, neighbours: Sequence[Arrival]) -> Mask:
+    """Times out of order with a neighbour by over a period, which no trigger's slip explains."""
+    reach_m = math.hypot(receiver.depth_m, receiver.offset_m)
+    votes = [
+        np.sign(reach_m - math.hypot(each.stack.receiver.depth_m, each.stack.receiver.offset_m))
+        * (each.time_s - times_s)
+        > each.period_s
+        for each in neighbours
+    ]
+    return np.asarray(np.any(votes, axis=0))
 
 
 def _kept_polarity(stack: Stack, known: Sequence[Arrival]) -> float:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from downhole.blow import Blow
 from downhole.geometry import Geometry, beams
 from downhole.pick import Pick, Wave
-from downhole.picking import doubts, merging, time_zero
+from downhole.picking import doubts, merging, p_wave, time_zero
 from downhole.picking.alignment import Alignment
 from downhole.picking.by_station import Survey, measure, undo_filter_shift
 from downhole.picking.conditioning import Band, sensing
@@ -42,14 +42,31 @@ def pick_sounding(
     for blow in blows:
         if blow.side not in ("vertical", "tap"):
             shear.setdefault(beam[blow.azimuth_deg], []).append(blow)
-    sections = [
-        _section(Survey("s", geometry.offset_m, crosshole), azimuth, each, settings)
-        for azimuth, each in shear.items()
-    ]
+    p_sections = []
     if vertical := [blow for blow in blows if blow.side == "vertical"]:
         survey = Survey("p", geometry.wave_offset_m("p"), crosshole)
-        sections.append(_section(survey, None, vertical, settings))
-    return tuple(sections)
+        p_sections.append(_section(survey, None, vertical, settings))
+    p_times_s = {
+        pick.depth_m: pick.time_s
+        for section in p_sections
+        for pick in section.picks
+        if pick.time_s and not pick.flags and geometry.wave_offset_m("p") <= geometry.offset_m
+    }
+    survey = Survey("s", geometry.offset_m, crosshole, p_times_s=p_times_s)
+    sections = [_section(survey, azimuth, each, settings) for azimuth, each in shear.items()]
+    if sections and not crosshole:
+        p_sections = [_possible(each, sections[0], geometry) for each in p_sections]
+    return (*sections, *p_sections)
+
+
+def _possible(p: Section, s: Section, geometry: Geometry) -> Section:
+    """The P section without the picks that are too fast for the ground that S shows."""
+    offset_m = geometry.wave_offset_m("p")
+    picks, said = p_wave.without_impossible(p.picks, s.picks, offset_m)
+    if not said:
+        return p
+    array_picks, _ = p_wave.without_impossible(p.array_picks, s.picks, offset_m)
+    return replace(p, picks=picks, array_picks=array_picks, warnings=p.warnings + said)
 
 
 def _section(
@@ -63,35 +80,66 @@ def _section(
     if (measured := measure(survey, grouped, settings)) is None:
         why = f"No {wave.upper()} picks: no live channel points along that wave."
         return Section(wave, azimuth, warnings=(why,))
-    band, inverted, judged, found = measured
-    found, warnings = undo_filter_shift(survey, grouped, settings, found)
+    found, warnings = undo_filter_shift(survey, grouped, settings, measured.found)
+    warnings += measured.warnings
     if not crosshole:
-        warnings += _tube_warnings(wave, found) + _length_warnings(wave, found)
+        warnings += [] if settings.pushed else _tube_warnings(wave, found)
+        warnings += _length_warnings(wave, found)
     picks, array_picks = merging.merge(wave, found)
     if not crosshole:
         picks = merging.flag_strays(picks, found)
-    picks += _unpicked(wave, blows, judged, {pick.depth_m for pick in picks})
+    picks += _unpicked(wave, blows, measured.judged, {pick.depth_m for pick in picks})
     if wave == "s" and not swept and all(len(each.stack.sides) < 2 for each in found):
         warnings.append(
             "No depth has a reversed pair of blows, so nothing shows that the wave picked is a "
             "shear wave. Check it on the waterfall."
         )
-    if inverted and settings.right_inverted is None:
+    if measured.inverted and settings.right_inverted is None:
         warnings.append(
             "Left and right blows have the same polarity, so the right-hand ones were taken as "
             "saved inverted. If they were not, the wave picked is not a shear wave."
         )
+    moves_m = _beam_moves_m(found)
+    warnings += _beam_warnings(moves_m, measured.ends_lag_s, settings)
     return Section(
         wave,
         azimuth,
-        band,
+        measured.band,
         tuple(replace(p, azimuth_deg=azimuth) for p in sorted(picks, key=lambda p: p.depth_m)),
         tuple(replace(pick, azimuth_deg=azimuth) for pick in array_picks),
         tuple(found),
-        tuple(verdict for _, verdicts in judged for verdict in verdicts),
+        tuple(verdict for _, verdicts in measured.judged for verdict in verdicts),
         tuple(warnings),
-        settings.beam_moved_at_m if wave == "s" else (),
+        moves_m,
     )
+
+
+def _beam_moves_m(found: Sequence[Measurement]) -> tuple[float, ...]:
+    return tuple(
+        min(each.stack.position_m for each in found if each.beam_moves > count)
+        for count in range(max((each.beam_moves for each in found), default=0))
+    )
+
+
+def _beam_warnings(
+    moves_m: Sequence[float], ends_lag_s: float, settings: PickSettings
+) -> list[str]:
+    marked = {
+        min((z for z in moves_m if z > at - 1e-3), default=0) for at in settings.beam_moved_at_m
+    }
+    warnings = [
+        f"The beam was moved before the blows at {depth_m:g} m, and the S picks allow for it."
+        if depth_m in marked
+        else f"The S wavelet changes for good at {depth_m:g} m, as when the beam is moved, and the "
+        "picks allow for it. Check the field notes, and mark any other depth where it was moved."
+        for depth_m in moves_m
+    ]
+    if ends_lag_s:
+        warnings.append(
+            f"The ends of the beam give unlike pulses, {abs(ends_lag_s) * 1e3:.1f} ms apart, and "
+            "the S picks allow for it. Check that the beam is evenly loaded."
+        )
+    return warnings
 
 
 def _tube_warnings(wave: Wave, found: Sequence[Measurement]) -> list[str]:

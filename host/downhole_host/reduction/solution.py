@@ -10,14 +10,11 @@ from downhole.geometry import Geometry
 from downhole.pick import Pick, Wave
 from downhole.profile import Profile
 from downhole.velocity.interval import FASTEST_MPS
+from downhole_host.reduction.close_depths import at_shared_depths
 from downhole_host.reduction.layers import MERGED
 from downhole_host.reduction.methods import is_below_source, position_m, run_method, travel_times
 from downhole_host.reduction.times import Options, TravelTimes
-
-# What picks from waveforms share, and so no scatter can show. Velocity in damped ground changes
-# by about this much over the wavelet's band, and the onset is known to about this part of a period.
-DISPERSION_ERROR = 0.008
-ONSET_ERROR_PERIODS = 0.03
+from downhole_host.reduction.wave_errors import with_wave_errors
 
 USUAL_SLOWEST_MPS: dict[Wave, float] = {"s": 25.0, "p": 100.0}
 TOO_SLOW = "slower than almost any ground. Check the times there, and the time zero"
@@ -50,19 +47,36 @@ def solve(
     ]
     if not usable:
         return Solution(tuple(picks), warnings=(*warnings, f"There is no {wave} time to reduce."))
-    times = travel_times(usable, geometry)
+    usable.sort(key=lambda pick: (pick.depth_m, pick.time_s))
+    recorded = _with_wavelets(travel_times(usable, geometry), usable)
+    times = at_shared_depths(recorded)
     profiles = [run_method(name, times, options, geometry.source_height_m) for name in methods]
-    if period_s:
-        profiles = [_widened(profile, times, period_s) for profile in profiles]
-    profiles = [_doubted(profile) for profile in profiles]
-    combined = _one_a_depth(picks, usable, times)
+    profiles = [_doubted(with_wave_errors(profile, times)) for profile in profiles]
+    combined = _one_a_depth(picks, usable, recorded)
     if repeats := [
         z for z, n in Counter(p.depth_m for p in usable if p.blow is None).items() if n > 1
     ]:
         warnings.append(f"Repeated {wave} times were combined at {_listed(repeats)} m.")
-    flagged = [_flagged(pick, position_m(pick, geometry)[0], profiles) for pick in combined]
+    lowered_m = (times.depth_m - recorded.depth_m).tolist()
+    moves_m = {pick.depth_m: by_m for pick, by_m in zip(usable, lowered_m, strict=True)}
+    flagged = [
+        _flagged(pick, position_m(pick, geometry)[0] + moves_m.get(pick.depth_m, 0.0), profiles)
+        for pick in combined
+    ]
     warnings += [warning for profile in profiles for warning in _warnings(profile)]
     return Solution(tuple(flagged), tuple(profiles), times, tuple(warnings))
+
+
+def _with_wavelets(times: TravelTimes, picks: Sequence[Pick]) -> TravelTimes:
+    """With what the picker knows of the wavelet, if these picks, in the times' order, are its."""
+    if not (periods_s := [pick.period_s for pick in picks if pick.period_s]):
+        return times
+    usual_s = float(np.median(periods_s))
+    return replace(
+        times,
+        period_s=np.array([pick.period_s or usual_s for pick in picks]),
+        beam_moves=np.array([pick.beam_moves for pick in picks]),
+    )
 
 
 def _listed(depths_m: Iterable[float]) -> str:
@@ -127,26 +141,3 @@ def _warnings(profile: Profile) -> list[str]:
     if outliers := [fit.depth_m for fit in profile.fits if fit.outlier]:
         warnings.append(f"{name} does not follow the outlying picks at {_listed(outliers)} m.")
     return warnings + [f"{name}: {warning}." for warning in profile.warnings]
-
-
-def _widened(profile: Profile, times: TravelTimes, period_s: float) -> Profile:
-    """The ranges with the errors added that all the picks have in common."""
-    shared = np.full(len(profile.layers), DISPERSION_ERROR)
-    # An error in the onset falls on the layers that the first rays cross.
-    first = [
-        layer.top_m < times.depth_m[min(1, len(times.depth_m) - 1)] for layer in profile.layers
-    ]
-    shared[first] = np.hypot(DISPERSION_ERROR, ONSET_ERROR_PERIODS * period_s / times.time_s[0])
-    layers = []
-    for layer, error in zip(profile.layers, shared.tolist(), strict=True):
-        if (velocity := layer.velocity_mps) and layer.low_mps and layer.high_mps:
-            down, up = np.hypot(
-                np.log([velocity / layer.low_mps, layer.high_mps / velocity]), 2 * error
-            )
-            layer = replace(
-                layer, low_mps=velocity / float(np.exp(down)), high_mps=velocity * float(np.exp(up))
-            )
-        layers.append(layer)
-    if (draws := profile.slowness_draws) is not None:
-        draws = draws * np.exp(np.random.default_rng(0).standard_normal((len(draws), 1)) * shared)
-    return replace(profile, layers=tuple(layers), slowness_draws=draws)

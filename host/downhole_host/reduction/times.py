@@ -36,6 +36,9 @@ class TravelTimes:
     relative_sigma: Floats
     sigma_s: Floats  # as the picker measured it; zero where unknown
     blow: Indices  # numbered from zero; picks with the same number share a trigger error
+    # Where the times were picked from records:
+    period_s: Floats | None = None  # of the wavelet
+    beam_moves: Indices | None = None  # how often the beam had been set down afresh
 
     @property
     def reach_m(self) -> Floats:
@@ -67,6 +70,8 @@ class TravelTimes:
             self.relative_sigma[chosen],
             self.sigma_s[chosen],
             np.unique(self.blow[chosen], return_inverse=True)[1],
+            None if self.period_s is None else self.period_s[chosen],
+            None if self.beam_moves is None else self.beam_moves[chosen],
         )
 
     @cached_property

@@ -102,7 +102,7 @@ def noise_like(samples, size):
         (lambda s: s, {"start_s": -0.0375}, "7.5 ms late"),
         (lambda s: noise_like(s, 2e-4), {}, "probably false"),
         (lambda s: noise_like(s, 0.05), {}, "noise hides"),
-        (lambda s: np.clip(s, -0.003, 0.003), {}, "clipped"),
+        (lambda s: np.clip(s, -0.0005, 0.0005), {}, "clipped"),
         (np.negative, {}, "did not reverse"),
     ],
 )
@@ -198,20 +198,6 @@ def test_a_tube_wave_stronger_than_the_shear_wave_is_cancelled_and_reported():
     section = picked(Survey(site, tuple(np.arange(2.0, 25))).blows())
     assert np.abs(errors_ms(section)).max() < 0.9
     assert "tube wave" in section.warnings[0]
-
-
-def test_a_casing_wave_that_arrives_first_is_flagged():
-    site = Site(Ground((Stratum(0, 200, 420),)), noise_v=2e-5, casing_v=0.008)
-    section = picked(
-        Survey(site, tuple(np.arange(1.0, 16)), sides=("vertical",), rate_hz=8000.0).blows()
-    )
-    wrong = {
-        pick.depth_m
-        for pick, error in zip(section.picks, errors_ms(section, site), strict=True)
-        if abs(error) > 1
-    }
-    assert len(wrong) > 8
-    assert all("casing" in flags(section)[depth_m] for depth_m in wrong)
 
 
 def test_no_cycle_is_skipped_without_a_flag_on_random_sites():

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from downhole.arrays import Floats
+from downhole.pick import CLOSEST_M
 from downhole.profile import Profile
 from downhole.velocity.rays import crossed_m, ray_lengths_m
 from downhole_host.reduction.bayesian.posterior import sample_posterior
@@ -15,7 +16,6 @@ from downhole_host.reduction.times import Options, TravelTimes
 OUTLIER_ODDS = 0.7
 IGNORED = 10.0  # a wild time's sigma, over its error
 TIME_SLACK = 2.0  # variances of the vertical time
-THINNEST_M = 0.1  # a hint nearer than this to a pick is taken to be at it
 
 
 def bayesian(times: TravelTimes, options: Options) -> Profile:
@@ -49,10 +49,8 @@ def _keep_time(median: Floats, draws: Floats, bottoms_m: Floats) -> Floats:
 def _intervals_m(times: TravelTimes, hints_m: tuple[float, ...]) -> tuple[Floats, Floats]:
     """The bottoms: each depth picked, and each hint that lies well between two."""
     bottoms_m = np.unique(times.depth_m)
-    inside_m = np.unique(
-        [each for each in hints_m if THINNEST_M < each < bottoms_m[-1] - THINNEST_M]
-    )
+    inside_m = np.unique([each for each in hints_m if CLOSEST_M < each < bottoms_m[-1] - CLOSEST_M])
     for hint_m in inside_m:
-        if np.abs(bottoms_m - hint_m).min() >= THINNEST_M:
+        if np.abs(bottoms_m - hint_m).min() >= CLOSEST_M:
             bottoms_m = np.sort(np.append(bottoms_m, hint_m))
     return bottoms_m, inside_m

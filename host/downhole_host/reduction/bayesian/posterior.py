@@ -54,19 +54,30 @@ def sample_posterior(times: TravelTimes, bottoms_m: Floats, hints_m: Floats) -> 
     )
 
 
+def _moves_s(times: TravelTimes) -> Floats:
+    """A column for each move of the beam: the error that all the later picks share."""
+    if times.beam_moves is None or times.period_s is None:
+        return np.zeros((len(times.time_s), 0))
+    is_later = times.beam_moves[:, None] > np.arange(times.beam_moves.max())
+    return np.asarray(is_later * prior.MOVE_PERIODS * np.median(times.period_s))
+
+
 class _Problem:
     def __init__(self, times: TravelTimes, bottoms_m: Floats, hints_m: Floats) -> None:
         self.times, self.bottoms_m = times, bottoms_m
         single = times.combined
         self.rough_error_s = pick_error_s(single.reach_m, single.time_s, single.weights)
         self.level = math.log(np.median(times.time_s / times.reach_m))
-        self.wander = prior.wander(bottoms_m)
-        jumps, jump_odds = prior.jumps(bottoms_m, hints_m)
+        is_own = times.wave == "s" and times.period_s is not None
+        beliefs = prior.OWN_S_PICKS if is_own else prior.ANY_TIMES
+        self.wander = prior.wander(bottoms_m, beliefs)
+        self.moves = _moves_s(times)
+        jumps, jump_odds = prior.jumps(bottoms_m, hints_m, beliefs)
         picks = np.eye(len(times.time_s))
         self.blows = (
             np.eye(times.blow.max() + 1)[times.blow] if times.shares_blows else picks[:, :0]
         )
-        self.scales = [prior.PICK_ERROR, prior.WANDER]
+        self.scales = [beliefs.pick_error, beliefs.wander]
         self.scales += [prior.TRIGGER_ERROR] * times.shares_blows
         slips = np.hstack([picks, self.blows]).T  # of one pick, or of all the picks of a blow
         slip_odds = np.full(len(slips), prior.BLUNDER_SHARE * len(picks) / len(slips))
@@ -78,7 +89,7 @@ class _Problem:
         last = slots + 2 + len(picks) // 12
         self.pools = [
             Pool(slice(0, 1), np.array([prior.TREND_ODDS]), prior.TREND_KINDS, slice(0, 1)),
-            Pool(slice(1, first), jump_odds, prior.JUMP_KINDS, slice(1, slots)),
+            Pool(slice(1, first), jump_odds, beliefs.jump_kinds, slice(1, slots)),
             Pool(
                 slice(first, None),
                 slip_odds,
@@ -103,7 +114,7 @@ class _Problem:
         components = [np.diag(times.relative_sigma**2), wander @ wander.T]
         return Linear(
             times.time_s - jacobian @ (1 + self.level - self.logs),
-            np.outer(level, level) + np.diag(self._known_variance()),
+            np.outer(level, level) + self.moves @ self.moves.T + np.diag(self._known_variance()),
             np.array(components + [self.blows @ self.blows.T] * times.shares_blows),
             self.in_ground @ jacobian.T + self.in_times,
         )
@@ -134,7 +145,7 @@ class _Problem:
             (count, len(self.blows), each)
         )
         errors += scatter(self.switched(self.in_times, chains))
-        errors += scatter(sizes[:, -1] * self.blows)
+        errors += scatter(sizes[:, -1] * self.blows) + scatter(self.moves)
         # The first column has no draw in it, and so gives the mean.
         misses = np.pad(-self.jacobian @ drawn - errors, ((0, 0), (0, 0), (1, 0)))
         pull = np.linalg.solve(chains.covariance(), misses + chains.residuals()[:, :, None])

@@ -23,11 +23,7 @@ class Kind(NamedTuple):
 
 
 LEVEL_SIGMA = 1.0
-# In log slowness. Ground mostly stiffens downward, by a third or so; sometimes it softens; and
-# a boundary may also be slight, or bedrock.
-JUMP_KINDS = (Kind(0.6, -0.33, 0.15), Kind(0.22, 0.33, 0.15), Kind(0.18, -0.1, 0.55))
 JUMP_PLACES = (0.0, 1 / 3, 2 / 3)  # within an interval
-JUMPS_PER_INTERVAL = 0.11
 HINT_ODDS = 3.0  # of a jump at a borelog boundary
 # The power of depth in slowness. Vs goes as the fourth root of stress in sand; stiff clay and
 # rock, half of all sites, have no trend.
@@ -63,11 +59,39 @@ class Scale:
         return density
 
 
-PICK_ERROR = Scale((0.00025, 0.00005), (0.8, 0.2), (0.6, 1.5))  # seconds
+@dataclass(frozen=True)
+class Beliefs:
+    """The part of the prior that depends on how good the times are."""
+
+    pick_error: Scale  # in seconds, beyond what the picker measured
+    wander: Scale  # per root metre
+    bed_intervals: float  # how far a thin bed reaches
+    jumps_per_interval: float
+    jump_kinds: tuple[Kind, ...]
+
+
+# Times of unknown error cannot tell thin beds from scatter, so the ground is taken to be simple
+# unless they insist. Jumps are in log slowness: ground mostly stiffens downward, by a third or so;
+# sometimes it softens; and a boundary may also be slight, or bedrock.
+ANY_TIMES = Beliefs(
+    pick_error=Scale((0.00025, 0.00005), (0.8, 0.2), (0.6, 1.5)),
+    wander=Scale((0.0003, 0.025), (0.7, 0.3), (0.6, 0.5)),
+    bed_intervals=1.0,
+    jumps_per_interval=0.11,
+    jump_kinds=(Kind(0.6, -0.33, 0.15), Kind(0.22, 0.33, 0.15), Kind(0.18, -0.1, 0.55)),
+)
+# S picks from records bring their own errors, and what is left over is mostly the ground's. Beds
+# then stand for the slight boundaries, and jumps for the strong ones.
+OWN_S_PICKS = Beliefs(
+    pick_error=Scale((0.00005,), (1.0,), (1.0,)),
+    wander=Scale((0.0003, 0.014), (0.3, 0.7), (0.6, 0.5)),
+    bed_intervals=0.5,
+    jumps_per_interval=0.07,
+    jump_kinds=(Kind(0.4, -0.4, 0.2), Kind(0.2, 0.4, 0.2), Kind(0.4, -0.1, 0.7)),
+)
 TRIGGER_ERROR = Scale((0.0004,), (1.0,), (1.5,))
-WANDER = Scale((0.0003, 0.025), (0.7, 0.3), (0.6, 0.5))  # per root metre
 BEDDING = 8.0  # how much beds differ on their own, in wanders
-BED_INTERVALS = 1.0  # and how far they reach
+MOVE_PERIODS = 0.04  # what is left of the step that a moved beam puts in the times
 
 
 def trend(bottoms_m: Floats) -> Floats:
@@ -77,22 +101,22 @@ def trend(bottoms_m: Floats) -> Floats:
     return np.asarray(means - means.mean())
 
 
-def wander(bottoms_m: Floats) -> Floats:
+def wander(bottoms_m: Floats, beliefs: Beliefs) -> Floats:
     """A root of the covariance of a random walk in depth, and of thin beds on top of it."""
     middles_m = bottoms_m - np.diff(bottoms_m, prepend=0.0) / 2
     steps = np.tril(np.ones((len(bottoms_m),) * 2)) * np.sqrt(np.diff(middles_m, prepend=0.0))
     index = np.arange(len(bottoms_m))
-    beds = np.exp(-(((index[:, None] - index) / BED_INTERVALS) ** 2))
+    beds = np.exp(-(((index[:, None] - index) / beliefs.bed_intervals) ** 2))
     beds *= BEDDING / np.linalg.norm(beds, axis=1, keepdims=True)
     return np.hstack([steps - steps.mean(axis=0), beds])
 
 
-def jumps(bottoms_m: Floats, hints_m: Floats) -> tuple[Floats, Floats]:
+def jumps(bottoms_m: Floats, hints_m: Floats, beliefs: Beliefs) -> tuple[Floats, Floats]:
     """Every jump that may be, as a column of log slowness, and the odds of each."""
     tops_m = np.concatenate([[0.0], bottoms_m[:-1]])
     thickness_m = bottoms_m - tops_m
     places_m = (tops_m[:, None] + thickness_m[:, None] * JUMP_PLACES).ravel()[1:]
-    odds = np.full(len(places_m), JUMPS_PER_INTERVAL / len(JUMP_PLACES))
+    odds = np.full(len(places_m), beliefs.jumps_per_interval / len(JUMP_PLACES))
     for hint_m in hints_m:
         odds[np.argmin(np.abs(places_m - hint_m))] = HINT_ODDS
     below = np.clip((bottoms_m[:, None] - places_m) / thickness_m[:, None], 0, 1)
