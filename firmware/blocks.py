@@ -1,23 +1,25 @@
-"""The block protocol: a request in, a reply out, whatever carries them. docs/rig.md has the layout.
+"""The block protocol: a request in, a reply out, whatever carries them.
 
-Answering READ allocates nothing, so the collector never runs while the ADC does.
+docs/front-end.md has the layout. Answering READ allocates nothing, so the collector never runs
+while the ADC does. It is one function, because a call costs as much as 10 bytes on the wire.
 """
 
-from array import array
+import struct
 
 import micropython
+import uctypes
 from micropython import const
 
-from sampler import LAP, RING_FRAMES, Sampler
+from dma import Channel
+from registers import gather, transfers_left
+from sampler import LAP, MOST_WORDS, RING_FRAMES, Sampler
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import TypeAlias
+    # Viper's pointers, which are made from an address.
+    def ptr8(address: int) -> list[int]: ...
+    def ptr16(address: int) -> list[int]: ...
 
-    # Viper's pointers are made from whatever buffer is passed.
-    ptr8: TypeAlias = bytearray
-    ptr16: TypeAlias = array[int]
-    ptr32: TypeAlias = bytearray | memoryview
 
 VERSION = const(1)
 REQUEST_BYTES = const(48)
@@ -25,6 +27,7 @@ BLOCK_BYTES = const(4096)  # the most that spidev moves at once
 REQUEST_MARK = b"DH"
 
 _HEADER = const(16)
+_EXCHANGED = const(32)
 _HELLO = const(1)
 _EXCHANGE = const(2)
 _START = const(3)
@@ -32,102 +35,99 @@ _READ = const(4)
 _OK = const(0)
 _STOPPED = const(1)
 _REFUSED = const(2)
-_MARGIN = const(16)  # frames; the DMA is writing this near to the oldest
-
-
-def _crc_table() -> "array[int]":
-    table = array("H", range(256))
-    for index in range(256):
-        crc = index << 8
-        for _ in range(8):
-            crc = (crc << 1 ^ (0x1021 if crc & 0x8000 else 0)) & 0xFFFF
-        table[index] = crc
-    return table
-
-
-@micropython.viper
-def _crc(data: ptr8, length: int, table: ptr16) -> int:
-    """CRC-16/CCITT, as the ADC's own. binascii's CRC-32 would allocate a long integer."""
-    crc = 0xFFFF
-    for index in range(length):
-        crc = (crc << 8 & 0xFFFF) ^ table[crc >> 8 ^ data[index]]
-    return crc
-
-
-@micropython.viper
-def _copy(reply: ptr32, frames: ptr32, marks: ptr32) -> int:
-    """Fill in the frames that the reply's header states, each followed by its mark."""
-    words, at = reply[1] >> 8 & 0xFF, _HEADER >> 2
-    first = reply[2]
-    for number in range(first, first + (reply[1] >> 16 & 0xFFFF)):
-        slot = number & 1023
-        for word in range(words):
-            reply[at + word] = frames[(slot << 3) + word]
-        reply[at + words] = marks[slot]
-        at += words + 1
-    return at << 2
+# Where things are in a header: first in bytes, and then in pairs of bytes.
+_COMMAND = const(2)
+_SEQUENCE = const(3)
+_OUTCOME = const(4)
+_WORDS = const(5)
+_FRAMES = const(3)
+_FIRST = const(4)
+_OVERRUNS = const(6)
+_READY = const(7)
+_MARGIN = const(64)  # frames kept clear of the oldest: 2 ms or more, and a copy takes 0.1
 
 
 class Server:
     def __init__(self, sampler: Sampler) -> None:
         self.reply = bytearray(BLOCK_BYTES)
-        self.length = 0
-        self._sampler, self._table = sampler, _crc_table()
-        self._words = self._overruns = 0
-        self._last_crc = -1
+        self.reply[:3] = b"dh" + bytes([VERSION])
+        self._sampler, self._counter = sampler, sampler.counter
+        self._reply_at = uctypes.addressof(self.reply)
+        self._ring_at = uctypes.addressof(sampler.ring)
+        self._dma = Channel()
+        # Single bytes, so that the sniffer meets them in the order of the wire.
+        self._dma.ctrl = self._dma.pack_ctrl(size=0, sniff_en=True)
+        self._copier = self._dma.channel
+        self._most_frames = 0  # in a block; none while the sampler is stopped
+        self._last_request, self._last_length = b"", 0
 
-    def answer(self, request: bytearray) -> bool:
-        """Put the answer in `reply`. What is not a sound request leaves the last one there."""
-        crc = request[REQUEST_BYTES - 2] << 8 | request[REQUEST_BYTES - 1]
-        if request[0] != REQUEST_MARK[0] or crc != _crc(request, REQUEST_BYTES - 2, self._table):
-            return False
-        if crc == self._last_crc and request[3] == self.reply[3] and request[2] != _HELLO:
-            return True  # asked again, for the reply was lost: a command must not be done twice
-        self._last_crc = crc
-        command, number = request[2], request[4] | request[5] << 8 | request[6] << 16
-        size = request[8] | request[9] << 8
-        reply = self.reply
-        reply[0], reply[1], reply[2] = 0x64, 0x68, VERSION  # "dh"
-        reply[3], reply[4], reply[5] = request[3], _OK, self._words
-        self._put(6, 0)
-        end = _HEADER
-        if command == _READ:
-            end = self._read(number, size)
-        elif command == _EXCHANGE and size <= 32:
-            end += 32
-            self._sampler.exchange(
-                memoryview(request)[12 : 12 + size], memoryview(reply)[_HEADER : _HEADER + size]
-            )
-        elif command == _START and 1 <= size <= 8 and 100 <= number <= 32_100:
-            self._words, self._overruns = size, 0
-            self._sampler.start(number)
-        elif command != _HELLO:
-            reply[4] = _REFUSED
-        self._put(12, self._overruns)
-        crc = _crc(reply, end, self._table)
-        reply[end], reply[end + 1] = crc >> 8, crc & 0xFF
-        self.length = end + 2
-        return True
+    @micropython.viper
+    def answer(self, request_at: int) -> int:
+        """Put the answer in `reply`, and give its length; or 0, if this is no sound request."""
+        request = ptr8(request_at)
+        if request[0] != 0x44:  # "D"
+            return 0
+        copier = self._copier
+        if int(gather(copier, request_at, REQUEST_BYTES, 0, 0, 0, 0)):
+            return 0
+        most = int(self._most_frames)
+        if request[_COMMAND] != _READ or not most:
+            return int(self._obey(uctypes.bytes_at(request_at, REQUEST_BYTES)))
 
-    def _read(self, first: int, most: int) -> int:
-        sampler = self._sampler
-        if not sampler.is_running:
-            self.reply[4] = _STOPPED
-            return _HEADER
-        most = min(most, (BLOCK_BYTES - _HEADER - 2) // (4 * self._words + 4))
-        while True:
-            ready = (sampler.head() - first) & (LAP - 1)
-            if ready > RING_FRAMES - _MARGIN:
-                self._overruns = (self._overruns + 1) & 0xFFFF
-                ready = RING_FRAMES // 2
-                first = (sampler.head() - ready) & (LAP - 1)
-            self._put(6, min(ready, most))
-            self._put(8, first)
-            self._put(10, first >> 16)
-            self._put(14, ready)
-            end = _copy(self.reply, sampler.frames.words, sampler.marks.words)
-            if (sampler.head() - first) & (LAP - 1) < RING_FRAMES - 1:  # nothing was written over
-                return end
+        reply_at = int(self._reply_at)
+        reply = ptr8(reply_at)
+        header = ptr16(reply_at)
+        lap = int(LAP)
+        ring = int(RING_FRAMES)
+        first = request[4] | request[5] << 8 | request[6] << 16
+        ready = (lap - int(transfers_left(self._counter)) - first) & (lap - 1)
+        if ready > ring - _MARGIN:
+            header[_OVERRUNS] = header[_OVERRUNS] + 1
+            first = (first + ready - (ring >> 1)) & (lap - 1)
+            ready = ring >> 1
+        count = request[8] | request[9] << 8
+        count = count if count < most else most
+        count = count if count < ready else ready
+        reply[_SEQUENCE] = request[_SEQUENCE]
+        reply[_OUTCOME] = _OK
+        header[_FRAMES] = count
+        header[_FIRST] = first
+        header[_FIRST + 1] = first >> 16
+        header[_READY] = ready
 
-    def _put(self, at: int, value: int) -> None:
-        self.reply[at], self.reply[at + 1] = value & 0xFF, value >> 8 & 0xFF
+        stride = 4 * reply[_WORDS] + 4
+        ring_at = int(self._ring_at)
+        size = count * stride
+        source = ring_at + (first & (ring - 1)) * stride
+        part = ring_at + ring * stride - source  # up to the end of the ring
+        part = part if part < size else size
+        crc = int(gather(copier, reply_at, _HEADER, source, part, ring_at, size - part))
+        reply[_HEADER + size] = crc >> 8
+        reply[_HEADER + size + 1] = crc
+        return _HEADER + size + 2
+
+    def _obey(self, request: bytes) -> int:
+        """Anything but a read of running samples."""
+        reply, command = self.reply, request[_COMMAND]
+        is_repeated = request == self._last_request and request[_SEQUENCE] == reply[_SEQUENCE]
+        if is_repeated and command != _HELLO:
+            return self._last_length  # the reply was lost, and a command must not be done twice
+        number, size = struct.unpack_from("<IH", request, 4)
+        reply[_SEQUENCE], reply[_OUTCOME], end = request[_SEQUENCE], _OK, _HEADER
+        struct.pack_into("<H", reply, 2 * _FRAMES, 0)
+        if command == _HELLO:
+            struct.pack_into("<H", reply, 2 * _READY, RING_FRAMES)
+        elif command == _EXCHANGE and size <= _EXCHANGED:
+            self._most_frames, end = 0, _HEADER + _EXCHANGED
+            heard = memoryview(reply)[_HEADER : _HEADER + size]
+            self._sampler.exchange(request[12 : 12 + size], heard)
+        elif command == _START and 1 <= size <= MOST_WORDS and 100 <= number <= 32_100:
+            reply[_WORDS] = size
+            struct.pack_into("<H", reply, 2 * _OVERRUNS, 0)
+            self._most_frames = (BLOCK_BYTES - _HEADER - 2) // (4 * size + 4)
+            self._sampler.start(number, size)
+        else:
+            reply[_OUTCOME] = _STOPPED if command == _READ else _REFUSED
+        struct.pack_into(">H", reply, end, gather(self._copier, self._reply_at, end, 0, 0, 0, 0))
+        self._last_request, self._last_length = request, end + 2
+        return end + 2

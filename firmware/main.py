@@ -28,12 +28,12 @@ def open_link(server: Server) -> "SerialLink | SpiLink":
 def serve() -> None:
     # The UART's clock is otherwise 48 MHz, which leaves no margin at our baud rate.
     machine.freq(board.SYSTEM_HZ, board.SYSTEM_HZ)  # type: ignore[call-overload]
-    gc.collect()  # the ring needs 64 KiB in one piece
+    gc.collect()  # the ring needs 72 KiB in one piece
     link = open_link(Server(Sampler()))
-    watchdog = machine.WDT(timeout=_WATCHDOG_MS)
+    feed_watchdog, poll = machine.WDT(timeout=_WATCHDOG_MS).feed, link.poll
     while True:
-        watchdog.feed()
-        link.poll()
+        feed_watchdog()
+        poll()
 
 
 if not is_jumpered(board.MAINTENANCE):

@@ -11,11 +11,14 @@ if TYPE_CHECKING:
         irq,
         jmp,
         label,
+        mov,
         nop,
         null,
+        osr,
         out,
         pin,
         pins,
+        pull,
         set,
         wait,
         wrap,
@@ -63,25 +66,26 @@ def time_period() -> None:
     sideset_init=[rp2.PIO.OUT_LOW, rp2.PIO.OUT_HIGH],  # SCLK and CS
     autopush=True,
     push_thresh=32,
-    fifo_join=rp2.PIO.JOIN_RX,
 )
 def read_frame() -> None:
-    """Eight words from the ADC in SPI mode 1, at an eighth of the system clock, each period.
+    """Each period: a frame from the ADC in SPI mode 1, then that period's mark.
 
-    That is more than a frame, which the chip allows, and makes the ring a power of two.
+    It is first given the frame's bits less one, and from then on the marks, so what it puts out is
+    already in the order of a block. SCLK is an eighth of the system clock.
     """
     irq(clear, 4).side(0b10)
+    pull().side(0b10)
+    mov(y, osr).side(0b10)
     wrap_target()
-    set(y, 7).side(0b10)
     wait(1, irq, 4).side(0b10)  # type: ignore[arg-type]  # the stubs know irq only as a function
-    label("word")
-    set(x, 31).side(0b00)[2]
+    mov(x, y).side(0b00)[2]
     label("bit")
     nop().side(0b01)[3]
     nop().side(0b00)[1]
     in_(pins, 1).side(0b00)  # late, for the input synchroniser is two cycles behind the pin
     jmp(x_dec, "bit").side(0b00)
-    jmp(y_dec, "word").side(0b00)
+    pull().side(0b10)
+    in_(osr, 32).side(0b10)
     wrap()
 
 

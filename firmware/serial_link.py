@@ -5,37 +5,35 @@ import sys
 import time
 
 import micropython
+import uctypes
 from machine import UART, Pin
-from micropython import const
 
 import board
 from blocks import REQUEST_BYTES, REQUEST_MARK, Server
-
-_SILENCE_MS = const(20)  # ends a request that was cut short
 
 
 class SerialLink:
     def __init__(self, server: Server) -> None:
         self._server = server
-        self._request, self._byte = bytearray(REQUEST_BYTES), bytearray(1)
-        self._filled, self._heard_ms = 0, time.ticks_ms()
+        self._request = bytearray(REQUEST_MARK + bytes(REQUEST_BYTES - len(REQUEST_MARK)))
+        self._request_at = uctypes.addressof(self._request)
+        self._rest = memoryview(self._request)[len(REQUEST_MARK) :]
+        self._byte, self._byte_before = bytearray(1), 0
 
+    @micropython.native
     def poll(self) -> None:
+        """Look for a request's mark a byte at a time, and then read the rest of it whole."""
         if not self._receive(self._byte):
-            if time.ticks_diff(time.ticks_ms(), self._heard_ms) > _SILENCE_MS:
-                self._filled = 0
             return
-        self._heard_ms, byte = time.ticks_ms(), self._byte[0]
-        if self._filled < 2 and byte != REQUEST_MARK[self._filled]:
-            self._filled = 0
-            if byte != REQUEST_MARK[0]:
-                return
-        self._request[self._filled] = byte
-        self._filled = (self._filled + 1) % REQUEST_BYTES
-        if not self._filled and self._server.answer(self._request):
-            self._send(self._server.reply, self._server.length)
+        before, self._byte_before = self._byte_before, self._byte[0]
+        if before != REQUEST_MARK[0] or self._byte[0] != REQUEST_MARK[1]:
+            return
+        is_whole = self._receive(self._rest) == len(self._rest)
+        if is_whole and (length := self._server.answer(self._request_at)):
+            self._send(self._server.reply, length)
 
-    def _receive(self, byte: bytearray) -> bool:
+    def _receive(self, into: bytearray | memoryview) -> int | None:
+        """Fill the buffer, unless nothing is waiting."""
         raise NotImplementedError
 
     def _send(self, reply: bytearray, length: int) -> None:
@@ -50,10 +48,10 @@ class UsbLink(SerialLink):
         self._poller = select.poll()
         self._poller.register(sys.stdin, select.POLLIN)
 
-    def _receive(self, byte: bytearray) -> bool:
+    def _receive(self, into: bytearray | memoryview) -> int | None:
         for _ in self._poller.ipoll(0):
-            return bool(sys.stdin.buffer.readinto(byte))
-        return False
+            return sys.stdin.buffer.readinto(into)
+        return None
 
     def _send(self, reply: bytearray, length: int) -> None:
         sys.stdout.buffer.write(reply, length)
@@ -65,8 +63,9 @@ class Rs485Link(SerialLink):
         self._drive = Pin(board.RS485_DRIVE, Pin.OUT, value=0)
         self._uart = UART(0, board.BAUD, tx=Pin(board.UART_TX), rx=Pin(board.UART_RX), txbuf=4200)
 
-    def _receive(self, byte: bytearray) -> bool:
-        return bool(self._uart.any() and self._uart.readinto(byte))
+    def _receive(self, into: bytearray | memoryview) -> int | None:
+        # A millisecond or two of silence ends a request that was cut short.
+        return self._uart.readinto(into) if self._uart.any() else None
 
     def _send(self, reply: bytearray, length: int) -> None:
         self._drive.value(1)

@@ -10,6 +10,7 @@ from downhole.wire import actions
 from downhole_edge.acquisition import blocks
 from downhole_edge.acquisition.ads131 import Converter
 from downhole_edge.config import Adc, Channel, Trigger
+from downhole_edge.devices.hardware import RaspberryPi
 from downhole_hil.board.chip import Chip
 from downhole_hil.board.front_end import RING_FRAMES, Sampling
 from downhole_hil.board.pi import SimulatedPi
@@ -29,6 +30,8 @@ def fast_config(chip="ADS131M04", rate_hz=16000.0):
 
 class PacedPi(SimulatedPi):
     """Left and right blows at each metre, one after another from `begins_at`; quiet until then."""
+
+    clock_ns, sleep = RaspberryPi.clock_ns, RaspberryPi.sleep
 
     def __init__(self, config, blows):
         super().__init__(config)
@@ -75,7 +78,9 @@ class PacedPi(SimulatedPi):
         command, sequence, first, most = struct.unpack_from("<2xBBIH", request)
         if command != blocks.Ask.READ:
             self.started = now
+            self.front_end.wait(1.0)
             self.front_end.exchange(request)
+            self.front_end.wait(1.0)
             return self.front_end.exchange(bytes(64))
         if (ready := now - self.started - first) > RING_FRAMES:
             first, ready = first + ready - RING_FRAMES // 2, RING_FRAMES // 2

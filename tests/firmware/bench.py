@@ -13,12 +13,14 @@ from types import SimpleNamespace
 
 import serial
 
+from downhole_edge.devices.hardware import RaspberryPi
 from downhole_hil.board.pi import SimulatedPi
 from tests.shared_data import ROOT
 
 BIN = Path(sys.executable).parent
 STAND_INS = Path(__file__).with_name("on_micropython")
-ENVIRONMENT = os.environ | {"MICROPYPATH": f"{ROOT / 'firmware'}:{STAND_INS}"}
+FIRMWARE = str(ROOT / "firmware")
+ENVIRONMENT = os.environ | {"MICROPYPATH": f"{FIRMWARE}:{STAND_INS}", "BENCH_FIRMWARE": FIRMWARE}
 JUMPERS = {"usb": "20", "rs485": "21"}
 
 
@@ -31,6 +33,8 @@ def run_script(name, *arguments):
 
 class FirmwarePi(SimulatedPi):
     """`adc.serial_port` names the link here: "usb" or "rs485", each over a pseudo-terminal."""
+
+    clock_ns, sleep = RaspberryPi.clock_ns, RaspberryPi.sleep
 
     def exchange(self, sent, mode):
         assert mode == 0
@@ -64,7 +68,7 @@ class Board:
                 "BENCH_JUMPER": JUMPERS.get(self._adc.serial_port, ""),
             }
             process = subprocess.Popen(
-                [BIN / "micropython", ROOT / "firmware" / "main.py"],
+                [BIN / "micropython", STAND_INS / "boot_firmware.py"],
                 env=ENVIRONMENT | extra,
                 stdin=self._line,
                 stdout=self._line,
@@ -87,10 +91,10 @@ class Board:
     def _answer(self, kind, payload):
         if kind == b"X":
             return self._sampling.chip.exchange(payload)
-        if kind == b"F":  # the firmware looks twice for each block, and a block is 2 ms or 8 frames
+        if kind == b"F":  # the firmware looks once for each block, which is 3 ms or 8 frames
             return b"".join(
                 frame + mark
-                for frame, mark in self._sampling.take(max(int(self._adc.rate_hz * 0.001), 4))
+                for frame, mark in self._sampling.take(max(int(self._adc.rate_hz * 0.003), 8))
             )
         if kind == b"T":
             return self.transfers.get()

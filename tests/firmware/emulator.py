@@ -13,6 +13,7 @@ from tests.firmware.bench import run_script
 
 SYSTEM_HZ = 125_000_000
 PIO_BASES, DMA_BASE, RAM = (0x50200000, 0x50300000), 0x50000000, 0x20000000
+LAP, RING_FRAMES = 1 << 24, 2048
 SCLK, CS, DOUT, DRDY, TRIGGER = 2, 3, 5, 6, 7
 PI_MOSI, PI_SCLK, PI_MISO = 10, 11, 12
 
@@ -23,24 +24,27 @@ def firmware_setup(rate_hz):
 
 
 class Emulator:
-    """`lap` shortens the DMA's count, so that it runs out while we watch."""
+    """`lap` and `ring` shorten the DMA's counts, so that they run out while we watch."""
 
-    def __init__(self, rate_hz, machines, lap=1 << 24):
+    def __init__(self, rate_hz, machines, lap=LAP, ring=RING_FRAMES):
         self.chip = RP2040()
         self.chip.simulator = SimpleNamespace()
-        self.cycle, self.buffers, self._channel_writes = 0, {}, []
+        self.cycle, self.buffers, self._moved, self._channel_writes = 0, {}, {}, []
         setup, self._block = firmware_setup(rate_hz), machines[0] // 4
         self.pio, offset = self.chip.pio[self._block], 0
         for number in machines:
             offset = self._load(number, setup["machines"][str(number)], offset)
+        shorter = {LAP: lap, 9 * RING_FRAMES: 9 * ring}
         for index, channel in enumerate(setup["dma"]):
             ends = [self._address(index, channel[end], end) for end in ("read", "write")]
-            count = channel["count"] * lap >> 24 if channel["count"] >> 24 else channel["count"]
-            used = {channel[end].get("machine") for end in ("read", "write")} & set(machines)
+            count = shorter.get(channel["count"], channel["count"])
+            is_used = any(end >> 20 == PIO_BASES[self._block] >> 20 for end in ends)
             for register, value in zip(
-                (0, 4, 8, 12 if used else 16), (*ends, count, channel["ctrl"]), strict=True
+                (0, 4, 8, 12 if is_used else 16), (*ends, count, channel["ctrl"]), strict=True
             ):
                 self._channel_writes.append((DMA_BASE + 0x40 * index + register, value))
+            if "reads" in channel:
+                self.chip.write_uint32(ends[0], self._moved.get(channel["reads"], channel["reads"]))
         self._enable = sum(1 << number % 4 for number in machines)
 
     def start(self):
@@ -61,11 +65,12 @@ class Emulator:
     def memory(self, channel, end, count):
         return bytes(self.chip.read_uint8(self.buffers[channel, end] + at) for at in range(count))
 
-    def _address(self, index, end, name):
-        if "machine" in end:
-            block, machine = divmod(end["machine"], 4)
-            return PIO_BASES[block] + (0x20 if name == "read" else 0x10) + 4 * machine
-        return self.buffers.setdefault((index, name), RAM + 0x8000 * index)
+    def _address(self, index, address, end):
+        """A register stays where it is, and a buffer is given a place in this chip's memory."""
+        if DMA_BASE <= address < PIO_BASES[1] + 0x1000:
+            return address
+        self.buffers[index, end] = RAM + 0x4000 * len(self.buffers)
+        return self._moved.setdefault(address, self.buffers[index, end])
 
     def _load(self, number, setup, offset):
         write, base = self.chip.write_uint32, PIO_BASES[self._block]
@@ -104,6 +109,8 @@ class Emulator:
             len(get("sideset_init", ())) << 29 | ("out_base" in setup) << 20 | pins,
         )
         write(registers + 0x10, offset)  # jmp to the start
+        if "put" in setup:
+            write(base + 0x10 + 4 * (number % 4), setup["put"])
         return offset + len(setup["words"])
 
 
@@ -133,12 +140,12 @@ class PinLevelAdc:
             self._emulator.set(DOUT, self._bits.popleft() if self._bits else 0)
 
 
-def sample(rate_hz, periods, closures=(), missed=(), first_at=0.97, lap=1 << 24):
+def sample(rate_hz, periods, closures=(), missed=(), first_at=0.97, **counts):
     """Run the sampler. DRDY k falls at `first_at + k` periods; closures are on that scale from it.
 
     Returns the frames that the ADC made, the frames in the ring, and the marks.
     """
-    emulator = Emulator(rate_hz, (0, 1), lap)
+    emulator = Emulator(rate_hz, (0, 1), **counts)
     adc, cycles = PinLevelAdc(emulator), SYSTEM_HZ / rate_hz
     made = [np.random.default_rng(k).bytes(30) for k in range(periods)]
     events = [(k, adc.convert, (made[k], k not in missed)) for k in range(periods)]
@@ -151,9 +158,9 @@ def sample(rate_hz, periods, closures=(), missed=(), first_at=0.97, lap=1 << 24)
         emulator.run_to(round((first_at + at) * cycles))
         act(*arguments)
     emulator.run_to(round((first_at + periods + 0.1) * cycles))
-    ring = emulator.memory(0, "write", 32 * (periods + 1))
-    marks = np.frombuffer(emulator.memory(2, "write", 4 * (periods + 1)), ">u4")
-    return made, [ring[at : at + 30] for at in range(0, len(ring), 32)], marks
+    ring = emulator.memory(0, "write", 36 * (periods + 1))
+    marks = np.frombuffer(ring, ">u4")[8::9]
+    return made, [ring[at : at + 30] for at in range(0, len(ring), 36)], marks
 
 
 def trigger_errors_us(rate_hz, places):

@@ -68,4 +68,4 @@ def test_reading_allocates_nothing_and_counts_overruns_across_the_wrap():
     lines = run_script("steady_state.py", *(f"{head}:{request.hex()}" for head, request in steps))
     replies = [blocks.parse(bytes.fromhex(line), Ask.READ) for line in lines.split()[1:]]
     found = [(each.first, each.frames, each.overruns) for each in replies]
-    assert found == [(LAP - 60, 50, 0), (LAP - 10, 100, 0), (5000 - 512, 113, 1)]
+    assert found == [(LAP - 60, 50, 0), (LAP - 10, 100, 0), (5000 - 1024, 113, 1)]

@@ -26,10 +26,15 @@ def test_the_timer_finds_drdy_from_any_start(first_at):
     assert b"".join(made[50:58]) in b"".join(frames)
 
 
-def test_the_rings_carry_on_when_the_dma_count_runs_out():
+def test_the_marks_carry_on_when_their_count_runs_out():
     made, frames, marks = sample(32000, 14, lap=4)
     assert frames[1:] == made
     assert (marks[:14] == 0xFFFFFFFF).all()
+
+
+def test_the_ring_begins_again_when_it_is_full():
+    made, frames, _ = sample(32000, 10, ring=4)  # the ring begins a period before the first DRDY
+    assert frames[:5] == [made[7], made[8], made[9], made[6], bytes(30)]
 
 
 def test_the_spi_peripheral_moves_many_bytes_under_one_select_at_16_mhz():
@@ -37,7 +42,7 @@ def test_the_spi_peripheral_moves_many_bytes_under_one_select_at_16_mhz():
     emulator = Emulator(32000, (4,))
     reply, request = np.random.default_rng(1).bytes(40), np.random.default_rng(2).bytes(40)
     for at, byte in enumerate(reply):
-        emulator.chip.write_uint8(emulator.buffers[4, "read"] + at, byte)
+        emulator.chip.write_uint8(emulator.buffers[5, "read"] + at, byte)
     emulator.start()
     emulator.run_to(200)
     heard = []
@@ -50,4 +55,4 @@ def test_the_spi_peripheral_moves_many_bytes_under_one_select_at_16_mhz():
         emulator.set(PI_SCLK, 0)
     emulator.run_to(emulator.cycle + 200)
     assert np.packbits(heard).tobytes() == reply
-    assert emulator.memory(5, "write", 40) == request
+    assert emulator.memory(6, "write", 40) == request

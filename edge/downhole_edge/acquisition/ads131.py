@@ -166,10 +166,16 @@ class Converter:
             )
         return int.from_bytes(reply[:2])
 
-    def _identify(self) -> None:
-        self._send(RESET, inputs=8)  # a frame cut short does not reset, and the chip may be an M08
+    def _reset(self, inputs: int) -> int:
+        """The chip resets as its frame ends, and no datasheet says what more words would do."""
+        self._send(RESET, inputs=inputs)
         time.sleep(0.001)  # the datasheet asks for 5 µs
-        answer = int.from_bytes(self._send()[:2])
+        return int.from_bytes(self._send()[:2])
+
+    def _identify(self) -> None:
+        answer = self._reset(self._adc.inputs)
+        if answer == RESET:  # the frame was too short to reset it, so it has more inputs
+            answer = self._reset(8)
         if answer in (0x0000, 0xFFFF):
             raise DownholeError(
                 "Nothing answers on SPI. Check the ADC's power and clock, and the DOUT, SCLK and "

@@ -1,4 +1,4 @@
-"""The front end's block protocol, apart from whatever carries it. docs/rig.md has the layout."""
+"""The front end's block protocol, apart from whatever carries it: see docs/front-end.md."""
 
 import binascii
 import struct
@@ -14,6 +14,8 @@ REQUEST = struct.Struct("<2sBBIH2x32s2x")
 HEADER = struct.Struct("<2sBBBBHIHH")
 REPLY_MARK = b"dh"
 CRC_BYTES = 2
+REQUEST_BYTES = REQUEST.size + CRC_BYTES
+SEQUENCE_AT = 3  # in a request and in its reply
 
 
 class Ask(IntEnum):
@@ -37,7 +39,7 @@ class Block(NamedTuple):
     frames: int
     first: int
     overruns: int
-    ready: int  # frames that were waiting, these included
+    ready: int  # frames that were waiting, these included; to HELLO, those that the ring holds
     payload: bytes
 
 

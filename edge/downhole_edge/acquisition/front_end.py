@@ -1,21 +1,21 @@
 """Front-end mode: an RP2040 or RP2350 clocks the ADC and times the hammer, and we pull blocks."""
 
 import re
-import time
+from typing import NamedTuple
 
 import numpy as np
 
 from downhole.arrays import Samples
 from downhole.blow import Timing
 from downhole.errors import DownholeError
-from downhole_edge.acquisition import ads131, blocks
+from downhole_edge.acquisition import ads131, blocks, budget
 from downhole_edge.acquisition.blocks import LAP, Ask, Block, Outcome
 from downhole_edge.acquisition.stream import BROWN_OUT, Chunk
 from downhole_edge.acquisition.transports import open_transport
 from downhole_edge.config import RigConfig
 from downhole_edge.devices.hardware import Hardware
 
-BLOCK_S = 0.002  # longer would wake us less often, and hold the pick up more
+COMMAND_S = 0.002  # the front end takes about this long over anything but a read
 ANSWER_WITHIN_S = 4.0  # long enough for its watchdog to restart it
 DRDY_TIMEOUT_S = 0.5
 LOCKING_FRAMES = 100  # the timer gains 6 cycles in 254 on a DRDY that it has not yet found
@@ -32,27 +32,39 @@ RESTARTED = "the front end restarted"
 PAUSED = "the Pi stopped reading for a minute"
 
 
+class Tally(NamedTuple):
+    """Running totals, of which two show how hard the link worked between them."""
+
+    frames: int
+    working_s: float  # all the time but that spent waiting for frames to gather
+    fetched_bytes: int
+    fetching_s: float
+
+
 class FrontEndStream:
     timing: Timing = "front-end"
 
     def __init__(self, config: RigConfig, hardware: Hardware, source: ads131.Input) -> None:
-        self._config, self._source = config, source
+        budget.require_holding(config.adc, budget.CURRENT)
+        self._config, self._hardware, self._source = config, hardware, source
         self._words = blocks.frame_words(config.adc.inputs)
         self._stride = 4 * (self._words + 1)
         self._most_frames = blocks.most_frames(self._words)
-        self._usual_frames = max(round(BLOCK_S * config.adc.rate_hz), 8)
-        if 2 * self._usual_frames >= self._most_frames:  # at such rates, waking costs the most
-            self._usual_frames = self._most_frames
         self._last_frame = slice(
             -self._stride, ads131.frame_bytes(config.adc.inputs) - self._stride
         )
         self._quiet = re.compile(b"(?:.{%d}\xff{4})*" % (4 * self._words), re.DOTALL)
         self._sequence, self._last_mark = 0, QUIET_MARK
+        self._waited_s = 0.0
         self._transport = open_transport(hardware, config.adc)
-        self._start()
+        try:
+            self._start()
+        except BaseException:
+            self.close()
+            raise
 
     def read(self) -> Chunk:
-        if time.monotonic() - self._asked_at > LONGEST_PAUSE_S:
+        if self._now_s() - self._asked_at > LONGEST_PAUSE_S:
             return self._begin_again(PAUSED)
         if (block := self._pull()) is None:
             return self._begin_again(RESTARTED)
@@ -67,19 +79,33 @@ class FrontEndStream:
     def trigger_is_closed(self) -> bool:
         return not self._last_mark & 0b10
 
+    @property
+    def tally(self) -> Tally:
+        link, working_s = self._transport, self._now_s() - self._waited_s
+        return Tally(self._next, working_s, link.fetched_bytes, link.fetching_ns / 1e9)
+
     def close(self) -> None:
         self._transport.close()
 
+    def _now_s(self) -> float:
+        return self._hardware.clock_ns() / 1e9
+
     def _start(self) -> None:
-        if (version := self._ask(Ask.HELLO).version) != blocks.VERSION:
+        adc, hello = self._config.adc, self._ask(Ask.HELLO)
+        if (version := hello.version) != blocks.VERSION:
             raise DownholeError(
                 f"The front end speaks protocol {version}, and this edge speaks {blocks.VERSION}. "
                 "Flash it from this checkout: make flash"
             )
-        ads131.Converter(self._exchange, self._config.adc).start(self._config.gains, self._source)
-        self._ask(Ask.START, round(self._config.adc.rate_hz), self._words)
+        # The first firmware does not state its ring, and leaves some smaller number there.
+        is_current = hello.ready >= budget.CURRENT.ring_frames
+        self._firmware = budget.CURRENT if is_current else budget.FIRST
+        budget.require_holding(adc, self._firmware)
+        self._usual_frames = budget.usual_frames(adc, self._firmware)
+        ads131.Converter(self._exchange, adc).start(self._config.gains, self._source)
+        self._ask(Ask.START, round(adc.rate_hz), self._words)
         self._next = self._astray = self._ready = 0
-        self._asked_at = time.monotonic()
+        self._asked_at = self._now_s()
         while self._next < LOCKING_FRAMES and (block := self._pull()):
             # A switch that is already closed has not just been struck.
             self._last_mark = (
@@ -93,12 +119,14 @@ class FrontEndStream:
 
     def _pull(self) -> Block | None:
         """The next block, or None if the front end has stopped."""
-        now, rate_hz = time.monotonic(), self._config.adc.rate_hz
-        expected = self._ready + int((now - self._asked_at) * rate_hz)
-        wanted = min(max(expected, self._usual_frames), self._most_frames)
-        # One sleep serves twice: the front end prepares this block while the next one gathers.
-        due = now + (self._usual_frames - max(expected - wanted, 0)) / rate_hz
-        block = self._ask(Ask.READ, self._next, wanted, due=due)
+        now, rate_hz = self._now_s(), self._config.adc.rate_hz
+        due = self._asked_at + (self._usual_frames - self._ready) / rate_hz
+        if now < due:
+            self._hardware.sleep(due - now)
+            slept_at, now = now, self._now_s()
+            self._waited_s += now - slept_at
+        gathered = self._ready + round((now - self._asked_at) * rate_hz)
+        block = self._ask(Ask.READ, self._next, min(gathered, self._most_frames))
         if block.outcome == Outcome.STOPPED or block.words != self._words:
             return None
         self._asked_at, self._ready = now, block.ready - block.frames
@@ -126,19 +154,20 @@ class FrontEndStream:
     def _exchange(self, frame: bytes) -> bytes:
         return self._ask(Ask.EXCHANGE, size=len(frame), frame=frame).payload[: len(frame)]
 
-    def _ask(
-        self, ask: Ask, number: int = 0, size: int = 0, frame: bytes = b"", due: float = 0.0
-    ) -> Block:
+    def _ask(self, ask: Ask, number: int = 0, size: int = 0, frame: bytes = b"") -> Block:
         self._sequence = (self._sequence + 1) % 256
         request = blocks.request(ask, self._sequence, number, size, frame)
-        most_bytes = blocks.reply_bytes(self._words, size if ask == Ask.READ else 0)
-        most_bytes += blocks.EXCHANGE_BYTES * (ask == Ask.EXCHANGE)
-        deadline = time.monotonic() + ANSWER_WITHIN_S
+        if ask == Ask.READ:
+            most_bytes = blocks.reply_bytes(self._words, size)
+            preparing_s = budget.preparing_s(self._config.adc, self._firmware, most_bytes)
+        else:
+            most_bytes, preparing_s = blocks.reply_bytes(0, 0) + blocks.EXCHANGE_BYTES, COMMAND_S
+        deadline = self._now_s() + ANSWER_WITHIN_S
         while (
-            not (block := self._transport.call(request, ask, most_bytes, due))
+            not (block := self._transport.call(request, ask, most_bytes, preparing_s))
             or block.sequence != self._sequence
         ):
-            if time.monotonic() > deadline:
+            if self._now_s() > deadline:
                 raise DownholeError(
                     "The front end does not answer. Check its power, its wires and its jumpers, "
                     "and that it has been flashed: make flash"

@@ -21,6 +21,8 @@ class Hardware(Protocol):
 
     def clock_ns(self) -> int: ...
 
+    def sleep(self, seconds: float) -> None: ...
+
     def read_spi(self, device: Any, count: int) -> bytes:
         """One transfer that sends zeros, on a device from the spidev module."""
 
@@ -40,6 +42,9 @@ class RaspberryPi:
 
     def clock_ns(self) -> int:
         return time.monotonic_ns()
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
 
     def read_spi(self, device: Any, count: int) -> bytes:
         # Its own readbytes makes a list, which costs more than all else that is done to a block.

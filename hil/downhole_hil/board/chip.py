@@ -18,6 +18,8 @@ class Chip:
         self.inputs, self.clock_hz = inputs, clock_hz
         self.noise_v = np.full(inputs, NOISE_V)
         self.gain_error = np.ones(inputs)
+        self.standing_v = np.zeros(inputs)  # what is on each input's pins besides the signal
+        self.pickup_v = np.zeros(inputs)  # rms
         self._random = np.random.default_rng(0)
         self.reset()
 
@@ -42,6 +44,11 @@ class Chip:
     def rate_hz(self) -> float:
         return self.clock_hz / 2 / self.oversampling
 
+    @property
+    def has_data(self) -> bool:
+        """DRDY is low for as long as this holds."""
+        return bool(self._fifo)
+
     def filtered(self, volts: Series) -> Series:
         """The inputs as the decimation filter gives them out: three boxcars, then an average."""
         count = volts.values.shape[-1]
@@ -59,9 +66,9 @@ class Chip:
         mux = np.array([self.registers[CH0_CFG + 5 * n] & 3 for n in range(self.inputs)])
         test_v = np.array([0, 0, 2 / 15, -2 / 15])[mux] * 1.2 / gains
         noise_v = self.noise_v * np.sqrt(self.rate_hz / 4000) / gains**0.45
-        volts = np.where(mux == 0, volts, test_v) + noise_v * self._random.standard_normal(
-            volts.shape
-        )
+        noise_v = np.hypot(noise_v, self.pickup_v * (mux == 0))
+        volts = np.where(mux == 0, volts + self.standing_v, test_v)
+        volts += noise_v * self._random.standard_normal(volts.shape)
         codes = np.clip(np.rint(volts * gains * self.gain_error / 1.2 * 2**23), -(2**23), 2**23 - 1)
         words = np.ascontiguousarray(codes, ">i4").view(np.uint8).reshape(len(codes), -1, 4)
         return [row.tobytes() for row in words[:, :, 1:]]
@@ -71,22 +78,27 @@ class Chip:
 
     def exchange(self, sent: bytes) -> bytes:
         """One time that CS is low."""
+        frame = self.output()
+        self.obey(sent)
+        return frame.ljust(len(sent), b"\x00")[: len(sent)]
+
+    def output(self) -> bytes:
+        """The frame that goes out when CS falls."""
         if self._fifo:
             self._last = self._fifo.popleft()
         response = self._status() if self._response is None else self._response
-        frame = response.to_bytes(2) + b"\x00" + self._last
-        frame += binascii.crc_hqx(frame, 0xFFFF).to_bytes(2) + b"\x00"
         self._response = None
-        if sent[0] or sent[1]:
-            self._obey(sent, whole=len(sent) >= len(frame))
-        return frame.ljust(len(sent), b"\x00")[: len(sent)]
+        frame = response.to_bytes(2) + b"\x00" + self._last
+        return frame + binascii.crc_hqx(frame, 0xFFFF).to_bytes(2) + b"\x00"
 
     def _status(self) -> int:
-        ready = ((1 << self.inputs) - 1) * bool(self._fifo)
+        ready = ((1 << self.inputs) - 1) * self.has_data
         return self._locked << 15 | self.registers[MODE] & 0x0F00 | ready
 
-    def _obey(self, sent: bytes, whole: bool) -> None:
-        command = int.from_bytes(sent[:2])
+    def obey(self, sent: bytes) -> None:
+        """What came in while CS was low."""
+        if not (command := int.from_bytes(sent[:2])):
+            return
         address, count = command >> 7 & 0x3F, (command & 0x7F) + 1
         if command >> 13 == 0b101 and count == 1:
             self._response = self._status() if address == STATUS else self.registers[address]
@@ -100,7 +112,7 @@ class Chip:
                     value = int.from_bytes(sent[3 + 3 * index : 5 + 3 * index])
                     self.registers[address + index] = value
             self._response = command & ~0x2000
-        elif command == 0x0011 and whole:
+        elif command == 0x0011 and len(sent) >= 3 * (self.inputs + 2):
             self.reset()
         elif command in (0x0011, 0x0022, 0x0033, 0x0555):
             self._locked, self._response = command == 0x0555, command

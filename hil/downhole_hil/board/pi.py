@@ -7,15 +7,23 @@ from functools import cached_property
 from types import SimpleNamespace
 from typing import Any, TypeVar
 
+from msgspec.structs import replace
+
 from downhole_edge.config import RigConfig
 from downhole_hil.board import gpio_libraries
 from downhole_hil.board.chip import Chip
 from downhole_hil.board.direct_bus import DirectBus
-from downhole_hil.board.front_end import FrontEnd, Sampling
+from downhole_hil.board.front_end import Costs, FrontEnd, Sampling
 from downhole_hil.board.panel import Panel
 from downhole_hil.board.timeline import Strike, Tick, ticks
 
 SPIDEV_LIMIT = 4096  # compiled into the real module
+# What a Pi is taken to spend when it talks to a front end. None was measured on a Pi.
+CALL_S = 2.5e-5  # on a system call
+WAKING_S = 5.5e-5  # after a sleep; Linux's timers have 50 µs of slack
+BLOCK_WORK_S = 1.5e-4  # in Python, between one block and the next
+USB_FRAME_S = 0.001
+FTDI_HOLDS_S = 0.016  # unless the port is set to low latency
 
 Wired = TypeVar("Wired", DirectBus, Sampling)
 
@@ -33,6 +41,10 @@ class Defects:
     noisy_input: int | None = None
     weak_input: int | None = None
     extra_delay_s: float = 0.0
+    standing_v: float = 0.0  # on input 0, as an open sensor leaves it
+    pickup_v: float = 0.0  # rms on input 0, as a floating one has
+    spi_speed: float = 1.0  # of what was asked
+    front_end_costs: Costs = Costs()  # noqa: RUF009 - it is frozen
 
 
 class SimulatedPi:
@@ -58,7 +70,11 @@ class SimulatedPi:
         self._striker.send(strike)
 
     def clock_ns(self) -> int:
-        return self._now_ns
+        has_front_end = self.config.adc.mode == "front-end"
+        return round(self.front_end.now_s * 1e9) if has_front_end else self._now_ns
+
+    def sleep(self, seconds: float) -> None:
+        self.front_end.wait(seconds + WAKING_S)
 
     def read_spi(self, device: Any, count: int) -> bytes:
         return bytes(device.xfer2(bytes(count)))
@@ -66,6 +82,8 @@ class SimulatedPi:
     def library(self, name: str) -> Any:
         if name == "spidev":
             return SimpleNamespace(SpiDev=lambda: SpiDev(self.exchange, self.defects.spi_error))
+        if name == "serial":
+            return SimpleNamespace(Serial=lambda *_, timeout, **__: Serial(self.front_end, timeout))
         if name == "gpiod":
             return gpio_libraries.gpiod(self._claim)
         if name == "RPi.GPIO":
@@ -84,6 +102,7 @@ class SimulatedPi:
             chip.noise_v[defects.noisy_input] *= 30
         if defects.weak_input is not None:
             chip.gain_error[defects.weak_input] = 0.7
+        chip.standing_v[0], chip.pickup_v[0] = defects.standing_v, defects.pickup_v
         return chip
 
     @cached_property
@@ -96,7 +115,10 @@ class SimulatedPi:
 
     @cached_property
     def front_end(self) -> FrontEnd:
-        return FrontEnd(self.sampling)
+        adc = replace(
+            self.config.adc, spi_hz=round(self.config.adc.spi_hz * self.defects.spi_speed)
+        )
+        return FrontEnd(self.sampling, adc, self.defects.front_end_costs)
 
     def _with_defects(self, wiring: Wired) -> Wired:
         wiring.has_drdy = not self.defects.no_drdy
@@ -123,6 +145,7 @@ class SimulatedPi:
     def exchange(self, sent: bytes, mode: int) -> bytes:
         """One SPI transfer."""
         if self.config.adc.mode == "front-end":
+            self.front_end.wait(CALL_S + BLOCK_WORK_S * sent.startswith(b"DH"))
             return self.front_end.exchange(sent) if mode == 0 else bytes(len(sent))
         reply = self._bus.exchange(sent)
         if mode != 1 or self.defects.shifted_bits:  # each bit is sampled before it has changed
@@ -157,3 +180,28 @@ class SpiDev:
 
     def close(self) -> None:
         self._is_open = False
+
+
+class Serial:
+    """pyserial's class, on a USB port. The delays both ways are charged as a request goes out."""
+
+    def __init__(self, front_end: FrontEnd, timeout_s: float) -> None:
+        self._front_end, self._timeout_s = front_end, timeout_s
+        self._holds_s = FTDI_HOLDS_S
+
+    def set_low_latency_mode(self, is_low: bool) -> None:
+        self._holds_s = USB_FRAME_S if is_low else FTDI_HOLDS_S
+
+    def reset_input_buffer(self) -> None:
+        self._front_end.wait(CALL_S + BLOCK_WORK_S)
+        self._front_end.receive(SPIDEV_LIMIT, 0.0)
+
+    def write(self, sent: bytes) -> None:
+        self._front_end.wait(CALL_S + USB_FRAME_S + self._holds_s)
+        self._front_end.send(sent)
+
+    def read(self, count: int) -> bytes:
+        return self._front_end.receive(count, self._timeout_s)
+
+    def close(self) -> None:
+        pass

@@ -1,7 +1,6 @@
 """The drivers on the simulated chip: time zero, faults, and the rates that are refused."""
 
 import re
-import time
 from contextlib import closing, contextmanager
 
 import numpy as np
@@ -162,18 +161,13 @@ def test_the_block_parser_takes_any_bytes(body, ask, sealed):
     assert block is None or len(block.payload) >= 4 * (block.words + 1) * block.frames
 
 
-def test_a_front_end_that_is_deaf_just_after_a_read_is_waited_for():
-    class SlowToListen(SimulatedPi):
-        read_at = 0.0
+def test_an_m04_is_reset_with_a_frame_of_its_own_six_words():
+    chip, frames = Chip(4), []
+    ads131.Converter(lambda sent: frames.append(sent) or chip.exchange(sent), Adc()).start({0: 1})
+    assert frames[0] == bytes.fromhex("001100") + bytes(15)
+    assert {len(frame) for frame in frames} == {18}
 
-        def exchange(self, sent, mode):
-            if any(sent) and time.monotonic() < self.read_at + 0.0007:
-                return bytes(len(sent))
-            reply = super().exchange(sent, mode)
-            self.read_at = self.read_at if any(sent) else time.monotonic()
-            return reply
 
-    config = rigs.config(FRONT_END)
-    pi = SlowToListen(config, idle_s=0)
-    with closing(open_stream(config, pi)) as stream:
-        assert rigs.record_of(stream, pi, rigs.pulse()).lost_samples == 0
+def test_an_m08_that_rig_toml_calls_an_m04_is_named():
+    with pytest.raises(DownholeError, match="is an ADS131M08"):
+        ads131.Converter(Chip(8).exchange, Adc()).start({0: 1})

@@ -84,6 +84,7 @@ def test_9_no_transfer_is_longer_than_spidev_allows(chip):
     with streaming(Adc(chip, "front-end", 32000.0, spi_hz=16_000_000)) as (stream, pi):
         lengths, exchange = [], pi.front_end.exchange
         pi.front_end.exchange = lambda sent: lengths.append(len(sent)) or exchange(sent)
+        pi.sleep(0.02)
         stream.read()
     assert 4000 < max(lengths) <= 4096
 
@@ -91,7 +92,8 @@ def test_9_no_transfer_is_longer_than_spidev_allows(chip):
 def test_10_a_reply_that_stops_after_one_byte_is_not_taken():
     """pico-sdk 941. That our PIO peripheral has no such fault is shown on the emulator."""
     with streaming(Adc(mode="front-end")) as (_, pi):
-        pi.front_end.exchange(blocks.request(blocks.Ask.HELLO, 9))
+        pi.exchange(blocks.request(blocks.Ask.HELLO, 9), mode=0)
+        pi.sleep(0.001)
         reply = pi.exchange(bytes(18), mode=0)
     assert blocks.parse(reply, blocks.Ask.HELLO).sequence == 9
     assert blocks.parse(reply[:1] + bytes(17), blocks.Ask.HELLO) is None

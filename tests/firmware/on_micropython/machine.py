@@ -7,7 +7,6 @@ import sys
 import bench_wire
 import rp2
 
-PI_CS = 13
 JUMPER = int(os.getenv("BENCH_JUMPER") or -1)
 
 
@@ -18,8 +17,6 @@ class Pin:
         self.number = number
 
     def value(self, level=None):
-        if self.number == PI_CS and bench_wire.is_connected:
-            rp2.serve_one_transfer()
         return self.number != JUMPER
 
 
@@ -54,13 +51,5 @@ class WDT:
         pass
 
 
-class _Memory:
-    def __setitem__(self, address, value):
-        pass
-
-
 def freq(system_hz, peripheral_hz):
     assert system_hz == rp2.SYSTEM_HZ
-
-
-mem32 = _Memory()

@@ -3,10 +3,10 @@
 The encodings and register layouts are those of the RP2040 datasheet, sections 2.5.7 and 3.4.
 """
 
-import bench_wire
 import uctypes
 
 SYSTEM_HZ = 125_000_000
+PIO_BASES, DMA_BASE = (0x50200000, 0x50300000), 0x50000000
 machines, channels = {}, []
 
 
@@ -15,7 +15,7 @@ class PIO:
 
 
 class _Assembler:
-    NAMES = {"pins": 0, "x": 1, "y": 2, "null": 3, "x_dec": 2, "y_dec": 4, "pin": 6, "clear": 2}  # noqa: RUF012
+    NAMES = {"pins": 0, "x": 1, "y": 2, "null": 3, "x_dec": 2, "y_dec": 4, "pin": 6, "clear": 2, "osr": 7}  # fmt: skip  # noqa: E501, RUF012
 
     def __init__(self, side_bits):
         self.words, self.labels, self.jumps = [], {}, {}
@@ -47,6 +47,8 @@ class _Assembler:
             ),
             in_=lambda source, bits: self.emit(2, source, bits),
             out=lambda target, bits: self.emit(3, target, bits),
+            pull=lambda: self.emit(4, 5, 0),
+            mov=lambda target, source: self.emit(5, target, source),
             nop=lambda: self.emit(5, 2, 2),
             irq=lambda *how: self.emit(6, how[0] if len(how) > 1 else 0, how[-1]),
             set=lambda target, value: self.emit(7, target, value),
@@ -77,22 +79,29 @@ class StateMachine:
     def __init__(self, number, program, freq=SYSTEM_HZ, **pins):
         self.number, self.is_active = number, False
         self.setup = dict(program, freq=freq, **{name: pin.number for name, pin in pins.items()})
+        self.fifos = PIO_BASES[number // 4] + 0x10 + 4 * (number % 4)  # TX, with RX 0x10 above
         machines[number] = self
 
     def active(self, level):
         self.is_active = bool(level)
 
-    def restart(self):
-        pass
+    def put(self, word):
+        self.setup["put"] = word
+
+
+def _address(thing, rx_offset):
+    if isinstance(thing, StateMachine):
+        return thing.fifos + rx_offset
+    return thing[0] if isinstance(thing, list) else uctypes.addressof(thing)
 
 
 class DMA:
-    FIELDS = {"enable": 0, "high_pri": 1, "size": 2, "inc_read": 4, "inc_write": 5, "ring_size": 6, "ring_sel": 10, "chain_to": 11, "treq_sel": 15, "irq_quiet": 21, "bswap": 22}  # fmt: skip  # noqa: E501, RUF012
+    FIELDS = {"enable": 0, "high_pri": 1, "size": 2, "inc_read": 4, "inc_write": 5, "ring_size": 6, "ring_sel": 10, "chain_to": 11, "treq_sel": 15, "irq_quiet": 21, "bswap": 22, "sniff_en": 23}  # fmt: skip  # noqa: E501, RUF012
 
     def __init__(self):
         self.channel = len(channels)
-        self.read = self.write = None
-        self.ctrl = self.reload = self.left = self.at = 0
+        self.registers = [DMA_BASE + 0x40 * self.channel + 4 * each for each in range(16)]
+        self.read = self.write = self.ctrl = self.reload = self.left = 0
         channels.append(self)
 
     def pack_ctrl(self, **given):
@@ -108,42 +117,10 @@ class DMA:
         fields.update(given)
         return sum(int(value) << self.FIELDS[name] for name, value in fields.items())
 
-    def config(self, *, read=None, write=None, count=None, ctrl=None, trigger=False):
-        self.ctrl = ctrl
-        if count is not None:
-            self.read, self.write = read, write  # a longer tuple would be allocated
-            self.reload = self.left = count
-            self.at = 0
+    def config(self, *, count, ctrl, read=None, write=None):
+        self.ctrl, self.reload = ctrl, count
+        self.read = self.read if read is None else _address(read, 0x10)
+        self.write = self.write if write is None else _address(write, 0)
 
     def active(self, level):
-        pass
-
-    @property
-    def count(self):
-        if bench_wire.is_connected and self.read is machines.get(1, 0) and machines[1].is_active:
-            periods = bench_wire.call(b"F")
-            for start in range(0, len(periods), 36):
-                _fed_by(0).put(periods[start : start + 32])
-                self.put(periods[start + 32 : start + 36])
-        return self.left
-
-    def put(self, data):
-        size = 1 << (self.ctrl >> 6 & 15)
-        assert size == len(self.write) and uctypes.addressof(self.write) % size == 0  # noqa: PT018
-        self.write[self.at : self.at + len(data)] = data
-        self.at = (self.at + len(data)) % size
-        self.left = self.left - len(data) // 4 or self.reload
-
-
-def _fed_by(number):
-    return next(each for each in channels if each.read is machines[number])
-
-
-def serve_one_transfer():
-    """If the SPI peripheral is armed, wait for the Pi to clock it."""
-    if machines[4].is_active and (receiver := _fed_by(4)).left == receiver.reload:
-        sent = bench_wire.call(b"T")
-        sender = next(each for each in channels if each.write is machines[4])
-        bench_wire.call(b"R", bytes(sender.read[: len(sent)]))
-        receiver.write[: len(sent)] = sent
-        receiver.left -= len(sent)
+        self.left = self.reload if level else 0
