@@ -6,6 +6,7 @@ The delay test wants the trigger line on the first channel's input, and its swit
 """
 
 import os
+import re
 import threading
 from contextlib import closing
 from itertools import islice
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 from msgspec.structs import replace
 
 from downhole.signal.series import Series
@@ -21,14 +23,17 @@ from downhole_edge.acquisition import ads131
 from downhole_edge.acquisition.reader import open_stream
 from downhole_edge.acquisition.stream import samples
 from downhole_edge.bringup import calibration, checks
-from downhole_edge.config import Adc, Gpio
+from downhole_edge.commands.doctor import doctor
+from downhole_edge.config import Adc, Channel, Gpio, Hammers, Outbox
 from downhole_edge.config_file import read_config
+from downhole_edge.devices import hardware as devices
 from downhole_edge.devices.hardware import RaspberryPi
 from downhole_hil.board.pi import Defects, SimulatedPi
 from downhole_hil.board.timeline import Strike
 from downhole_hil.rehearsal import crew
 from downhole_host.live.embedded_broker import free_port
 from tests import rigs
+from tests.shared_data import ROOT
 
 SIMULATED = {"direct": Adc(rate_hz=4000.0), "front-end": Adc("ADS131M08", "front-end", 8000.0)}
 
@@ -64,6 +69,10 @@ def close_the_switch(hardware, times):
 
 def faults(config, hardware):
     return {each.subject: each.text for each in checks.examine(config, hardware) if each.is_fault}
+
+
+def findings(config, hardware):
+    return {each.subject: each for each in checks.examine(config, hardware)}
 
 
 def test_the_doctor_finds_no_fault(rig):
@@ -123,6 +132,7 @@ def test_a_delay_that_no_datasheet_states_is_measured_stored_and_used(mode, tmp_
         (Defects(stuck_trigger=True), "trigger", "stuck closed"),
         (Defects(noisy_input=1), "input 1", "decoupling"),
         (Defects(weak_input=0), "input 0", "-30.0%"),
+        (Defects(standing_v=0.19), "sensor 0", "open sensor"),
     ],
 )
 def test_the_doctor_names_the_mend(mode, defects, subject, mend, tmp_path):
@@ -135,3 +145,82 @@ def test_the_doctor_names_a_wrong_spi_mode_and_a_broken_rpi_gpio(tmp_path):
     assert "mode 1" in faults(*simulated(Adc(), tmp_path, Defects(shifted_bits=True)))["hardware"]
     broken = simulated(Adc(), tmp_path, Defects(rpi_gpio_error="Failed"), gpio=Gpio("RPi.GPIO"))
     assert "Pi 5 and on kernel 6.6" in faults(*broken)["hardware"]
+
+
+@pytest.mark.parametrize(
+    ("defects", "gain", "level", "words"),
+    [
+        (Defects(standing_v=0.0016), 128, "ok", "1.6 mV"),
+        (Defects(standing_v=0.19), 32, "fault", "probably open"),
+        (Defects(pickup_v=0.01), 1, "warning", "floating"),
+        (Defects(standing_v=-0.6), 1, "warning", "floating"),
+    ],
+)
+def test_the_doctor_tells_a_sound_sensor_from_an_open_or_floating_one(
+    defects, gain, level, words, tmp_path
+):
+    config, _ = simulated(Adc(), tmp_path)
+    config = replace(config, channel=(Channel(0, gain=gain), Channel(1, "y")))
+    found = findings(config, SimulatedPi(config, defects, idle_s=0))
+    assert (found["sensor 0"].level, found["sensor 1"].level) == (level, "ok")
+    assert words in found["sensor 0"].text
+
+
+@pytest.mark.parametrize(
+    ("rate_hz", "speed", "level", "kilobytes"),
+    [(8000.0, 1.0, "ok", 1000), (8000.0, 0.5, "warning", 500), (16000.0, 0.4, "fault", 400)],
+)
+def test_the_doctor_measures_the_link(rate_hz, speed, level, kilobytes, tmp_path):
+    adc = Adc(mode="front-end", rate_hz=rate_hz)
+    link = findings(*simulated(adc, tmp_path, Defects(spi_speed=speed)))["link"]
+    measured, spare = re.search(r"at (\d+) kB/s.* (\d+)% of the time", link.text).groups()
+    wire_share = 24 * rate_hz / (1e3 * kilobytes)  # a frame and its mark are 24 bytes
+    assert (link.level, "core_freq_min" in link.text) == (level, speed < 1)
+    assert int(measured) == pytest.approx(kilobytes, rel=0.05)
+    assert 1 - wire_share - 0.2 < int(spare) / 100 < 1 - wire_share
+
+
+@pytest.mark.parametrize(("pin", "is_safe"), [(0, False), (8, False), (9, True), (20, True)])
+def test_the_doctor_warns_of_a_hammer_that_a_boot_can_fire(pin, is_safe, tmp_path):
+    config, pi = simulated(Adc(), tmp_path, hammers=Hammers(arm_pin=4, right_pin=pin))
+    first = next(checks.examine(config, pi))
+    assert (f"GPIO {pin} can fire" in first.text, first.level == "ok") == (not is_safe, is_safe)
+
+
+@pytest.mark.parametrize("name", sorted(each.name for each in ROOT.glob("examples/*rig.toml")))
+def test_every_example_fires_from_safe_pins_at_a_rate_that_holds(name):
+    text = (ROOT / "examples" / name).read_text("utf-8")
+    fired = re.findall(r"(?:left_pin|right_pin|\{ pin) = (\d+)", text)  # in comments too
+    assert all(int(pin) > 8 for pin in fired)
+    config = read_config(ROOT / "examples" / name)
+    with closing(open_stream(config, SimulatedPi(config, idle_s=0))) as stream:
+        assert stream.read().frames
+
+
+def test_the_doctor_warns_of_what_it_could_not_check_and_leaves_nothing(tmp_path, monkeypatch):
+    path = tmp_path / "rig.toml"
+    path.write_text(
+        f'rig = "a"\nsounding.offset_m = 1\nchannel = [{{input = 0}}]\n'
+        f'broker.address = "127.0.0.1:{free_port()}"\noutbox.folder = "deep/spool"'
+    )
+    monkeypatch.setattr(devices, "RaspberryPi", lambda: SimulatedPi(read_config(path), idle_s=0))
+    result = CliRunner().invoke(doctor, ["--config", str(path)])
+    assert result.exit_code == 0
+    assert {"delay", "broker"} <= set(re.findall(r"WARNING (\w+):", result.output))
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_the_doctor_finds_an_outbox_that_cannot_be_made(tmp_path):
+    (tmp_path / "file").touch()
+    config, pi = simulated(Adc(), tmp_path)
+    config = replace(config, outbox=Outbox(str(tmp_path / "file" / "spool")))
+    assert "outbox.folder" in faults(config, pi)["outbox"]
+
+
+def test_a_delay_from_the_first_release_is_used_but_doubted_until_measured_again(tmp_path):
+    config, pi = simulated(Adc(), tmp_path)
+    (tmp_path / "calibration.json").write_text('{"ADS131M04 direct 2000 S/s": 630.0}')
+    assert calibration.delay_s(config) == pytest.approx(630e-6)
+    assert "47 kΩ" in findings(config, pi)["delay"].text
+    calibration.store_delay(config, 523e-6)
+    assert findings(config, pi)["delay"].level == "ok"

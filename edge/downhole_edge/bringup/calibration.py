@@ -11,6 +11,9 @@ from downhole_edge.acquisition.ads131 import filter_delay_s
 from downhole_edge.config import RigConfig
 
 FILE_NAME = "calibration.json"
+# The input filter's delay depends on what drives it, so the divider must be as stiff as a sensor.
+DIVIDER = "4.7 kΩ over 300 Ω"
+DIVIDER_OHMS = 282.0
 
 
 def _path(config: RigConfig) -> Path:
@@ -21,7 +24,11 @@ def _key(config: RigConfig) -> str:
     return f"{config.adc.chip} {config.adc.mode} {config.adc.rate_hz:.10g} S/s"
 
 
-def _stored_us(config: RigConfig) -> dict[str, float]:
+def _divider_key(config: RigConfig) -> str:
+    return f"{_key(config)}, divider ohms"
+
+
+def _stored(config: RigConfig) -> dict[str, float]:
     if not (path := _path(config)).exists():
         return {}
     try:
@@ -31,8 +38,13 @@ def _stored_us(config: RigConfig) -> dict[str, float]:
 
 
 def measured_delay_s(config: RigConfig) -> float | None:
-    delay_us = _stored_us(config).get(_key(config))
+    delay_us = _stored(config).get(_key(config))
     return None if delay_us is None else delay_us / 1e6
+
+
+def is_from_old_divider(config: RigConfig) -> bool:
+    """The first release named a divider of 11 kΩ, and did not note it beside the delay."""
+    return _divider_key(config) not in _stored(config)
 
 
 def delay_s(config: RigConfig) -> float:
@@ -42,7 +54,8 @@ def delay_s(config: RigConfig) -> float:
 
 
 def store_delay(config: RigConfig, measured_s: float) -> Path:
-    delays_us = _stored_us(config) | {_key(config): round(measured_s * 1e6, 2)}
+    measured = {_key(config): round(measured_s * 1e6, 2), _divider_key(config): DIVIDER_OHMS}
+    stored = _stored(config) | measured
     with written_whole(_path(config)) as scratch:
-        scratch.write_text(json.dumps(delays_us, indent=2), "utf-8")
+        scratch.write_text(json.dumps(stored, indent=2), "utf-8")
     return _path(config)

@@ -16,8 +16,8 @@ from downhole_edge.commands.edge import config_option
 def calibrate(path: Path, number: int, closures: int) -> None:
     """Measure the delay from the trigger to its sample, and store it.
 
-    Wire the trigger line to an input through a divider, then close the switch about once a
-    second. The delay holds for this chip, mode and rate.
+    Wire the trigger line to an input through a divider of 4.7 kΩ over 300 Ω, then close the
+    switch about once a second. The delay holds for this chip, mode and rate.
 
     \b
     Example:
@@ -36,7 +36,7 @@ def calibrate(path: Path, number: int, closures: int) -> None:
         raise InputError(
             f"--input {number} is not on an {config.adc.chip}, whose inputs count from 0."
         )
-    click.echo(f"Close the switch {closures} times.")
+    click.echo(f"With {calibration.DIVIDER} on input {number}, close the switch {closures} times.")
     delays_s = []
     for delay_s in islice(checks.trigger_delays_s(config, RaspberryPi(), number), closures):
         delays_s.append(delay_s)
@@ -45,5 +45,6 @@ def calibrate(path: Path, number: int, closures: int) -> None:
     stored = calibration.store_delay(config, delay_s)
     click.echo(
         f"Stored {delay_s * 1e6:.1f} ± {scatter_s * 1e6:.1f} µs in {stored}. "
-        f"The filter alone implies {filter_delay_s(config.adc) * 1e6:.1f} µs."
+        f"The ADC's own filter implies {filter_delay_s(config.adc) * 1e6:.1f} µs, and the "
+        "manual's input circuit adds about 23."
     )

@@ -6,13 +6,16 @@ import click
 
 from downhole_edge.commands.edge import config_option
 
+MARKS = {"ok": ("ok", None), "warning": ("WARNING", "yellow"), "fault": ("FAULT", "red")}
+
 
 @click.command()
 @config_option
 def doctor(path: Path) -> None:
     """Check a rig, and name the mend for each fault.
 
-    Stop the edge first. The exit code is 1 if there is a fault.
+    Stop the edge first, and let the sensors lie still. The exit code is 1 if there is a fault;
+    a rig works with a warning, but should not be left so.
 
     \b
     Example:
@@ -25,6 +28,7 @@ def doctor(path: Path) -> None:
     faults = 0
     for finding in examine(read_config(path), RaspberryPi()):
         faults += finding.is_fault
-        mark = click.style("FAULT", "red", bold=True) if finding.is_fault else "ok   "
+        word, colour = MARKS[finding.level]
+        mark = click.style(f"{word:7}", colour, bold=bool(colour))
         click.echo(f"{mark} {finding.subject}: {finding.text}")
     raise click.exceptions.Exit(bool(faults))
