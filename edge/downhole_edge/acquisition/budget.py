@@ -31,7 +31,7 @@ class Firmware:
     spi_request_s: float
     serial_request_s: float
     byte_s: float
-    serial_byte_s: float = 5e-7  # more, to hand the byte to the port
+    serial_byte_s: float = 7e-7  # more, to hand the byte to the port
 
 
 CURRENT = Firmware(2048, spi_request_s=8e-5, serial_request_s=5e-4, byte_s=1.6e-8)

@@ -29,11 +29,11 @@ class Costs:
     byte_s: float = 1.6e-8  # more, for each byte of the reply
     rearm_s: float = 3e-5  # from the end of a fetch until it listens again
     serial_request_s: float = 4e-4
-    serial_byte_s: float = 4.5e-7
+    serial_byte_s: float = 6.8e-7
     ring_frames: int = RING_FRAMES
 
 
-FIRST_FIRMWARE = Costs(8e-4, 7.2e-7, 2.6e-4, 9e-3, 1.17e-6, 1024)
+FIRST_FIRMWARE = Costs(8e-4, 7.2e-7, 2.6e-4, 9e-3, 1.4e-6, 1024)
 
 
 class Sampling:
