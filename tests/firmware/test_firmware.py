@@ -50,6 +50,14 @@ def test_it_serves_over_a_serial_line(link, baud):
     assert rigs.pulse_error_s(record) == pytest.approx(0, abs=2e-5)
 
 
+def test_a_serial_request_is_found_after_stray_bytes():
+    config = rigs.config(Adc(mode="front-end", serial_port="rs485", baud=3_000_000))
+    with FirmwarePi(config).library("serial").Serial("", timeout=10) as port:
+        port.write(b"AT\r\0DD" + blocks.request(Ask.HELLO, 7))
+        hello = blocks.parse(port.read(18), Ask.HELLO)
+    assert (hello.sequence, hello.version, hello.ready) == (7, 1, 2048)
+
+
 @pytest.mark.parametrize("fault", ["overrun", "front-end reset", "brown-out", "missed DRDY"])
 def test_a_fault_marks_its_blow_and_the_next_is_on_time(fault):
     config = rigs.config(Adc(mode="front-end", rate_hz=8000.0))

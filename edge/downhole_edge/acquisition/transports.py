@@ -33,7 +33,7 @@ def open_transport(hardware: Hardware, adc: Adc) -> Transport:
 class _Patience:
     """A wait that is found by trial: raised when it proves too short, and let down slowly."""
 
-    STEP_S, LONGEST_S = 5e-5, 4e-3
+    STEP_S, LONGEST_S = 5e-5, 2e-3
     DECAY = 0.9995  # a block, so that about one in a thousand is tried too soon
 
     def __init__(self) -> None:
@@ -66,16 +66,18 @@ class SpiTransport:
         self._spi.xfer2(request)
         self._before_request.relax()
         self._before_fetch.relax()
+        was_early = False
         for attempt in range(SPI_READS):
             hardware.sleep((preparing_s + self._before_fetch.seconds) * 2**attempt)
             received = self._fetch(most_bytes)
             if not received.startswith(blocks.REPLY_MARK):
-                if ask == Ask.READ and not attempt:
-                    self._before_fetch.lengthen()
+                was_early = True
             elif received[blocks.SEQUENCE_AT] != request[blocks.SEQUENCE_AT]:
                 self._before_request.lengthen()  # that is the last reply: it did not hear us
                 return None
             elif block := blocks.parse(received, ask):
+                if was_early and ask == Ask.READ:  # only now, for silence may be a restart
+                    self._before_fetch.lengthen()
                 return block
         return None
 

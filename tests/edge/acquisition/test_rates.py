@@ -76,6 +76,19 @@ def test_a_board_that_is_ten_times_slower_than_the_emulator_is_soon_waited_for()
     assert len(seen) <= 2 * 100 + 4
 
 
+def test_a_second_of_silence_does_not_teach_the_driver_to_dawdle():
+    pi = CountingPi(FIRST_CHOICE)
+    with closing(open_stream(pi.config, pi)) as stream:
+        front_end, exchange = pi.front_end, pi.front_end.exchange
+        back_at_s = front_end.now_s + 1
+        front_end.exchange = lambda sent: (
+            exchange(sent) if front_end.now_s > back_at_s else bytes(len(sent))
+        )
+        for _ in range(30):
+            stream.read()
+        assert run(stream, pi, 0.0).spare > 0.4
+
+
 def test_a_stall_that_outlasts_the_ring_is_counted_as_lost():
     pi = CountingPi(FIRST_CHOICE)
     with closing(open_stream(pi.config, pi)) as stream:
