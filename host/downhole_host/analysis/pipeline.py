@@ -126,9 +126,8 @@ def _downhole(result: Result) -> Result:
             else editing.edited_picks(picks, result.edits, result.sounding.blows)
         )
         methods = on_times(settings.methods)[: 1 if is_other_azimuth else None]
-        period_s = section.band.period_s if section and section.band else None
         try:
-            solution = solve(picks, result.geometry, methods, options, period_s)
+            solution = solve(picks, result.geometry, methods, options)
         except InputError as error:
             solution = Solution(tuple(picks), warnings=(str(error),))
         if is_other_azimuth:

@@ -9,6 +9,7 @@ from downhole.arrays import Floats
 from downhole.profile import Layer
 from downhole_host.engineering.averages import sampled
 from downhole_host.engineering.ensemble import Ensemble
+from downhole_host.reduction.wave_errors import UNRESOLVED
 
 MOST_FOUND = 6
 MOST_LOGGED = 8  # a borelog with more strata than this lends only its most telling boundaries
@@ -90,6 +91,7 @@ def _layer(ground: Ensemble, fine: Sequence[Layer], top_m: float, bottom_m: floa
         flag
         for flag in dict.fromkeys(flag for _, each in parts for flag in each.flags)
         if sum(m for m, each in parts if flag in each.flags) > known_m / 2
+        and (flag != UNRESOLVED or len(parts) == 1)  # together, thin layers are resolved
     ]
     if (missing_m := bottom_m - top_m - known_m) > 1e-3:
         flags.append(f"leaves out {missing_m:.3g} m where the method gave no velocity")
