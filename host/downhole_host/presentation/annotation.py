@@ -56,10 +56,10 @@ def draw_zones(axes: Axes, zones: Sequence[Zone], size_in: tuple[float, float]) 
 
 
 def draw_labels(axes: Axes, mark: Mark) -> None:
-    """Each ends at its point. One that would touch the one before is left out."""
-    last = -np.inf
-    heights = _points(axes, mark)[0][:, 1]
-    for x, y, label, height in zip(mark.x, mark.y, mark.labels, heights, strict=True):
+    """Each ends at its point. One that would touch the frame or the one before is left out."""
+    places, frame = _points(axes, mark)
+    last = frame.y1 + SMALL_PT / 2
+    for x, y, label, height in zip(mark.x, mark.y, mark.labels, places[:, 1], strict=True):
         if abs(height - last) > SMALL_PT:
             style = {"fontsize": SMALL_PT, "fontweight": BOLD_WEIGHT, "color": mark.colour}
             axes.text(x, y, label, style, ha="right", va="center")
@@ -69,17 +69,16 @@ def draw_labels(axes: Axes, mark: Mark) -> None:
 def draw_pins(axes: Axes, mark: Mark) -> None:
     """Each name goes to the nearest place beside its pin that is free."""
     places, frame = _points(axes, mark)
-    taken = [Bbox([place - PIN_PT / 1.5, place + PIN_PT / 1.5]) for place in places]
+    taken = np.hstack([places - PIN_PT / 1.5, places + PIN_PT / 1.5])  # boxes, by two corners
     for x, y, place, name in zip(mark.x, mark.y, places, mark.labels, strict=True):
         label = shortened(name, LONGEST_PIN)
-        size = np.array([LETTER_EM * 1.1 * _letters(label), 1.05]) * SMALL_PT
-        offsets = [side * (reach + size / 2) for reach in REACHES_PT for side in np.array(SIDES)]
-        boxes = [Bbox([place + each - size / 2, place + each + size / 2]) for each in offsets]
-        clashes = [
-            box.count_overlaps(taken) + 4 - frame.count_contains(box.corners()) for box in boxes
-        ]
-        best = int(np.argmin(clashes))
-        taken.append(boxes[best])
+        half = np.array([LETTER_EM * 1.1 * _letters(label), 1.05]) * SMALL_PT / 2
+        offsets = np.vstack([np.array(SIDES) * (reach + half) for reach in REACHES_PT])
+        lows, highs = place + offsets - half, place + offsets + half
+        overlaps = (lows[:, None] < taken[:, 2:]) & (highs[:, None] > taken[:, :2])
+        is_outside = ((lows < frame.p0) | (highs > frame.p1)).any(axis=1)
+        best = int(np.argmin(overlaps.all(axis=2).sum(axis=1) + 2 * is_outside))
+        taken = np.vstack([taken, [*lows[best], *highs[best]]])
         leader = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 3}
         axes.annotate(
             label,

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from downhole.crossing import Crossing
 from downhole.pick import Pick, Wave
-from downhole.profile import Layer, Profile
+from downhole.profile import Profile
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.averages import REACHED_M, between
 from downhole_host.presentation.display_table import (
@@ -21,8 +21,10 @@ from downhole_host.reduction.methods import is_below_source, position_m
 
 WORKING = (
     "Corrected time = measured time × vertical distance ÷ slant distance. Interval velocity = "
-    "change in slant distance ÷ change in measured time, from the timed depth above."
+    "change in slant distance ÷ change in measured time, from the timed depth above. None is given "
+    "between depths that almost coincide."
 )
+SHORTEST_M = 0.1  # over less, the times' errors outweigh their difference
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,8 @@ def steps(result: Result, wave: Wave) -> list[Step]:
             found.append(Step(pick, depth_m, slant_m))
             continue
         further_m, later_s = slant_m - top_slant_m, pick.time_s - top_s
-        interval_mps = further_m / later_s if further_m > 0 and later_s > 0 else None
+        is_measurable = depth_m - top_m >= SHORTEST_M - REACHED_M and min(further_m, later_s) > 0
+        interval_mps = further_m / later_s if is_measurable else None
         corrected_s = pick.time_s * fall_m / slant_m
         found.append(Step(pick, depth_m, slant_m, top_m, top_s or None, corrected_s, interval_mps))
         top_m, top_slant_m, top_s = depth_m, slant_m, pick.time_s
@@ -65,7 +68,7 @@ def checkers_tables(result: Result, units: Units) -> list[DisplayTable]:
 
 
 def _table(result: Result, wave: Wave, units: Units) -> DisplayTable:
-    profile, listed = result.profile(wave), steps(result, wave)
+    profiles, listed = _with_bounds(result.profile(wave)), steps(result, wave)
     is_moved = any(abs(each.depth_m - each.pick.depth_m) > REACHED_M for each in listed)
     rows = [
         [
@@ -73,7 +76,7 @@ def _table(result: Result, wave: Wave, units: Units) -> DisplayTable:
             *map(units.of, (each.depth_m, each.slant_m)),
             *map(MILLISECOND.of, (each.pick.time_s, each.pick.sigma_s, each.corrected_s)),
             units.of(each.interval_mps),
-            *_reported(each, profile, units),
+            *_reported(each, profiles, units),
             units.text("; ".join(_remarks(each))),
         ]
         for each in listed
@@ -87,28 +90,30 @@ def _table(result: Result, wave: Wave, units: Units) -> DisplayTable:
     return display_table(f"Checker's table, {wave.upper()} waves", headings, rows, WORKING)
 
 
-def _reported(step: Step, profile: Profile | None, units: Units) -> list[Cell]:
+def _reported(step: Step, profiles: list[Profile], units: Units) -> list[Cell]:
     """The profile over the interval, and what it leaves of the time."""
-    if profile is None or step.corrected_s is None:
+    if not profiles or step.corrected_s is None:
         return [None] * 4
-    holding = (
-        each
-        for each in profile.layers
-        if each.top_m - REACHED_M <= step.top_m and step.depth_m <= each.bottom_m + REACHED_M
-    )
-    layer = next(holding, Layer(0.0, 0.0, between(profile, step.top_m, step.depth_m)))
-    fit = next((f for f in profile.fits if abs(f.depth_m - step.depth_m) < REACHED_M), None)
-    return [
-        *map(units.of, (layer.velocity_mps, layer.low_mps, layer.high_mps)),
-        MILLISECOND.of(fit.picked_s - fit.fitted_s) if fit else None,
-    ]
+    values = [between(each, step.top_m, step.depth_m) for each in profiles]
+    fit = next((f for f in profiles[0].fits if abs(f.depth_m - step.depth_m) < REACHED_M), None)
+    return [*map(units.of, values), MILLISECOND.of(fit.picked_s - fit.fitted_s) if fit else None]
+
+
+def _with_bounds(profile: Profile | None) -> list[Profile]:
+    """The profile, and then as profiles the two ends of its range."""
+    if profile is None:
+        return []
+    lows = tuple(replace(each, velocity_mps=each.low_mps) for each in profile.layers)
+    highs = tuple(replace(each, velocity_mps=each.high_mps) for each in profile.layers)
+    return [profile, replace(profile, layers=lows), replace(profile, layers=highs)]
 
 
 def _remarks(step: Step) -> Iterator[str]:
     if step.pick.by_hand:
         yield "set by the engineer" if step.pick.time_s else "left out by the engineer"
     yield from step.pick.flags
-    if step.corrected_s is not None and step.interval_mps is None:
+    is_apart = step.depth_m - step.top_m >= SHORTEST_M
+    if is_apart and step.top_s and (step.pick.time_s or 0.0) <= step.top_s:
         yield "no later than the time above"
 
 

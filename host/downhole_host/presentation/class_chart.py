@@ -60,5 +60,5 @@ def _classes(code: Code, row: int, x_range: tuple[float, float], units: Units) -
         marks.append(Mark([low, high, high, low], y, "band", (SKY, GREY)[index % 2]))
         label = f"{name}, to {high:.0f}" if high < x_range[1] else name
         if math.log(high / low) > LETTER * (len(label) + 1) * math.log(x_range[1] / x_range[0]):
-            marks.append(Mark([high / 1.012], [row - 0.18], "labels", BLUE, labels=[label]))
+            marks.append(Mark([high / 1.012], [row - 0.16], "labels", BLUE, labels=[label]))
     return marks

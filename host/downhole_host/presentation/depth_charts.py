@@ -88,7 +88,7 @@ def profile_chart(result: Result, units: Units, wave: Wave) -> Chart | None:
         marks.append(Mark(low + high[::-1], depths + depths[::-1], "band", BLUE, "95% range"))
     for index, profile in reversed(list(enumerate(profiles))):  # the first is drawn last, on top
         style: Style = "dashed" if index else "line"
-        name = profile.method if profiles[1:] else "profile"
+        name = profile.method if len({e.method for e in result.profiles}) > 1 else "profile"
         marks.append(_layers_mark(profile.layers, units, style, colour(index), name))
     others = _other_measurements(result) if wave == "s" else {}
     for (name, layers), shade in zip(others.items(), (BROWN, GREY), strict=False):

@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.text import Text
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
 from downhole_host.presentation.annotation import (
     SMALL_PT,
@@ -48,6 +48,7 @@ STYLES: dict[Style, dict[str, Any]] = {
     "ticks": {"linestyle": "", "marker": "|", "markersize": 6, "markeredgewidth": 1.1},
     "pins": {"linestyle": "", "marker": "o", "markersize": 5.5, "mec": "white", "mew": 0.6},
 }
+DATE_CONTEXTS = ["", "%Y", "%Y", "%d %b %Y", "%d %b %Y", "%d %b %Y %H:%M"]  # by years, …, seconds
 OPACITIES: dict[Style, float] = {"band": 0.2, "fill": 0.75}
 
 
@@ -102,6 +103,8 @@ def draw_on(
         for mark in chart.marks:
             handles[mark.name, mark.style, mark.colour] = _draw_mark(axes, mark, chart)
         _draw_axes(axes, chart, size_in, shared)
+        if chart.is_map or chart is not charts[-1]:
+            _clear_ends(axes, size_in, chart.is_map)
         _annotate(axes, chart, size_in, is_titled)
         left_in += size_in[0]
     if figure.ground_level is not None:
@@ -156,10 +159,14 @@ def _draw_axes(axes: Axes, chart: Chart, size_in: tuple[float, float], is_shared
     ):
         if is_log:
             scale("log")
-            axis.set_major_locator(LogLocator(subs=(1, 2, 3, 5, 7)))
-            axis.set_minor_formatter(NullFormatter())
+            low, high = axis.get_data_interval()
+            subs = range(1, 10) if high < 12 * low else (1, 2, 3, 5, 7)
+            axis.set_major_locator(LogLocator(subs=list(subs)))
+            axis.set_minor_locator(NullLocator())
         else:
-            count = max(int(length_in / (0.55 if chart.is_map else 0.33)), 2)
+            count = max(
+                int(length_in / (0.55 if chart.is_map else 0.33 if axis is axes.xaxis else 0.24)), 2
+            )
             axis.set_major_locator(MaxNLocator(min(count, 12), steps=[1, 2, 5, 10]))
         axis.set_major_formatter(lambda value, _: f"{round(value, 9) + 0:.10g}".replace("-", "−"))
     x_range, y_range = (
@@ -168,7 +175,10 @@ def _draw_axes(axes: Axes, chart: Chart, size_in: tuple[float, float], is_shared
     if chart.x_is_time:
         locator = dates.AutoDateLocator(UTC, maxticks=9)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator, UTC))  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_formatter(
+            dates.ConciseDateFormatter(locator, UTC, offset_formats=DATE_CONTEXTS)
+        )  # type: ignore[no-untyped-call]
+        axes.xaxis.get_offset_text().set_fontsize(SMALL_PT)
         x_range = x_range and tuple(_days(x_range))
     axes.autoscale_view()
     axes.set(xlim=x_range, ylim=y_range, axisbelow=True)
@@ -194,8 +204,6 @@ def _draw_axes(axes: Axes, chart: Chart, size_in: tuple[float, float], is_shared
         axes.set_xticks([])
     else:
         axes.grid(axis="x" if chart.row_names else "both", color=GRID, linewidth=0.45)
-    if chart.is_map or (chart.x_range and _runs_down(chart)):
-        _clear_ends(axes, size_in, chart.is_map)
 
 
 def _clear_ends(axes: Axes, size_in: tuple[float, float], is_map: bool) -> None:

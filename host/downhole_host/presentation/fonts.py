@@ -70,6 +70,15 @@ def _system_faces(bold: bool) -> list[Face]:
     ]
 
 
+@cache
+def compact(path: str) -> bytes:
+    """Our typeface without its hints and ornaments, to be carried inside a page."""
+    wanted = uharfbuzz.SubsetInput()
+    wanted.flags = uharfbuzz.SubsetFlags.NO_HINTING
+    wanted.unicode_set.invert()  # every letter
+    return bytes(uharfbuzz.subset(opened(Face(FAMILY, path)).face, wanted).blob.data)
+
+
 def families(text: str) -> list[str]:
     """What matplotlib needs to draw the text, in order."""
     _lend_to_matplotlib()

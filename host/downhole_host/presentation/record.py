@@ -165,7 +165,8 @@ def _equipment_facts(result: Result, units: Units) -> DisplayTable:
 
 def method_facts(result: Result, units: Units) -> DisplayTable:
     settings = result.settings
-    methods = list(dict.fromkeys(profile.method for profile in result.profiles))
+    leading = [p for p in result.profiles if p.wave == result.profiles[0].wave]
+    methods, p_wave = [profile.method for profile in leading], result.profile("p")
     filters = [
         f"{each.wave.upper()} {each.band.low_hz:.0f} to {each.band.high_hz:.0f} Hz"
         + ", causal" * each.band.causal
@@ -178,6 +179,7 @@ def method_facts(result: Result, units: Units) -> DisplayTable:
         "Method and settings",
         {
             "Method": first[:1].upper() + first[1:],
+            "P waves by": p_wave.method if p_wave and p_wave.method != methods[0] else None,
             "Compared with": ", ".join(methods[1:]),
             "S picks": f"By {settings.picking.feature}" if result.section("s") else None,
             "Filters": "; ".join(dict.fromkeys(filters)),

@@ -19,6 +19,11 @@ from downhole_host.presentation.units import Units
 from downhole_host.sasw.stress import Law
 from downhole_host.sasw.study import Stage, Study
 
+LAW = (
+    "Vs = C (σ′v σ′r)ⁿ, in m/s and kPa. The radial stress σ′r is by Kalinski and Stokoe's equation "
+    "2, for uniform ground; or, as layered, for annuli of unlike stiffness."
+)
+
 
 def _letter(index: int) -> str:
     return chr(ord("A") + index) if index < 26 else str(index + 1)
@@ -82,16 +87,14 @@ def sasw_tables(study: Study | None, units: Units) -> list[DisplayTable]:
     stage_headings: Headings = {"Pressure": None, f"Wall stress ({stress.name})": STRESS}
     stage_headings |= {f"Disturbed zone ({unit})": 1, f"Misfit ({units.speed})": 2}
     headings: Headings = {"Pressure": None, "Annulus": None, f"From wall ({unit})": 2}
-    headings |= dict.fromkeys((f"Vs ({units.speed})", "95% low", "95% high"), MEASURED)
+    headings |= dict.fromkeys((f"Vs ({units.speed})", "95% low", "95% high"), 1)
     names = [f"Gmax ({modulus.name})"]
     names += [f"σ′r, {how} ({stress.name})" for how in ("eq. 2", "layered")]
     headings |= dict.fromkeys(names, STRESS)
     headings["Note"] = None
     density = cell_text(units.density.of(study.density_kgm3), MEASURED)
     tables = [
-        display_table(
-            "Gmax against stress", law_headings, laws, "Vs = C (σ′v σ′r)ⁿ, in m/s and kPa."
-        ),
+        display_table("Gmax against stress", law_headings, laws, LAW),
         display_table("Each pressure", stage_headings, stages),
         display_table(
             "Annuli",

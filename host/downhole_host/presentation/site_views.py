@@ -29,7 +29,7 @@ from downhole_host.presentation.result_tables import span_headings, velocity_hea
 from downhole_host.presentation.units import Units
 
 EARTH_RADIUS_M = 6_371_000.0
-LEAST_PLAN_M = 20.0
+LEAST_MARGIN_M = 10.0
 MOST_NAMED = 6  # profiles; more cannot be told apart by colour
 LEAST_FOR_MEDIAN = 3
 SLICES = 150
@@ -96,7 +96,7 @@ def plan_chart(results: Sequence[Result], units: Units) -> Chart | None:
     if not plan.places:
         return None
     x, y = np.array(list(plan.places.values())).T
-    margin = 0.12 * max(np.ptp(x), np.ptp(y), LEAST_PLAN_M / plan.metres)
+    margin = max(0.12 * np.ptp(x), 0.12 * np.ptp(y), LEAST_MARGIN_M / plan.metres)
     x_range, y_range = ((float(v.min() - margin), float(v.max() + margin)) for v in (x, y))
     names = [results[index].sounding.name for index in plan.places]
     marks = [Mark(x, y, "pins", BLUE, labels=names)]

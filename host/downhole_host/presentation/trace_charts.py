@@ -20,6 +20,7 @@ from downhole_host.presentation.units import Units
 
 WATERFALL_POINTS = 500
 FLAT, FLAT_STEP = 0.06, 8
+LEAST_SWING = 0.015  # of the depth of the hole, so that crowded traces can still be read
 AFTER_PERIODS = 3.5
 GAIN_PERIODS = 4.0
 SIDE_COLOURS: dict[Side, str] = {
@@ -55,7 +56,8 @@ def waterfall(result: Result, units: Units, wave: Wave, gain: bool = False) -> C
     timed = [each for each in stacks.values() if each.time_s] or list(stacks.values())
     end_s = max(_centre_s(each) + AFTER_PERIODS * each.stack.period_s for each in timed)
     times_s = np.linspace(-0.03 * end_s, end_s, WATERFALL_POINTS)
-    swing_m = 0.8 * float(np.median(np.diff([0.0, *stacks]))) or 1.0
+    step_m = float(np.median(np.diff([0.0, *stacks])))
+    swing_m = max(0.8 * step_m, LEAST_SWING * max(stacks)) or 1.0
     lines: dict[Side, list[Floats]] = {}
     lobes: dict[Side, list[Floats]] = {}
     for depth_m, found in stacks.items():
@@ -135,21 +137,17 @@ def one_depth(found: Measurement, pick: Pick | None, units: Units) -> Iterator[C
     ]
     if pick and pick.time_s:
         marks.append(Mark([pick.time_s * 1e3] * 2, [-1, 1], "dashed", BLACK, "travel time"))
-    yield Chart("traces", f"Stacks at {where}", "Time (ms)", "Amplitude (peak = 1)", marks)
+    yield Chart("traces", f"Stacks at {where}", "Time (ms)", "Amplitude", marks)
 
     step_s = times_s[1] - times_s[0]
     hz = fft.rfftfreq(8 * len(times_s), step_s)
     spectrum = np.abs(fft.rfft(stack.wave.at(times_s) * taper(len(times_s)), 8 * len(times_s)))
     band = hz < 5 / stack.period_s
     mark = Mark(hz[band], spectrum[band] / (spectrum.max() + 1e-300), "line", GREEN)
-    yield Chart(
-        "spectrum", f"Spectrum at {where}", "Frequency (Hz)", "Amplitude (peak = 1)", [mark]
-    )
+    yield Chart("spectrum", f"Spectrum at {where}", "Frequency (Hz)", "Amplitude", [mark])
 
     if len(stack.components.values) == 2:
         motion = stack.components.at(times_s)
         motion /= np.abs(motion).max() + 1e-300
         path, square = [Mark(motion[0], motion[1], "thin", BLUE)], (-1.1, 1.1)
-        yield Chart(
-            "hodogram", f"Hodogram at {where}", "x (peak = 1)", "y (peak = 1)", path, square, square
-        )
+        yield Chart("hodogram", f"Hodogram at {where}", "x", "y", path, square, square)

@@ -68,6 +68,11 @@ class Units:
         """
         return f"{round(metres * self.per_metre, decimals) + 0:.10g} {self.name}"
 
+    @property
+    def top_30(self) -> str:
+        """Vs30 is defined in metres, whatever else is in feet."""
+        return "the top 30 m" + " (98.4 ft)" * (self.name == "ft")
+
     def velocity(self, mps: float) -> str:
         return f"{mps * self.per_metre:.0f} {self.speed}"
 

@@ -54,22 +54,22 @@ def document(results: Sequence[Result]) -> Document:
 def _appendix(results: Sequence[Result], units: Units) -> Iterator[Part]:
     """The working is explained once, and not under every table."""
     tables = [(each.sounding.name, sheets.appendix_tables(each, units)) for each in results]
-    if not any(own for _, own in tables):
-        return
     opening: list[Block] = [Heading("Appendix: tables for the checker")]
     if any(each.note == WORKING for _, own in tables for each in own):
         opening.append(Prose(f"{WORKING} {READING}", is_aside=True))
-    yield Part(opening, section="Appendix")
     for name, own in tables:
         if blocks := [replace(e, note="") if e.note == WORKING else e for e in own]:
-            yield Part(blocks, name, bookmark=name, starts_page=False)
+            yield Part(
+                [*opening, *blocks], name, "Appendix" * bool(opening), name, starts_page=False
+            )
+            opening = []
 
 
 def _finished(parts: Sequence[Part]) -> list[Part]:
     numbers = count(1)
 
     def finished(block: Block) -> Block:
-        if isinstance(block, Picture):
+        if isinstance(block, Picture) and not block.is_spare:
             return replace(block, caption=f"Figure {next(numbers)}. {block.caption}")
         return block.with_ranges_joined() if isinstance(block, DisplayTable) else block
 

@@ -68,6 +68,7 @@ class Picture:
     # On paper it takes what the rest of its part leaves of the page, between these heights.
     least_in: float
     most_in: float
+    is_spare: bool = False  # left out if the page has no room for it, and so not numbered
 
 
 Block = Title | Heading | Prose | Points | Clause | Facts | Tiles | Picture | DisplayTable
@@ -79,7 +80,11 @@ class Part:
     sounding: str = ""  # that it is about; none for the whole job
     section: str = ""  # that it opens
     bookmark: str = ""  # within its section
-    starts_page: bool = True
+    starts_page: bool = True  # or follows on, where there is room
+
+    @property
+    def is_headed(self) -> bool:
+        return isinstance(self.blocks[0], Title | Heading)
 
 
 @dataclass(frozen=True, eq=False)

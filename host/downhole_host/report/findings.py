@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Sequence
 from statistics import median
 
+from downhole.units import FOOT_M
 from downhole_host.analysis.result import Result
+from downhole_host.engineering.averages import between
 from downhole_host.engineering.codes import CODES
 from downhole_host.engineering.moduli import Moduli
 from downhole_host.presentation import record
+from downhole_host.presentation.display_table import MEASURED, cell_text
 from downhole_host.presentation.site_views import SURE, is_sure
 from downhole_host.presentation.units import Units
 from downhole_host.report.notes import doubts, for_client, net_edits
@@ -71,11 +74,15 @@ def _layer(each: Moduli, units: Units) -> str:
     layer = each.layer
     depths = f"{units.length(layer.top_m, 1).split()[0]} to {units.length(layer.bottom_m, 1)}"
     soil = f" ({each.description})" if 0 < len(each.description) < 60 else ""
-    return f"{units.velocity(layer.velocity_mps or 0)}, from {depths}{soil}"
+    return f"{cell_text(units.of(layer.velocity_mps), MEASURED)} {units.speed}, from {depths}{soil}"
 
 
 def _velocity(each: Moduli) -> float:
     return each.layer.velocity_mps or 0.0
+
+
+def _has_velocity(result: Result) -> bool:
+    return bool(result.design_layers or (result.sasw and result.sasw.stages))
 
 
 def of_site(results: Sequence[Result], units: Units) -> list[str]:
@@ -84,7 +91,10 @@ def of_site(results: Sequence[Result], units: Units) -> list[str]:
     if layers:
         softest, name = min(layers, key=lambda pair: _velocity(pair[0]))
         found.append(f"The softest design layer is in {name}: {_layer(softest, units)}.")
-    if failed := [e.sounding.name for e in results if not (e.profile("s") or e.sasw)]:
+    for result in results:
+        others = *_changes(result, units), *_wall(result, units)
+        found += [f"{result.sounding.name}: {each}" for each in others]
+    if failed := [e.sounding.name for e in results if not _has_velocity(e)]:
         found.append(f"No shear-wave velocity could be found for {some(failed)}.")
     if noted := [e.sounding.name for e in results if doubts(e, units) or net_edits(e, units)]:
         sheets = "their sheets" if noted[1:] else "its sheet"
@@ -96,20 +106,40 @@ def of_site(results: Sequence[Result], units: Units) -> list[str]:
 
 def _site_vs30(results: Sequence[Result], units: Units) -> Iterator[str]:
     values = sorted((e.vs30.velocity_mps, e.sounding.name) for e in results if e.vs30)
-    what = units.text("Vs30, the time-averaged velocity of the top 30 m,")
+    what = f"Vs30, the time-averaged velocity of {units.top_30},"
     if len(values) > 1:
-        (least, softest), (most, stiffest) = values[0], values[-1]
-        yield (
-            f"{what} runs from {units.velocity(least)} at {softest} to {units.velocity(most)} at "
-            f"{stiffest}, with a median of {units.velocity(median(v for v, _ in values))}."
-        )
+        yield f"{what} {_runs(values, units)}."
     elif values:
         yield f"{what} is {units.velocity(values[0][0])} at {values[0][1]}."
     if guessed := [e.sounding.name for e in results if e.vs30 and e.vs30.extrapolated]:
         yield f"Vs30 is extrapolated, and not measured, at {some(guessed)}."
     if short := [e.sounding.name for e in results if e.profile("s") and not e.vs30]:
         who = count(len(short), "sounding") if short[3:] else some(short)
-        yield f"No Vs30 is given for {who}, " + units.text("whose times do not span the top 30 m.")
+        yield f"No Vs30 is given for {who}, whose times do not span {units.top_30}."
+        yield from _common_average(results, units)
+
+
+def _common_average(results: Sequence[Result], units: Units) -> Iterator[str]:
+    """What can be compared across a site whose soundings stop short."""
+    profiles = {e.sounding.name: profile for e in results if (profile := e.profile("s"))}
+    step_m = 10 * FOOT_M if units.name == "ft" else 5.0
+    depth_m = step_m * (min(each.layers[-1].bottom_m for each in profiles.values()) // step_m)
+    found = {name: between(profile, 0.0, depth_m) for name, profile in profiles.items()}
+    values = sorted((value, name) for name, value in found.items() if value)
+    if len(values) == len(found) > 1 and depth_m < 30:
+        yield (
+            f"Over the top {units.length(depth_m)}, which every profile spans, the time-averaged "
+            f"velocity {_runs(values, units)}."
+        )
+
+
+def _runs(values: Sequence[tuple[float, str]], units: Units) -> str:
+    (least, softest), (most, stiffest) = values[0], values[-1]
+    middle = f", with a median of {units.velocity(median(value for value, _ in values))}"
+    return (
+        f"runs from {units.velocity(least)} at {softest} to {units.velocity(most)} at {stiffest}"
+        + middle * (len(values) > 2)
+    )
 
 
 def _site_classes(results: Sequence[Result]) -> Iterator[str]:
@@ -135,9 +165,9 @@ def of_sounding(result: Result, units: Units) -> list[str]:
             f"{_layer(softest, units)}, and the stiffest {_layer(stiffest, units)}."
         )
     found += _wall(result, units)
-    if not (result.profile("s") or (result.sasw and result.sasw.stages)):
+    if not _has_velocity(result):
         found.append("No shear-wave velocity could be found.")
-    if len(notes := doubts(result, units)) <= MOST_NOTES:
+    if len(notes := [*doubts(result, units), *net_edits(result, units)]) <= MOST_NOTES:
         found += notes
     else:
         found += [note for note in notes if note == for_client(UNPROVEN)]
@@ -148,12 +178,12 @@ def of_sounding(result: Result, units: Units) -> list[str]:
 def _vs30(result: Result, units: Units) -> Iterator[str]:
     if vs30 := result.vs30:
         within = f", with a 95% range of {span}" if (span := spread(vs30, units)) else ""
-        what = units.text("Vs30, the time-averaged velocity of the top 30 m,")
+        what = f"Vs30, the time-averaged velocity of {units.top_30},"
         yield f"{what} is {units.velocity(vs30.velocity_mps)}{within}."
         if vs30.extrapolated:
             yield units.text(f"It is extrapolated, and not measured: {vs30.extrapolated}.")
     elif result.profile("s"):
-        yield units.text("The times measured do not span the top 30 m, so no Vs30 is given.")
+        yield f"The times measured do not span {units.top_30}, so no Vs30 is given."
 
 
 def _classes(result: Result, units: Units) -> Iterator[str]:

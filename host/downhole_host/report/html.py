@@ -9,12 +9,14 @@ import jinja2
 from markupsafe import Markup
 
 from downhole_host.analysis.result import Result
+from downhole_host.presentation import fonts
 from downhole_host.presentation.drawing import draw
 from downhole_host.report.content import document
 from downhole_host.report.document import Part, Picture
 from downhole_host.report.logo import logo_png
 
-ROOM_IN = 4.3  # that a printed sheet has for a picture, beside its facts and its table
+# What a printed page has for a picture: alone under a title, and among other things.
+ALONE_IN, SHARED_IN = 8.0, 4.2
 # What a file of its own needs, and the names of groups, which would repeat from figure to figure.
 _SURPLUS = re.compile(r'\A.*?(?=<svg)|<metadata>.*?</metadata>|(?<=<g) id="[^"]*"|<!--.*?-->', re.S)
 
@@ -25,12 +27,22 @@ def html_report(results: Iterable[Result]) -> bytes:
     template = jinja2.Template(
         source, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
-    logo = base64.b64encode(logo_png(content.job) or b"").decode()
-    page: str = template.render(report=content, job=content.job, logo=logo, picture=_picture)
+    faces = {fonts.REGULAR_WEIGHT: fonts.REGULAR_FILE, fonts.BOLD_WEIGHT: fonts.BOLD_FILE}
+    page: str = template.render(
+        report=content,
+        job=content.job,
+        logo=_encoded(logo_png(content.job) or b""),
+        faces={weight: _encoded(fonts.compact(path)) for weight, path in faces.items()},
+        picture=_picture,
+    )
     return page.encode(errors="replace")
 
 
+def _encoded(content: bytes) -> str:
+    return base64.b64encode(content).decode()
+
+
 def _picture(picture: Picture, part: Part) -> Markup:
-    is_alone = len(part.blocks) <= 2  # with its title
-    height_in = min(picture.most_in, 7.8 if is_alone else max(ROOM_IN, picture.least_in))
+    room_in = ALONE_IN if len(part.blocks) <= 2 else max(SHARED_IN, picture.least_in)
+    height_in = min(picture.most_in, room_in)
     return Markup(_SURPLUS.sub("", draw(picture.figure, "svg", height_in).decode()))

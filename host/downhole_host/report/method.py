@@ -12,7 +12,7 @@ from downhole_host.report.findings import listed, some
 TESTS = {
     "downhole": "A beam pressed on the ground beside the sounding is struck at its end. This sends "
     "a shear (S) wave down to a receiver, which is advanced in steps. The time that the wave takes "
-    "to reach each depth gives the velocity of the ground between.",
+    "to reach each depth gives the velocity of the ground between (Crice).",
     "monitor": "A receiver was left in the ground, and the source struck on a schedule. The first "
     "round is timed as a downhole test. Each later one is timed by how far its waveform has "
     "shifted from the first, so a change is known much more closely than the velocity itself.",
@@ -80,10 +80,10 @@ def method_statement(results: Sequence[Result], units: Units) -> Iterator[Block]
         "Velocity": _velocity(results),
         "Design values": _design(results),
         "Vs30 and class": _classes(results),
-        "Uncertainty": _uncertainty(results),
+        "Uncertainty": map(units.text, _uncertainty(results)),
         "Limits": _limits(results),
     }
-    said = {name: list(map(units.text, each)) for name, each in subjects.items()}
+    said = {name: list(each) for name, each in subjects.items()}
     whole = " ".join(paragraph for each in said.values() for paragraph in each)
     said["References"] = ["\n".join(each for words, each in REFERENCES.items() if words in whole)]
     said["Inputs"] = list(_inputs(results))
@@ -100,7 +100,7 @@ def _test(results: Sequence[Result]) -> Iterator[str]:
     if surface := _from_surface(results):
         has_p = any(each.profile("p") for each in surface)
         more = " A vertical blow on a plate does the same for the compression (P) wave." * has_p
-        yield f"{TESTS['downhole']}{more} Crice describes the test."
+        yield f"{TESTS['downhole']}{more}"
     yield from (text for kind, text in TESTS.items() if kind in kinds - {"downhole"})
 
 

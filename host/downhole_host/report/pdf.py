@@ -44,6 +44,7 @@ WIDTH = 180 * mm
 TOP, BLOCK, UNDER_BLOCK, BOTTOM = 11 * mm, 15 * mm, 5 * mm, 15 * mm
 LOGO_WIDTH = 30 * mm
 INSET = 4.0
+GAP, LEAST_FOR_A_HEADING = 14.0, 300.0  # for a part that follows another on its page
 CONTENTS = 22.0  # the height of its line, over the signatures
 
 _ONE_AT_A_TIME = threading.Lock()  # ReportLab's fonts are shared, and keep a place in their files
@@ -69,7 +70,7 @@ class _Start(Spacer):
 
     def __init__(self, part: Part) -> None:
         super().__init__(0, 0)
-        self.part = part
+        self.part, self.spaceBefore = part, GAP  # which the top of a page does not keep
 
 
 class _Report(BaseDocTemplate):
@@ -111,7 +112,8 @@ class _Report(BaseDocTemplate):
             if part.starts_page and story:
                 story.append(PageBreak())
             elif story:
-                story += [Spacer(0, 6), CondPageBreak(_opening_height(own))]
+                needed = max(_opening_height(own), LEAST_FOR_A_HEADING * part.is_headed)
+                story.append(CondPageBreak(needed + GAP))
             story += [_Start(part), *own]
         self.build(story)
         return self._file.getvalue()
@@ -125,13 +127,15 @@ class _Report(BaseDocTemplate):
                 found += flowables(block, WIDTH)
         while isinstance(found[-1], Spacer):  # which could otherwise start a page of its own
             found.pop()
-        below = 0.0
+        followers = [0.0]
         for each in reversed(found):
+            if isinstance(each, CondPageBreak):
+                followers.append(0.0)
+                continue
             if isinstance(each, Drawn):
-                each.reserved = below
-                below += each.wrap(WIDTH, 0)[1]
-            elif not isinstance(each, CondPageBreak):
-                below += each.wrap(WIDTH, math.inf)[1]
+                each.followers = followers
+            height = each.wrap(WIDTH, 0 if isinstance(each, Drawn) else math.inf)[1]
+            followers = [below + height for below in followers]
         return found
 
     def _sign_off(self, canvas: Canvas, pages: dict[str, int]) -> None:
@@ -206,8 +210,9 @@ class _Report(BaseDocTemplate):
             canvas.drawImage(self._logo, *corner, wide, height, "auto", preserveAspectRatio=True)
             taken = wide + 2 * INSET
         if firm:
-            style = Lettering(10 if len(firm) < 36 else 7, True, NAVY, spacing=1.15)
-            room = (33 if self._logo else 44) * mm
+            style, room = Lettering(10, True, NAVY, spacing=1.15), (33 if self._logo else 44) * mm
+            if len(wrap(firm, style, room - 2 * INSET, 3)) > 2:
+                style = replace(style, size=7)
             lines = wrap(firm, style, room - 2 * INSET, int(height / style.leading))
             for y, line in zip(_baselines(len(lines), style), lines, strict=True):
                 x = self._left + (taken or 2 * INSET)

@@ -11,7 +11,7 @@ from reportlab.platypus import CondPageBreak, Flowable, Spacer, Table
 
 from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.report import document as doc
-from downhole_host.report.lettering import Lettering, draw_line, width, wrap
+from downhole_host.report.lettering import Lettering, draw_line, own_font, width, wrap
 from downhole_host.report.pdf_figures import draw_figure
 
 NAVY, GREY, RULE, TINT = "#14466b", "#5b6670", "#cfd6dc", "#eef3f7"
@@ -64,25 +64,28 @@ class Text(Flowable):
 
 
 class Drawn(Flowable):
-    """A picture over its caption, as tall as the page allows after `reserved` is set aside."""
+    """A picture over its caption. With as much as can follow it, it fills the page."""
 
     def __init__(self, picture: doc.Picture, is_rehearsal: bool) -> None:
         super().__init__()
-        self.picture, self._is_rehearsal, self.reserved = picture, is_rehearsal, 0.0
+        self._picture, self._is_rehearsal = picture, is_rehearsal
         self._caption = Text((picture.caption, ASIDE))
+        self.followers = [0.0]  # the height of what follows, to each place that a page may end
 
     def wrap(self, room: float, height: float) -> tuple[float, float]:
+        least, most = self._picture.least_in * inch, self._picture.most_in * inch
         caption = self._caption.wrap(room, height)[1] + 2
-        free = height - self.reserved - caption - 1
-        self._tall = min(max(free, self.picture.least_in * inch), self.picture.most_in * inch)
-        self.width, self.height = room, self._tall + caption
+        frees = (height - each - caption - 1 for each in self.followers)
+        self._tall = min(min((each for each in frees if each >= least), default=least), most)
+        is_left_out = self._picture.is_spare and self._tall + caption > height
+        self.width, self.height = room, 0.0 if is_left_out else self._tall + caption
         return self.width, self.height
 
     def draw(self) -> None:
-        self._caption.drawOn(self.canv, 0, 0)
-        if not self._is_rehearsal:
+        if self.height and not self._is_rehearsal:
+            self._caption.drawOn(self.canv, 0, 0)
             self.canv.translate(0, self.height - self._tall)
-            draw_figure(self.canv, self.picture.figure, self.width, self._tall)
+            draw_figure(self.canv, self._picture.figure, self.width, self._tall)
 
 
 def grid(
@@ -91,6 +94,7 @@ def grid(
     """A table with no padding but what `style` gives."""
     bare = [(f"{side}PADDING", (0, 0), (-1, -1), 0) for side in ("LEFT", "RIGHT", "TOP", "BOTTOM")]
     commands: list[Any] = [*bare, ("VALIGN", (0, 0), (-1, -1), "TOP"), *style]
+    commands.append(("FONT", (0, 0), (-1, -1), own_font(), 1, 1))  # of the empty cells
     return Table(rows, widths, style=commands, repeatRows=repeated, hAlign="LEFT")
 
 
@@ -141,7 +145,7 @@ def _facts(pairs: dict[str, str], room: float) -> Iterator[Flowable]:
     column = room / FACT_COLUMNS
     rows: list[list[tuple[Text, int]]] = []
     for name, value in pairs.items():
-        span = min(math.ceil((width(value, SMALL) + PADDING) / column), FACT_COLUMNS)
+        span = min(math.ceil((width(value, SMALL) + 2 * PADDING) / column), FACT_COLUMNS)
         row = next((each for each in rows if sum(n for _, n in each) + span <= FACT_COLUMNS), None)
         if row is None:
             rows.append(row := [])

@@ -1,5 +1,6 @@
 """One sounding: its sheet, its records, and its tables in the appendix."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -40,27 +41,36 @@ CAPTIONS = {
 def sounding_parts(result: Result, units: Units) -> Iterator[Part]:
     name, drawn = result.sounding.name, {each.key: each for each in figures(result, units)}
     yield Part(list(_sheet(result, units, drawn)), name, bookmark=name)
-    if shear := drawn.get("waterfall-s") or drawn.get("waterfall-p"):
-        waves = tuple(c for key, each in drawn.items() if "waterfall" in key for c in each.charts)
-        picture = Picture(
-            replace(shear, charts=waves), CAPTIONS["waterfall"], 3.0, _height_in(result)
-        )
-        yield Part([Title(name, "Records and picks"), picture], name)
-    for key in ("waveform-fit", "array"):
-        if figure := drawn.get(key):
-            picture = Picture(figure, CAPTIONS[key], 3.0, _height_in(result))
-            yield Part([Title(name, figure.title), picture], name)
+    waves = tuple(c for key, each in drawn.items() if "waterfall" in key for c in each.charts)
+    records = [Figure("waterfall", "Records and picks", waves)] if waves else []
+    records += [drawn[key] for key in ("waveform-fit", "array") if key in drawn]
+    height_in = min(2.5 + 0.5 * len(result.picks_by_depth()), PAGE_IN)
+    for figure in records:
+        if figure.key != "array" or _is_array(result):
+            picture = Picture(figure, CAPTIONS[figure.key], 0.7 * height_in, height_in)
+            yield Part([Title(name, figure.title), picture], name, starts_page=False)
 
 
-def _height_in(result: Result) -> float:
-    """A few depths do not need a whole page."""
-    return min(2.5 + 0.5 * len(result.picks_by_depth()), PAGE_IN)
+def _is_array(result: Result) -> bool:
+    """A pair of receivers has no overlap to show."""
+    section = result.section("s")
+    picks = section.array_picks if section else result.sounding.picks
+    blows = Counter(pick.blow for pick in picks if pick.wave == "s" and pick.blow)
+    return max(blows.values(), default=0) > 2
 
 
 def _sheet(result: Result, units: Units, drawn: dict[str, Figure]) -> Iterator[Block]:
     yield Title(result.sounding.name, record.kind_name(result))
     yield Facts(record.sounding_facts(result, units))
     yield Tiles(answers(result, units))
+    remarks = [*_class_notes(result, units), *doubts(result, units), *net_edits(result, units)]
+    remarks += filter(None, [result.location.notes])
+    if not (result.profiles or result.sasw or result.readings):
+        reason = (
+            "could not be reduced" if result.picks or result.sounding.blows else "has no records"
+        )
+        yield Points("No result", [f"This sounding {reason}, and gives no velocity.", *remarks])
+        remarks = []
     if against_time := [key for key in drawn if key in AGAINST_TIME]:
         yield from (Picture(drawn[key], CAPTIONS[key], 2.0, 3.2) for key in against_time)
     elif logs := _logs(drawn):
@@ -69,17 +79,11 @@ def _sheet(result: Result, units: Units, drawn: dict[str, Figure]) -> Iterator[B
     tables = [
         changes_table(result.readings, units),
         result_tables.design_table(result, units),
-        *sasw_tables(result.sasw, units),
+        *sasw_tables(result.sasw, units)[:-1],
     ]
     yield from (each for each in tables if each.rows)
-    notes = [*_class_notes(result, units), *doubts(result, units), *net_edits(result, units)]
-    if not (result.profiles or result.sasw or result.readings):
-        reason = (
-            "could not be reduced" if result.picks or result.sounding.blows else "has no records"
-        )
-        notes.insert(0, f"This sounding {reason}, and gives no velocity.")
-    if notes := [*notes, *filter(None, [result.location.notes])]:
-        yield Points("Notes", notes, is_aside=True)
+    if remarks:
+        yield Points("Notes", remarks, is_aside=True)
 
 
 def _logs(drawn: dict[str, Figure]) -> Figure | None:
@@ -112,7 +116,7 @@ def answers(result: Result, units: Units) -> list[Tile]:
         averages = {**asked, 30.0: result.vs30}
     tiles = [_average_tile(each, units) for _, each in sorted(averages.items())]
     if result.profile("s") and not result.vs30:
-        tiles.append(Tile("Vs30", "Not given", [units.text("Needs times that span the top 30 m")]))
+        tiles.append(Tile("Vs30", "Not given", [f"Needs times that span {units.top_30}"]))
     if any(each.name for each in result.site_classes):
         tiles += [_class_tile(each, units) for each in result.site_classes]
     return tiles
@@ -129,7 +133,8 @@ def _class_tile(site_class: SiteClass, units: Units) -> Tile:
     if site_class.name is None:
         needed = units.length(codes_named([site_class.code])[0].depth_m)
         return Tile(site_class.code, "Not given", [f"Needs {needed} of profile"])
-    details = [f"Probability {odds}"] if (odds := result_tables.odds(site_class)) else []
+    odds = result_tables.odds(site_class)
+    details = [f"Probability {odds if ',' in odds else odds.split()[-1]}"] if odds else []
     if average := site_class.average:
         depth = units.length(average.depth_m - average.top_m)
         details.append(f"{units.velocity(average.velocity_mps)} over {depth}")
@@ -150,10 +155,11 @@ def appendix_tables(result: Result, units: Units) -> list[DisplayTable]:
     tables = result_tables.times_tables(result, units)
     shear = result.profile("s")
     depths = len(result.picks_by_depth())
-    # The checker's table holds the profile, unless that has layers between the depths tested.
-    if shear and (len(shear.layers) > depths or result.sounding.kind == "crosshole"):
+    # The checker's table holds the profile, unless that is much finer than the depths tested.
+    if shear and (len(shear.layers) > 1.5 * depths or result.sounding.kind == "crosshole"):
         tables += [result_tables.profile_table(shear, units)]
     tables += result_tables.comparison_tables(result, units)
+    tables += sasw_tables(result.sasw, units)[-1:]  # every annulus at every pressure
     return [
         replace(
             each,

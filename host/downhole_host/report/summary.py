@@ -1,6 +1,7 @@
 """The opening pages: the answer to the client's question, and then the site as a whole."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from statistics import median
 
 from downhole_host.analysis.result import Result
@@ -46,10 +47,10 @@ def summary(results: Sequence[Result], units: Units, title: str) -> Iterator[Blo
     )
     if table.rows:
         yield table
-    if is_alone:
-        yield from _class_scales(results, units)
     if any(each.name for result in results for each in result.site_classes):
         yield Prose(f"Site class: {CAVEAT[0].lower()}{CAVEAT[1:]}", is_aside=True)
+    if is_alone:
+        yield from (replace(each, is_spare=True) for each in _class_scales(results, units))
 
 
 def _site_answers(results: Sequence[Result], units: Units) -> list[Tile]:
@@ -85,7 +86,9 @@ def _class_scales(results: Sequence[Result], units: Units) -> Iterator[Picture]:
 def site(results: Sequence[Result], units: Units) -> Iterator[Part]:
     """Nothing, if the soundings have neither places nor profiles to set side by side."""
     plan = site_views.plan_chart(results, units)
-    overlays = [site_views.overlay_chart(results, units, by) for by in ("depth", "level")]
+    overlays = [site_views.overlay_chart(results, units)]
+    if sum(each.location.ground_level_m is not None for each in results) > 1:
+        overlays.append(site_views.overlay_chart(results, units, "level"))
     blocks: list[Block] = [Heading("The site")]
     if plan:
         caption = f"Plan of the soundings. North is up. {site_views.plan_note(results)}"
@@ -106,7 +109,7 @@ def site(results: Sequence[Result], units: Units) -> Iterator[Part]:
 
 def _overlay_caption(results: Sequence[Result], panels: int) -> str:
     caption = "The shear-wave velocity profiles together."
-    if len(results) >= site_views.LEAST_FOR_MEDIAN:
+    if sum(bool(each.profile("s")) for each in results) >= site_views.LEAST_FOR_MEDIAN:
         caption += (
             f" The median and the spread are given where at least {site_views.LEAST_FOR_MEDIAN} "
             "soundings reach."

@@ -84,6 +84,7 @@ export function drawChart(box, chart, { revision = "", isStill = false, legendRo
     for (const trace of traces) trace.x = trace.x.map(date);
     Object.assign(layout.xaxis, { type: "date", range: chart.x_range?.map(date) });
   }
+  if (chart.key === "hodogram") for (const each of [layout.xaxis, layout.yaxis]) each.dtick = 1;
   if (chart.is_map) {
     Object.assign(layout.xaxis, { tickformat: ".10~r" });
     Object.assign(layout.yaxis, { tickformat: ".10~r", tickangle: -90, nticks: 5, scaleanchor: "x" });
