@@ -1,5 +1,6 @@
 """A crosshole sounding's profiles."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from downhole.crossing import Crossing
@@ -11,8 +12,10 @@ from downhole_host.store import edits as editing
 
 def with_crosshole_profiles(result: Result) -> Result:
     """A table's crossings, or those of picked records, whose up and down blows make SV waves."""
-    crossings = list(result.sounding.crossings)
-    result = replace(result, picks=result.sounding.picks)
+    result = replace(result, picks=tuple(editing.edited_picks(result.sounding.picks, result.edits)))
+    crossings = list(_edited_table(result))
+    if result.picks and not result.sounding.crossings:
+        result = result.warned("This table was stored without its distances. Import it again.")
     for section in result.sections:
         grouped: dict[float, list[Pick]] = {}
         for pick in sorted(section.picks, key=lambda pick: (pick.depth_m, pick.offset_m or 0.0)):
@@ -39,3 +42,17 @@ def with_crosshole_profiles(result: Result) -> Result:
     ]
     result = replace(result, profiles=profiles, anisotropy=crosshole_anisotropy(profiles))
     return result.warned(*warnings)
+
+
+def _edited_table(result: Result) -> Iterator[Crossing]:
+    """A table's picks are its times at the nearer receiver, of SV or, where there is none, SH."""
+    shifts = [each.edit for each in result.edits if isinstance(each.edit, editing.ShiftDepths)]
+    shear = "sv" if any(each.wave == "sv" for each in result.sounding.crossings) else "sh"
+    by_hand = {(shear if p.wave == "s" else "p", p.depth_m): p for p in result.picks if p.by_hand}
+    for crossing in result.sounding.crossings:
+        for shift in shifts:
+            crossing = replace(crossing, depth_m=shift.applied(crossing.depth_m))
+        if (pick := by_hand.get((crossing.wave, crossing.depth_m))) is None:
+            yield crossing
+        elif pick.time_s:
+            yield replace(crossing, times_s=(pick.time_s, *crossing.times_s[1:]))

@@ -1,0 +1,118 @@
+"""A downhole sounding's profiles: each wave and beam through the methods on times."""
+
+from dataclasses import replace
+
+from downhole.errors import InputError
+from downhole.geometry import beams
+from downhole.pick import Pick
+from downhole.picking.whole import Section
+from downhole.profile import Profile
+from downhole_host.analysis.result import Result
+from downhole_host.engineering.averages import between
+from downhole_host.engineering.comparison import anisotropy
+from downhole_host.engineering.damping import layer_damping, main_bottoms_m
+from downhole_host.reduction.methods import on_times, run_method
+from downhole_host.reduction.solution import Solution, solve
+from downhole_host.reduction.three_point import estimates
+from downhole_host.store import edits as editing
+
+LEAST_VP_OVER_VS = 1.3  # √2 for a Poisson's ratio of zero, less the picks' error
+
+
+def with_downhole_profiles(result: Result) -> Result:
+    settings = result.settings
+    hints_m = settings.options.hints_m + tuple(each.bottom_m for each in settings.borelog)
+    options = replace(settings.options, hints_m=hints_m)
+    for picks, section in _groups(result):
+        wave = picks[0].wave
+        is_other_azimuth = any(pick.wave == wave for pick in result.picks)
+        picks = (
+            picks
+            if is_other_azimuth
+            else editing.edited_picks(picks, result.edits, result.sounding.blows)
+        )
+        methods = on_times(settings.methods)[: 1 if is_other_azimuth else None]
+        try:
+            solution = solve(picks, result.geometry, methods, options)
+        except InputError as error:
+            solution = Solution(tuple(picks), warnings=(str(error),))
+        if is_other_azimuth:
+            result = _with_anisotropy(result, solution)
+            continue
+        result = replace(
+            result,
+            picks=result.picks + solution.picks,
+            profiles=result.profiles + solution.profiles,
+        )
+        result = result.warned(*solution.warnings)
+        if wave == "s":
+            result = _with_shear_extras(result, solution, section)
+    return result.warned(*_compare_waves(result.profile("s"), result.profile("p")))
+
+
+def _groups(result: Result) -> list[tuple[list[Pick], Section | None]]:
+    """The picks of each wave and beam azimuth, S first, with the section that they came from."""
+    if result.sections:
+        return [(_section_picks(each), each) for each in result.sections if each.picks]
+    shear, p_wave = ([p for p in result.sounding.picks if p.wave == w] for w in "sp")
+    beam = beams(pick.azimuth_deg for pick in shear)
+    groups = [[p for p in shear if beam[p.azimuth_deg] == b] for b in dict.fromkeys(beam.values())]
+    # Beams that share no depth are one that was moved, or the column is the hole's own bearing.
+    if len({(p.depth_m, beam[p.azimuth_deg]) for p in shear}) == len({p.depth_m for p in shear}):
+        groups = [shear]
+    return [(picks, None) for picks in (*groups, p_wave) if picks]
+
+
+def _section_picks(section: Section) -> list[Pick]:
+    """An array's own times where there are any, under the flags of their depths."""
+    each_blow: dict[float, list[Pick]] = {}
+    for pick in section.array_picks:
+        each_blow.setdefault(pick.depth_m, []).append(pick)
+    return [
+        replace(each, flags=pick.flags)
+        for pick in section.picks
+        for each in each_blow.get(pick.depth_m, [pick])
+    ]
+
+
+def _compare_waves(shear: Profile | None, p_wave: Profile | None) -> list[str]:
+    if not (shear and p_wave):
+        return []
+    depth_m = min(each.layers[-1].bottom_m for each in (shear, p_wave))
+    vs, vp = (between(each, 0.0, depth_m) for each in (shear, p_wave))
+    if not (vs and vp) or vp >= LEAST_VP_OVER_VS * vs:
+        return []
+    return [
+        f"The average Vp is only {vp / vs:.2f} times Vs, which no ground shows. Check that S and P "
+        "are not swapped or the same wave, and check the time zero."
+    ]
+
+
+def _with_anisotropy(result: Result, other: Solution) -> Result:
+    first, second = (
+        f"beam at {each[0].azimuth_deg or 0:g}°" for each in (result.picks, other.picks)
+    )
+    result = result.warned(
+        f"The profile is from the {first}; the {second} gives the anisotropy alone.",
+        *(f"{second.capitalize()}: {warning}" for warning in other.warnings),
+    )
+    if (main := result.profile("s")) and other.profiles:
+        found = anisotropy(main, other.profiles[0], (first, second))
+        return replace(result, anisotropy=result.anisotropy + found)
+    return result
+
+
+def _with_shear_extras(result: Result, solution: Solution, section: Section | None) -> Result:
+    if (times := solution.times) is None:
+        return result
+    if times.shares_blows:
+        result = replace(result, overlaps=tuple(estimates(times)))
+    if section:
+        options, height_m = result.settings.options, result.geometry.source_height_m
+        layers = run_method("inversion", times, options, height_m).layers
+        bottoms_m = (
+            [each.bottom_m for each in layers] if options.bottoms_m else main_bottoms_m(layers)
+        )
+        damping = layer_damping(section.measurements, bottoms_m, result.geometry)
+        result = replace(result, damping=damping)
+    return result
