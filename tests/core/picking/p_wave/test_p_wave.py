@@ -1,0 +1,103 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from downhole.geometry import Geometry
+from downhole.pick import Pick
+from downhole.picking.p_wave import without_impossible
+from downhole.picking.whole import pick_sounding
+from downhole_hil.site.ground import Ground, Stratum, typical_ground
+from downhole_hil.site.survey import Survey
+from downhole_hil.site.troubles import Engine, Recorder
+from downhole_hil.site.waves import Rods, Site
+from tests import references
+
+SITE = Site(typical_ground("sand"), 1.0, noise_v=2e-4)
+SURVEY = Survey(
+    SITE, tuple(np.arange(1.0, 19)), sides=("vertical",), components=("z",), length_s=0.15
+)
+
+
+def picked(survey, blows=None):
+    (section,) = pick_sounding(list(blows or survey.blows()), Geometry(survey.site.offset_m))
+    return section
+
+
+def errors_ms(section, site):
+    """Of the picks that carry no flag, by depth."""
+    return {
+        each.depth_m: abs(each.time_s - site.ground.ray("p", each.depth_m, site.offset_m).time_s)
+        * 1e3
+        for each in section.picks
+        if each.time_s and not each.flags
+    }
+
+
+@pytest.mark.parametrize(
+    ("site", "speed_mps"),
+    [
+        (replace(SITE, rods=Rods(0.02)), 5100),
+        (replace(SITE, rods=Rods(0.01, 2400.0, 160.0)), 2400),
+        (Site(Ground((Stratum(0, 200, 420),)), noise_v=2e-5, casing_v=0.008), 1650),
+    ],
+)
+def test_p_is_picked_behind_a_wave_down_the_rods_or_the_casing(site, speed_mps):
+    section = picked(replace(SURVEY, site=site, jitter_s=5e-5))
+    errors = errors_ms(section, site)
+    assert len(errors) >= 10
+    assert max(errors.values()) < 1
+    said_mps = float(section.warnings[0].split(" at ")[1].split()[0])
+    assert said_mps == pytest.approx(speed_mps, rel=0.1)
+
+
+def test_a_rod_wave_that_drowns_p_gives_no_time_and_the_reason():
+    site = replace(SITE, rods=Rods(0.5))
+    section = picked(replace(SURVEY, site=site, depths_m=SURVEY.depths_m[1:]))
+    assert not any(each.time_s for each in section.picks)
+    assert "no Vp is given" in section.warnings[0]
+
+
+def test_rock_from_the_surface_is_not_taken_for_rods():
+    site = Site(Ground((Stratum(0, 2400, 4500, 0.005),)), 1.0, 150.0, noise_v=2e-4)
+    section = picked(replace(SURVEY, site=site, depths_m=tuple(np.arange(4.0, 40, 2))))
+    assert not any("rods" in each for each in section.warnings)
+    assert sum(bool(each.time_s) for each in section.picks) == 18
+
+
+@pytest.mark.parametrize(("vs_mps", "deepest_m"), [(150, 11), (1500, 20)])
+def test_p_that_outruns_soft_ground_is_withheld_and_in_rock_is_kept(vs_mps, deepest_m):
+    depths_m = np.arange(1.0, 21)
+    p = [Pick("p", z, min(z / 1500, 0.0055 + z / 5100)) for z in depths_m]
+    kept, said = without_impossible(p, [Pick("s", z, z / vs_mps) for z in depths_m], 0.0)
+    assert max(each.depth_m for each in kept if each.time_s) == pytest.approx(deepest_m, abs=1)
+    assert bool(said) == (vs_mps == 150)
+
+
+@pytest.mark.parametrize(
+    "trouble",
+    [
+        {"pre_trigger_s": 0.0, "recorder": Recorder(offset_v=0.01, spike_v=0.1)},
+        {"engine": Engine(0.004)},
+        {"site": replace(SITE, noise_v=0.003)},
+        {"site": replace(SITE, ground=typical_ground("peat"), frequency_hz=50.0)},
+    ],
+)
+def test_p_is_followed_to_the_bottom_through_the_troubles_of_a_job(trouble):
+    survey = replace(SURVEY, **trouble)
+    errors = errors_ms(picked(survey), survey.site)
+    assert sum(depth_m > 12 for depth_m in errors) >= 5
+    assert max(errors.values()) < 1
+
+
+def test_noise_alone_gives_no_picks():
+    section = picked(replace(SURVEY, site=replace(SITE, volts_at_1_m=0.0)))
+    assert not any(each.time_s for each in section.picks)
+
+
+def test_a_late_noisy_record_is_picked_on_its_wave_and_not_on_its_first_samples():
+    sounding, truth = references.load_site("cases/late-noisy-p")
+    (section,) = pick_sounding(sounding.blows, sounding.geometry)
+    found_ms = [1e3 * each.time_s for each in section.picks]
+    assert found_ms == pytest.approx([each["p_ms"] for each in truth["ray_times"]], abs=3)
+    assert "No depth shows the P wave's onset" in section.warnings[0]
