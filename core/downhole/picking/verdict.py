@@ -63,7 +63,7 @@ def judge(alignment: Alignment, mistimed_s: float = MISTIMED_S) -> tuple[Verdict
     lag_s = _agreed_lag_s([each for each in matched if each.likeness * polarity > 0], mistimed_s)
     quietest = min(each.noise for each in whole)
     clearest = max(each.signal_to_noise for each in whole)
-    has_unclipped = any(not each.motion.clipped for each in matched)
+    has_unharmed = any(not each.motion.harmed for each in matched)
 
     def fault(member: Member) -> tuple[Grade, str, bool]:
         if damage := _damage(member.motion.blow):
@@ -77,10 +77,12 @@ def judge(alignment: Alignment, mistimed_s: float = MISTIMED_S) -> tuple[Verdict
         if member.is_matched and abs(error_s := lag_s - member.lag_s) > mistimed_s:
             when = "late" if error_s > 0 else "early"
             return "mistimed", f"the trigger came {abs(error_s) * 1e3:.1f} ms {when}", False
-        if member.motion.clipped:
-            return "clipped", "the wave is clipped", not has_unclipped
+        if member.motion.harmed:
+            return "clipped", "the wave is clipped", not has_unharmed
         if member.motion.dead:
             return "dead channel", f"channel {', '.join(member.motion.dead)} is dead", True
+        if member.motion.clipped:  # lightly, and its crests were put back
+            return "clipped", "the wave is clipped", True
         if member.signal_to_noise < CLEAR:
             return "weak", "the wave is barely above the noise", True
         return "good", "", True

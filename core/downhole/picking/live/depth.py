@@ -106,14 +106,14 @@ class Depth:
     def _progress(self, alignment: Alignment, verdicts: Sequence[Verdict]) -> Progress:
         stacks, self.below = stack(alignment, verdicts), self.above
         here = self.above.trail.find(stacks)
-        measurements = self._picks(verdicts, stacks, here)
+        members = [m for m, v in zip(alignment.members, verdicts, strict=True) if v.usable]
+        used = [each.motion for each in members]
+        measurements = self._picks(used, stacks, here)
         flags = tuple(flag for each in measurements for flag in each.flags)
         if not here:
             return Progress(
                 "s", verdicts[-1], measurements, doubts=flags[:1], another_blow_helps=True
             )
-        members = [m for m, v in zip(alignment.members, verdicts, strict=True) if v.usable]
-        used = [each.motion for each in members]
         timed = [
             (m, lag_s) for m, lag_s in zip(members, stacks[0].lags_s, strict=True) if m.is_matched
         ]
@@ -150,9 +150,9 @@ class Depth:
         return _with_slip(progress, slip) if slip else progress
 
     def _picks(
-        self, verdicts: Sequence[Verdict], stacks: Sequence[Stack], here: Sequence[Arrival]
+        self, used: Sequence[Motion], stacks: Sequence[Stack], here: Sequence[Arrival]
     ) -> tuple[Measurement, ...]:
-        clipped = tuple({v.reason for v in verdicts if v.grade == "clipped" and v.usable})
+        clipped = ("the wave is clipped",) * any(each.harmed for each in used)
         picks = (self.above.trail.measure(each, here) for each in here)
         found = {each.stack: replace(each, flags=each.flags + clipped) for each in picks}
         return tuple(found.get(each) or Measurement(each) for each in stacks)

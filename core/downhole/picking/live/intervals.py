@@ -7,6 +7,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
+from downhole.picking.alignment import CLEAR
 from downhole.picking.features import Lobe
 from downhole.picking.live.delay import SHAPE_ERROR_PERIODS, Delay, delay, noise_sigma_s
 from downhole.picking.live.layers import THINNEST_M, Layers, Timing, Velocity
@@ -18,6 +21,8 @@ ODD_SPEED = 1.5  # times the velocity above, or as much below it
 ODD_PERIOD = 1.2
 ODD_LIKENESS = 0.9
 CLEAR_SHAPE = 12.0  # signal to noise at which a change of shape is not the noise's doing
+WET_SOIL_MPS = 900.0  # its Vp of 1500 m/s, less the error of so short a delay
+RIVAL_SIZE = 0.3
 WIDE = 0.1  # half of a range, over its velocity
 HELPED_SHARE = 0.7  # of the error that blows cannot lessen: below it, more of them gain little
 NO_LATER = "the wave came no later than at the depth above"
@@ -68,9 +73,7 @@ def between_depths(
     timing = Timing(found.seconds, math.hypot(chance_s, lower.shape_sigma_s), found.sigma_s)
     above = layers.reaching(upper.depth_m, upper.time_s)
     layers, velocity = above.deepened(lower.depth_m, timing, leaning=True)
-    flags = (
-        upper.flags + lower.flags + _odd_speed(above, velocity) + _odd_shape(upper, lower, found)
-    )
+    flags = _flags(upper, lower, found, above, velocity)
     return Measured(
         layers,
         (_interval(upper.depth_m, lower.depth_m, velocity, False, flags),),
@@ -97,8 +100,7 @@ def between_receivers(
         above = layers.reaching(upper.depth_m, upper.time_s)
         timing = Timing(found.seconds, chance_s, shape_s)
         layers, velocity = above.deepened(lower.depth_m, timing, leaning=False)
-        flags = upper.flags + lower.flags + _odd_speed(above, velocity)
-        flags += _odd_shape(upper, lower, found)
+        flags = _flags(upper, lower, found, above, velocity)
         intervals.append(_interval(upper.depth_m, lower.depth_m, velocity, True, flags))
         helps |= _is_wide(velocity) and chance_s > HELPED_SHARE * shape_s
     return Measured(layers, tuple(intervals), max(spreads, default=None), helps)
@@ -132,6 +134,13 @@ def _is_wide(velocity: Velocity | None) -> bool:
     return velocity.high_mps - velocity.low_mps > 2 * WIDE * velocity.mps
 
 
+def _flags(
+    upper: End, lower: End, found: Delay, above: Layers, velocity: Velocity | None
+) -> tuple[str, ...]:
+    doubts = _may_be_p(lower, velocity) + _odd_speed(above, velocity)
+    return upper.flags + lower.flags + doubts + _odd_shape(upper, lower, found)
+
+
 def _odd_speed(above: Layers, velocity: Velocity | None) -> tuple[str, ...]:
     if velocity is None or not math.isfinite(above.spread):
         return ()
@@ -142,6 +151,18 @@ def _odd_speed(above: Layers, velocity: Velocity | None) -> tuple[str, ...]:
         f"the wave is much {'faster' if velocity.mps > before_mps else 'slower'} than the "
         f"{before_mps:.0f} m/s above: a new layer, or a wrong depth",
     )
+
+
+def _may_be_p(lower: End, velocity: Velocity | None) -> tuple[str, ...]:
+    """Vs may be as high as the Vp of wet soil, but then no strong wave comes so long after it."""
+    arrival = lower.arrival
+    if velocity and velocity.mps < WET_SOIL_MPS:
+        return ()
+    wave, size = arrival.stack.wave, arrival.signal_to_noise * arrival.stack.noise
+    later = wave.values[wave.index(max(2 * lower.time_s, arrival.time_s + 2 * arrival.period_s)) :]
+    if np.abs(later).max() < max(RIVAL_SIZE * size, CLEAR * arrival.stack.noise):
+        return ()
+    return ("the wave may be the P wave, for it is as fast and a strong one comes long after",)
 
 
 def _odd_shape(upper: End, lower: End, found: Delay) -> tuple[str, ...]:

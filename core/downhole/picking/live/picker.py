@@ -10,7 +10,7 @@ from downhole.picking.conditioning import Band, Motion, choose_band, condition
 from downhole.picking.live.depth import MOST_BLOWS, Above, Depth, Routine
 from downhole.picking.live.layers import Layers
 from downhole.picking.live.progress import Progress
-from downhole.picking.p_wave import measure_p_wave
+from downhole.picking.p_wave import measure_p_wave, without_spike
 from downhole.picking.settings import PickSettings
 from downhole.picking.stacking import stack
 from downhole.picking.verdict import Verdict, judge, judge_tap
@@ -37,6 +37,7 @@ class LivePicker:
         wave: Wave = "p" if blow.side == "vertical" else "s"
         if not self._depths or blow.depth_m != self._depths[-1][0]:
             self._move_to(blow.depth_m)
+        blow = without_spike(blow)
         band = self._bands.get(wave) or choose_band([blow], PickSettings())
         motion = condition(blow, band, self.offset_m) if band else None
         if band is None or motion is None:

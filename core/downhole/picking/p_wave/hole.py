@@ -18,13 +18,21 @@ BY_SHAPE = (
 
 def pick_p_wave(stacks: Sequence[Stack]) -> tuple[list[Measurement], list[str]]:
     """A measurement for each of a hole's stacks, which are in order of depth, and warnings."""
-    if rod_wave := rods.find_rod_wave(stacks):
+    rod_wave = rods.find_rod_wave(stacks)
+    if rod_wave and not rod_wave.is_alone:
         return _behind(rod_wave, stacks)
-    found = measure_p_wave(stacks)
+    found, warnings = measure_p_wave(stacks), [_rods_or_rock(rod_wave)] if rod_wave else []
     sure = sum(bool(each.time_s and not each.flags) for each in found)
     if sure < LEAST_BEHIND and (shared := faint.by_shape_alone(stacks)):
-        return faint.followed(shared), [BY_SHAPE]
-    return faint.followed(found), []
+        return faint.followed(shared), [*warnings, BY_SHAPE]
+    return faint.followed(found), warnings
+
+
+def _rods_or_rock(rod_wave: rods.RodWave) -> str:
+    return (
+        f"The wave picked as P runs at {rod_wave.speed_mps:.0f} m/s and hardly fades, so it ran "
+        f"down the rods, unless the ground is rock and the recorder's gain was turned up. {ADVICE}"
+    )
 
 
 def _behind(rod_wave: rods.RodWave, stacks: Sequence[Stack]) -> tuple[list[Measurement], list[str]]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from downhole.arrays import Floats
+from downhole.picking.alignment import CLEAR
 from downhole.picking.p_wave.lines import robust_line
 from downhole.picking.stacking import Stack
 from downhole.signal.filters import running_mean
@@ -20,9 +21,11 @@ LEAST_DEPTHS = 6
 # Jointed rods are far slower than solid steel's 5100 m/s, and plastic casing is as slow as the P
 # wave of saturated soil. Only the fading tells those apart: a wave in the ground falls as the
 # distance to the power -1, or faster.
-SLOWEST_MPS = 1500.0
-ABOVE_SOIL_MPS = 1850.0  # where the fading is poorly measured
+ABOVE_SOIL_MPS = 1850.0
 STEEPEST_DECAY = -0.85
+SLOWEST_MPS = 1500.0
+CASING_DECAY = -0.4  # more is asked of a wave that saturated soil could carry
+LEAD_PERIODS = 1.0
 TRUE_SIZES = 3.0  # the top's largest swing over the bottom's: less, and the gain was turned up
 SEARCHED_MPS = (1200.0, 7000.0)
 LATEST_S = 0.03  # at the top of the hole
@@ -53,6 +56,7 @@ class RodWave:
     times_s: Floats  # less its time down the rods
     first: slice  # of those: its first swings, which the P wave has seldom reached
     trend: Floats  # of its size from depth to depth
+    is_alone: bool  # the largest wave even at the top, as rock's P wave is if the gain was varied
 
 
 def find_rod_wave(stacks: Sequence[Stack]) -> RodWave | None:
@@ -66,24 +70,33 @@ def find_rod_wave(stacks: Sequence[Stack]) -> RodWave | None:
     # Near the top a strong P wave can lie on the rod wave's first swing.
     lower = stacks[-max(len(stacks) // 2, LEAST_DEPTHS) :]
     for seen in (stacks, lower):
-        line = _first_line(seen, times_s, period_s)
-        if line and (fitted := _steady_wave(seen, line, period_s)):
-            line, decay, level = fitted
-            trend = np.exp(level + decay * _log_reach(stacks))
-            is_fast = 1 / line.slowness > (
-                SLOWEST_MPS if fades and seen is stacks else ABOVE_SOIL_MPS
-            )
-            if is_fast and min((trend / largest)[:LEAST_BELOW]) < TOP_SHARE:
-                ends = np.searchsorted(times_s, line.top_s + np.multiply(FIRST_SWINGS, period_s))
-                return RodWave(1 / line.slowness, times_s, slice(*ends), trend)
+        rough = _first_line(seen, times_s, period_s)
+        if rough is None or (fitted := _fitted(seen, rough, period_s)) is None:
+            continue
+        line, decay, level = fitted
+        trend = np.exp(level + decay * _log_reach(stacks))
+        is_rods = 1 / line.slowness > ABOVE_SOIL_MPS and decay > STEEPEST_DECAY
+        is_casing = fades and seen is stacks and decay > CASING_DECAY
+        is_guided = is_rods or (is_casing and 1 / line.slowness > SLOWEST_MPS)
+        is_alone = bool(min((trend / largest)[:LEAST_BELOW]) > TOP_SHARE)
+        if is_guided and _leads(line, trend[0], stacks[0]):
+            ends = np.searchsorted(times_s, line.top_s + np.multiply(FIRST_SWINGS, period_s))
+            return RodWave(1 / line.slowness, times_s, slice(*ends), trend, is_alone)
     return None
 
 
-def _steady_wave(
+def _leads(line: Line, size: float, top: Stack) -> bool:
+    """A wave that had to cross slow ground is late, and at the top the P wave comes well before."""
+    peak_s = line.top_s + line.slowness * top.receiver.depth_m
+    before = top.wave.values[: top.wave.index(peak_s - LEAD_PERIODS * top.period_s) + 1]
+    return bool(np.abs(before).max() < max(size, CLEAR * top.noise))
+
+
+def _fitted(
     stacks: Sequence[Stack], line: Line, period_s: float
 ) -> tuple[Line, float, float] | None:
     """The line through each depth's own first peak, and its size as a power of the distance and a
-    logarithm at 1 m; or None if it is crooked, or fades as a wave in the ground."""
+    logarithm at 1 m; or None if it is crooked."""
     depths_m = np.array([each.receiver.depth_m for each in stacks])
     (slowness, top_s, sign), near_s = line, np.linspace(-1, 1, 41) * period_s / 4
     for _ in range(2):
@@ -95,7 +108,7 @@ def _steady_wave(
     if slowness <= 0 or on_line.mean() < ON_LINE_SHARE:
         return None
     decay, level = robust_line(_log_reach(stacks)[on_line], np.log(sizes[on_line]))
-    return (Line(slowness, top_s, sign), decay, level) if decay > STEEPEST_DECAY else None
+    return Line(slowness, top_s, sign), decay, level
 
 
 def _log_reach(stacks: Sequence[Stack]) -> Floats:

@@ -100,6 +100,14 @@ def test_a_sudden_change_of_speed_is_doubted_aloud_and_a_mild_one_is_not():
     assert all(each.complete for each in progress)
 
 
+def test_a_p_wave_that_is_stronger_than_s_from_the_top_is_doubted_at_every_wet_depth():
+    site = Site(typical_ground("sand"), reversed_p=1.2)
+    found = last_intervals(played(blows_of(Survey(site, tuple(np.arange(1.0, 11))))))
+    on_p = [each for each in found if each.velocity_mps > 900]
+    assert len(on_p) >= 4
+    assert all(any("may be the P wave" in flag for flag in each.flags) for each in on_p)
+
+
 def test_a_moved_beam_is_doubted_by_the_shape_of_its_wave():
     survey = replace(SURVEY, beam=Beam(moved_at_m=8.0, moved_change=-0.3))
     flagged = [each for each in last_intervals(played(blows_of(survey))) if each.flags]

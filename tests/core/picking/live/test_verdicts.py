@@ -13,7 +13,7 @@ from tests.core.picking.live.blows import SURVEY, blows_of, hiss, played, with_t
     [
         (lambda s: s, {}, "good"),
         (lambda s: s, {"start_s": -0.036}, "mistimed"),
-        (lambda s: s, {"full_scale": 0.001}, "clipped"),
+        (lambda s: np.clip(s, -1e-3, 1e-3), {}, "clipped"),
         (lambda s: hiss(s, 2e-4), {}, "weak"),
         (lambda s: s + hiss(s, 0.05), {}, "noisy"),
         (np.negative, {}, "not reversed"),
@@ -26,6 +26,13 @@ def test_the_rig_gives_each_blow_a_verdict_to_act_on(change, fields, grade):
     assert progress.verdict.grade == grade
     assert progress.complete == (grade == "good")
     assert ("strike again" in progress.verdict.advice.lower()) == (grade != "good")
+
+
+def test_a_lightly_clipped_blow_is_named_but_completes_its_depth():
+    left, right = blows_of(replace(SURVEY, depths_m=(8.0,)))
+    limit_v = 0.7 * max(np.abs(each.samples).max() for each in right.traces)
+    progress = played([left, with_traces(right, lambda s: np.clip(s, -limit_v, limit_v))])[-1]
+    assert (progress.verdict.grade, progress.complete) == ("clipped", True)
 
 
 def test_a_false_trigger_on_the_first_blow_does_not_spoil_the_hole():

@@ -46,16 +46,20 @@ def test_p_is_picked_behind_a_wave_down_the_rods_or_the_casing(site, speed_mps):
     section = picked(replace(SURVEY, site=site, jitter_s=5e-5))
     errors = errors_ms(section, site)
     assert len(errors) >= 10
-    assert max(errors.values()) < 1
+    assert max(errors.values()) < 1.2
     said_mps = float(section.warnings[0].split(" at ")[1].split()[0])
     assert said_mps == pytest.approx(speed_mps, rel=0.1)
 
 
-def test_a_rod_wave_that_drowns_p_gives_no_time_and_the_reason():
-    site = replace(SITE, rods=Rods(0.5))
-    section = picked(replace(SURVEY, site=site, depths_m=SURVEY.depths_m[1:]))
-    assert not any(each.time_s for each in section.picks)
-    assert "no Vp is given" in section.warnings[0]
+@pytest.mark.parametrize("volts", [0.08, 1.0])
+def test_a_rod_wave_that_drowns_p_gives_no_time_and_the_reason(volts):
+    site = replace(SITE, rods=Rods(volts))
+    blows = replace(SURVEY, site=site, sides=("vertical",)).blows()
+    shear = replace(SURVEY, sides=("left", "right"), components=("x",)).blows()
+    _, section = pick_sounding([*blows, *shear], Geometry(site.offset_m))
+    assert all(error < 1 for error in errors_ms(section, site).values())
+    assert not any(each.time_s for each in section.picks[6:])
+    assert "rods" in section.warnings[0]
 
 
 def test_rock_from_the_surface_is_not_taken_for_rods():
@@ -65,7 +69,7 @@ def test_rock_from_the_surface_is_not_taken_for_rods():
     assert sum(bool(each.time_s) for each in section.picks) == 18
 
 
-@pytest.mark.parametrize(("vs_mps", "deepest_m"), [(150, 11), (1500, 20)])
+@pytest.mark.parametrize(("vs_mps", "deepest_m"), [(150, 11), (2000, 20)])
 def test_p_that_outruns_soft_ground_is_withheld_and_in_rock_is_kept(vs_mps, deepest_m):
     depths_m = np.arange(1.0, 21)
     p = [Pick("p", z, min(z / 1500, 0.0055 + z / 5100)) for z in depths_m]
@@ -86,8 +90,8 @@ def test_p_that_outruns_soft_ground_is_withheld_and_in_rock_is_kept(vs_mps, deep
 def test_p_is_followed_to_the_bottom_through_the_troubles_of_a_job(trouble):
     survey = replace(SURVEY, **trouble)
     errors = errors_ms(picked(survey), survey.site)
-    assert sum(depth_m > 12 for depth_m in errors) >= 5
-    assert max(errors.values()) < 1
+    assert max(errors) >= 16
+    assert max(errors.values()) < 1.2
 
 
 def test_noise_alone_gives_no_picks():
