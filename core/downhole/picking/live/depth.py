@@ -55,7 +55,7 @@ class Depth:
         self.above = self.below = above  # below: what the next depth will have above it
         self._routine, self._from_m = routine, from_m  # where the probe was last struck
         self._motions: list[Motion] = []
-        self._sure: list[Arrival] = []  # in the last stack that left no doubt
+        self.sure: list[Arrival] = []  # in the last stack that left no doubt
         self._done: list[Struck] = []  # the blows that first made this depth enough
         self._later: list[Struck] = []  # those since, each picked alone
         self._delays_s: dict[str, list[float]] = {}  # from receiver to receiver, by blow
@@ -68,7 +68,7 @@ class Depth:
         slip = self._not_advanced()
         moved = slip.blow_ids if slip else ()
         motions = [each for each in self._motions if each.blow.id not in moved]
-        alignment = align(motions, period_s, centre_s=self._sure[-1].time_s if self._sure else None)
+        alignment = align(motions, period_s, centre_s=self.sure[-1].time_s if self.sure else None)
         progress = self._progress(alignment, judge(alignment))
         verdict = progress.verdict
         if slip and alone:
@@ -83,7 +83,7 @@ class Depth:
     def _alone(self, motion: Motion, period_s: float) -> Arrival | None:
         """The wave at the deepest receiver in one blow, whenever it comes and however turned."""
         alignment = align([motion], period_s)
-        found = self.above.trail.find(stack(alignment, judge(alignment))[-1:], self._sure)
+        found = self.above.trail.find(stack(alignment, judge(alignment))[-1:], self.sure)
         return next((each for each in found if each.is_sure), None)
 
     def _is_plain(self, motion: Motion, period_s: float) -> bool:
@@ -119,7 +119,7 @@ class Depth:
         ]
         struck = [Struck(each.motion.blow, here[-1].time_s + lag_s) for each, lag_s in timed]
         if len(here) == len(stacks) and all(each.is_sure for each in here):
-            self._sure = here
+            self.sure = here
             if not self._done and self._routine.is_enough(used):
                 self._done = struck or [Struck(used[0].blow, here[-1].time_s)]
         trigger = self.above.trigger.extended(struck)

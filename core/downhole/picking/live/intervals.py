@@ -16,7 +16,7 @@ from downhole.picking.live.layers import THINNEST_M, Layers, Timing, Velocity
 from downhole.picking.live.progress import Interval
 from downhole.picking.tracking import Arrival
 
-ONSET_ERROR_PERIODS = 0.04  # the near field blurs the onset, on which the first interval rests
+ONSET_ERROR_PERIODS = 0.06  # the near field blurs the onset, on which the first interval rests
 ODD_SPEED = 1.5  # times the velocity above, or as much below it
 ODD_PERIOD = 1.2
 ODD_LIKENESS = 0.9
@@ -68,7 +68,7 @@ def between_depths(
     """One receiver, at two depths and so on different blows."""
     if lower.depth_m - upper.depth_m < THINNEST_M:
         return Measured(layers)
-    found = delay(upper.arrival, lower.arrival, lobe)
+    found = _travel(upper, lower, lobe)
     chance_s = math.hypot(noise_sigma_s(lower.arrival), lower.trigger_sigma_s)
     timing = Timing(found.seconds, math.hypot(chance_s, lower.shape_sigma_s), found.sigma_s)
     above = layers.reaching(upper.depth_m, upper.time_s)
@@ -91,7 +91,7 @@ def between_receivers(
     for pair, (upper, lower) in enumerate(itertools.pairwise(ends)):
         if lower.depth_m - upper.depth_m < THINNEST_M:
             continue
-        found = delay(upper.arrival, lower.arrival, lobe)
+        found = _travel(upper, lower, lobe)
         chance_s = math.hypot(noise_sigma_s(upper.arrival), noise_sigma_s(lower.arrival))
         if (spread := repeatability([each[pair] for each in by_blow_s])) is not None:
             spreads.append(spread)
@@ -116,6 +116,15 @@ def repeatability(delays_s: Sequence[float]) -> float | None:
         return None
     speeds = [1 / each for each in delays_s]
     return statistics.stdev(speeds) / statistics.fmean(speeds)
+
+
+def _travel(upper: End, lower: End, lobe: Lobe) -> Delay:
+    """The delay without the near field, which holds a wave back by 1/(ω²t) after a time t."""
+    found = delay(upper.arrival, lower.arrival, lobe)
+    radian_s = (upper.arrival.period_s + lower.arrival.period_s) / (4 * math.pi)
+    upper_s, lower_s = (radian_s**2 / max(each.time_s, radian_s) for each in (upper, lower))
+    held_s = upper_s - lower_s
+    return Delay(found.seconds + held_s, math.hypot(found.sigma_s, held_s), found.likeness)
 
 
 def _interval(

@@ -1,7 +1,10 @@
 """One sounding's picker, which hands each blow to its depth."""
 
 from collections import deque
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
 
 from downhole.blow import Blow
 from downhole.pick import Wave
@@ -12,10 +15,13 @@ from downhole.picking.live.layers import Layers
 from downhole.picking.live.progress import Progress
 from downhole.picking.p_wave import measure_p_wave, without_spike
 from downhole.picking.settings import PickSettings
+from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import stack
+from downhole.picking.tracking import Arrival
 from downhole.picking.verdict import Verdict, judge, judge_tap
 
 LEAST_BLOWS = 2  # one blow has nothing to agree with
+ROD_SHARE = 0.3  # of the S wave; once that is periods behind, the near field is weaker than this
 STEPS_BACK = 8  # depths to which the probe can return with all above them remembered
 
 
@@ -53,7 +59,8 @@ class LivePicker:
         self._vertical = [*self._vertical, motion][-MOST_BLOWS:]
         alignment = align(self._vertical, band.period_s)
         verdicts = judge(alignment)
-        found = tuple(measure_p_wave(stack(alignment, verdicts)))
+        shear = self._depths[-1][1].sure
+        found = tuple(_doubted(each, shear) for each in measure_p_wave(stack(alignment, verdicts)))
         doubts = tuple(dict.fromkeys(flag for each in found for flag in each.flags))
         return Progress(wave, verdicts[-1], found, doubts=doubts)
 
@@ -68,3 +75,15 @@ class LivePicker:
         step_m = self.step_m or min(made_m, default=None)
         routine = Routine(self.one_sided, self.least_blows or LEAST_BLOWS, step_m)
         depths.append((depth_m, Depth(above, routine, depths[-1][0] if depths else 0.0)))
+
+
+def _doubted(found: Measurement, shear: Sequence[Arrival]) -> Measurement:
+    """P hardly shows in the shear blows' stack, but a wave down the rods does."""
+    for each in shear:
+        if found.time_s and each.stack.receiver == found.stack.receiver:
+            wave, until_s = each.stack.wave, found.time_s + 1.5 * each.period_s
+            early = np.abs(wave.values[wave.index(found.time_s) : wave.index(until_s) + 1]).max()
+            least = max(ROD_SHARE * each.signal_to_noise, CLEAR) * each.stack.noise
+            if until_s < each.time_s - each.period_s and early > least:
+                return replace(found, flags=(*found.flags, "the wave may have run down the rods"))
+    return found

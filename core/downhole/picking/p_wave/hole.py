@@ -7,7 +7,8 @@ from downhole.picking.p_wave.onsets import measure_p_wave
 from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import Stack
 
-LEAST_BEHIND = 4  # sure picks behind a rod wave; fewer may be what its subtraction left
+LEAST_ONSETS = 4  # fewer sure ones may be noise
+LEAST_BEHIND = 6  # sure picks behind a rod wave; over fewer, what is left of it spoils Vp
 HIDDEN = "a wave down the rods hides the P wave"
 ADVICE = "Check that the rods are free of the rig, and the plate clear of it, before striking."
 BY_SHAPE = (
@@ -23,7 +24,7 @@ def pick_p_wave(stacks: Sequence[Stack]) -> tuple[list[Measurement], list[str]]:
         return _behind(rod_wave, stacks)
     found, warnings = measure_p_wave(stacks), [_rods_or_rock(rod_wave)] if rod_wave else []
     sure = sum(bool(each.time_s and not each.flags) for each in found)
-    if sure < LEAST_BEHIND and (shared := faint.by_shape_alone(stacks)):
+    if sure < LEAST_ONSETS and (shared := faint.by_shape_alone(stacks)):
         return faint.followed(shared), [*warnings, BY_SHAPE]
     return faint.followed(found), warnings
 

@@ -5,6 +5,7 @@ import pytest
 
 from downhole_hil.site.ground import DEMO_GROUND
 from downhole_hil.site.jobs import dilatometer
+from downhole_hil.site.waves import Rods
 from tests.core.picking.live.blows import SURVEY, blows_of, hiss, played, with_traces
 
 
@@ -33,6 +34,14 @@ def test_a_lightly_clipped_blow_is_named_but_completes_its_depth():
     limit_v = 0.7 * max(np.abs(each.samples).max() for each in right.traces)
     progress = played([left, with_traces(right, lambda s: np.clip(s, -limit_v, limit_v))])[-1]
     assert (progress.verdict.grade, progress.complete) == ("clipped", True)
+
+
+@pytest.mark.parametrize("rods", [None, Rods(0.02)])
+def test_a_p_pick_is_doubted_where_the_shear_blows_show_a_wave_down_the_rods(rods):
+    site, sides = replace(SURVEY.site, rods=rods), ("left", "right", "vertical")
+    last = played(blows_of(replace(SURVEY, site=site, sides=sides, depths_m=(9.0, 10.0))))[-1]
+    assert last.measurements[0].time_s
+    assert any("rods" in each for each in last.doubts) == bool(rods)
 
 
 def test_a_false_trigger_on_the_first_blow_does_not_spoil_the_hole():

@@ -9,7 +9,7 @@ from downhole.picking.p_wave import without_impossible
 from downhole.picking.whole import pick_sounding
 from downhole_hil.site.ground import Ground, Stratum, typical_ground
 from downhole_hil.site.survey import Survey
-from downhole_hil.site.troubles import Engine, Recorder
+from downhole_hil.site.troubles import Coupling, Engine, Recorder
 from downhole_hil.site.waves import Rods, Site
 from tests import references
 
@@ -51,9 +51,15 @@ def test_p_is_picked_behind_a_wave_down_the_rods_or_the_casing(site, speed_mps):
     assert said_mps == pytest.approx(speed_mps, rel=0.1)
 
 
-@pytest.mark.parametrize("volts", [0.08, 1.0])
-def test_a_rod_wave_that_drowns_p_gives_no_time_and_the_reason(volts):
-    site = replace(SITE, rods=Rods(volts))
+def test_a_rod_wave_that_cannot_be_taken_off_gives_no_time_and_the_reason():
+    site = replace(SITE, rods=Rods(0.1, 3000.0))
+    section = picked(replace(SURVEY, site=site, coupling=Coupling(80.0, 300.0), jitter_s=5e-4))
+    assert not any(each.time_s for each in section.picks)
+    assert "no Vp is given" in section.warnings[0]
+
+
+def test_a_rod_wave_that_is_all_the_record_shows_is_known_by_the_vs():
+    site = replace(SITE, rods=Rods(1.0))
     blows = replace(SURVEY, site=site, sides=("vertical",)).blows()
     shear = replace(SURVEY, sides=("left", "right"), components=("x",)).blows()
     _, section = pick_sounding([*blows, *shear], Geometry(site.offset_m))
