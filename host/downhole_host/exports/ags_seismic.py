@@ -50,8 +50,8 @@ def _wave(blow: Blow) -> Wave:
 
 
 def _when(blow: Blow) -> str | None:
-    stamp = blow.recorded_at or ""
-    return stamp[:19] if "T" in stamp and stamp[16:17] == ":" else None
+    when = record.struck_at(blow)
+    return f"{when:%Y-%m-%dT%H:%M:%S}" if when and "T" in str(blow.recorded_at) else None
 
 
 def _receiver_depths_m(blow: Blow) -> list[float]:

@@ -1,5 +1,6 @@
 """The report's typeface, and the system's fonts for the scripts that it lacks."""
 
+import logging
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
@@ -88,5 +89,7 @@ def families(text: str) -> list[str]:
 
 @cache
 def _lend_to_matplotlib() -> None:
+    # It would complain of each of the system's fonts that comes in only one weight.
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     for path in (REGULAR_FILE, BOLD_FILE):
         fontManager.addfont(path)

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, datetime
 from importlib.metadata import version
 
 from downhole.blow import Blow
@@ -80,13 +80,19 @@ def day(when: date) -> str:
     return f"{when.day} {when:%b %Y}"
 
 
+def struck_at(blow: Blow) -> datetime | None:
+    """By the recorder's own clock, unless that is in doubt."""
+    try:
+        return None if blow.dating == "doubtful" else datetime.fromisoformat(blow.recorded_at or "")
+    except ValueError:
+        return None
+
+
 def days_tested(result: Result) -> list[date]:
     """In order. A date that was stated overrules the recorder's clock, but for a monitor."""
-    stamps = {blow.recorded_at[:10] for blow in result.sounding.blows if blow.recorded_at}
+    days = {when.date() for when in map(struck_at, result.sounding.blows) if when}
     stated = result.location.tested_on
-    if stated and not (stamps and result.sounding.kind == "monitor"):
-        return [stated]
-    return sorted(map(date.fromisoformat, stamps))
+    return [stated] if stated and not (days and result.sounding.kind == "monitor") else sorted(days)
 
 
 def period(days: Sequence[date]) -> str:

@@ -111,7 +111,8 @@ def plan_note(results: Sequence[Result]) -> str:
     return f"Not shown, for want of coordinates in this system: {', '.join(absent)}." * bool(absent)
 
 
-def _shear_layers(result: Result) -> tuple[Layer, ...]:
+def shear_layers(result: Result) -> tuple[Layer, ...]:
+    """Of the reported profile; none unless it gives a velocity somewhere."""
     profile = result.profile("s")
     return profile.layers if profile and any(e.velocity_mps for e in profile.layers) else ()
 
@@ -123,13 +124,13 @@ def overlay_chart(
     shown = [
         each
         for each in results
-        if _shear_layers(each) and (by == "depth" or each.location.ground_level_m is not None)
+        if shear_layers(each) and (by == "depth" or each.location.ground_level_m is not None)
     ]
     if not shown:
         return None
     marks, lines = [], []
     for index, result in enumerate(shown):
-        layers = _shear_layers(result)
+        layers = shear_layers(result)
         x, y = np.array(stepped(layers, [each.velocity_mps for each in layers], units))
         if by == "level":
             y = (units.of(result.location.ground_level_m) or 0.0) - y
@@ -180,7 +181,7 @@ def _median_marks(lines: Sequence[tuple[Floats, Floats]], edges: Floats) -> list
 def spread_table(results: Sequence[Result], units: Units) -> DisplayTable:
     """In bands of depth, over the soundings that span each."""
     profiles = [
-        profile for each in results if _shear_layers(each) and (profile := each.profile("s"))
+        profile for each in results if shear_layers(each) and (profile := each.profile("s"))
     ]
     deepest = max((each.layers[-1].bottom_m for each in profiles), default=0.0) * units.per_metre
     step = next((each for each in (2, 5, 10, 20, 50) if deepest / each < MOST_BANDS + 1), 100)
@@ -216,7 +217,7 @@ def site_table(results: Sequence[Result], units: Units) -> DisplayTable:
     codes = list(dict.fromkeys(c.code for each in results for c in each.site_classes))
     rows = []
     for result in results:
-        layers, vs30 = _shear_layers(result), result.vs30
+        layers, vs30 = shear_layers(result), result.vs30
         bottom_m = layers[-1].bottom_m if layers else None
         whole = next((e for e in result.averages if e.depth_m == bottom_m), None)
         classes = {each.code: each for each in result.site_classes}
@@ -230,7 +231,7 @@ def site_table(results: Sequence[Result], units: Units) -> DisplayTable:
                 _remark(result),
             ]
         )
-    headings: Headings = {"Sounding": None, f"Depth ({units.name})": 1}
+    headings: Headings = {"Sounding": None, f"Depth ({units.name})": 2}
     headings |= {f"Vs to base ({units.speed})": 0}
     headings |= dict.fromkeys(velocity_headings("Vs30", units), 0)
     headings |= dict.fromkeys((*codes, "Note"))
@@ -240,14 +241,19 @@ def site_table(results: Sequence[Result], units: Units) -> DisplayTable:
     return display_table("Vs30 and site class", headings, rows, note)
 
 
+def extrapolations(result: Result) -> list[str]:
+    """Each way in which an average or a class was carried below the hole."""
+    averages = [result.vs30, *result.averages, *(each.average for each in result.site_classes)]
+    return list(dict.fromkeys(each.extrapolated for each in averages if each and each.extrapolated))
+
+
 def _remark(result: Result) -> str:
     if result.sasw:
         return "borehole SASW"
-    if not (layers := _shear_layers(result)):
+    if not (layers := shear_layers(result)):
         return "no Vs profile"
-    averages = [result.vs30, *(each.average for each in result.site_classes)]
     remarks = {
-        "extrapolated": any(each and each.extrapolated for each in averages),
+        "extrapolated": bool(extrapolations(result)),
         "too shallow": not result.vs30 and layers[-1].bottom_m < 30,
         "no Vs30": not result.vs30 and layers[-1].bottom_m >= 30,
         "too shallow for some codes": bool(result.vs30)

@@ -14,6 +14,7 @@ from downhole_host.presentation.units import Units
 from downhole_host.report import sheets, summary
 from downhole_host.report.document import Block, Document, Heading, Part, Picture, Prose
 from downhole_host.report.method import method_statement
+from downhole_host.report.notes import table_for_client
 
 TITLE = "Shear-wave velocity report"
 READING = (
@@ -35,18 +36,14 @@ def document(results: Sequence[Result]) -> Document:
     parts.append(Part(list(method_statement(results, units)), section="Method and limits"))
     parts += _appendix(results, units)
     is_draft = not job.revision
+    footer = TITLE, "To be read with its method and limits", "Draft: not yet issued" * is_draft
     return Document(
         TITLE,
         job,
         results[0].sounding.name if len(results) == 1 else f"All {len(results)} soundings",
         record.day(job.issued_on or date.today()),
         "Draft" if is_draft else job.revision,
-        "  ·  ".join(
-            filter(
-                None,
-                (TITLE, job.client and f"for {job.client}", "Draft: not yet issued" * is_draft),
-            )
-        ),
+        "  ·  ".join(filter(None, footer)),
         _finished(parts),
     )
 
@@ -71,6 +68,8 @@ def _finished(parts: Sequence[Part]) -> list[Part]:
     def finished(block: Block) -> Block:
         if isinstance(block, Picture) and not block.is_spare:
             return replace(block, caption=f"Figure {next(numbers)}. {block.caption}")
-        return block.with_ranges_joined() if isinstance(block, DisplayTable) else block
+        if isinstance(block, DisplayTable):
+            return table_for_client(block).with_ranges_joined()
+        return block
 
     return [replace(part, blocks=list(map(finished, part.blocks))) for part in parts]

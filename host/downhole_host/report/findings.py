@@ -10,7 +10,7 @@ from downhole_host.engineering.codes import CODES
 from downhole_host.engineering.moduli import Moduli
 from downhole_host.presentation import record
 from downhole_host.presentation.display_table import MEASURED, cell_text
-from downhole_host.presentation.site_views import SURE, is_sure
+from downhole_host.presentation.site_views import SURE, extrapolations, is_sure, shear_layers
 from downhole_host.presentation.units import Units
 from downhole_host.report.notes import doubts, for_client, net_edits
 from downhole_host.report.sheets import spread
@@ -82,7 +82,7 @@ def _velocity(each: Moduli) -> float:
 
 
 def _has_velocity(result: Result) -> bool:
-    return bool(result.design_layers or (result.sasw and result.sasw.stages))
+    return bool(shear_layers(result) or (result.sasw and result.sasw.stages))
 
 
 def of_site(results: Sequence[Result], units: Units) -> list[str]:
@@ -111,9 +111,9 @@ def _site_vs30(results: Sequence[Result], units: Units) -> Iterator[str]:
         yield f"{what} {_runs(values, units)}."
     elif values:
         yield f"{what} is {units.velocity(values[0][0])} at {values[0][1]}."
-    if guessed := [e.sounding.name for e in results if e.vs30 and e.vs30.extrapolated]:
-        yield f"Vs30 is extrapolated, and not measured, at {some(guessed)}."
-    if short := [e.sounding.name for e in results if e.profile("s") and not e.vs30]:
+    if guessed := [each.sounding.name for each in results if extrapolations(each)]:
+        yield f"Vs30 or a class is extrapolated below the hole, not measured, at {some(guessed)}."
+    if short := [e.sounding.name for e in results if shear_layers(e) and not e.vs30]:
         who = count(len(short), "sounding") if short[3:] else some(short)
         yield f"No Vs30 is given for {who}, whose times do not span {units.top_30}."
         yield from _common_average(results, units)
@@ -121,7 +121,9 @@ def _site_vs30(results: Sequence[Result], units: Units) -> Iterator[str]:
 
 def _common_average(results: Sequence[Result], units: Units) -> Iterator[str]:
     """What can be compared across a site whose soundings stop short."""
-    profiles = {e.sounding.name: profile for e in results if (profile := e.profile("s"))}
+    profiles = {
+        e.sounding.name: profile for e in results if (profile := e.profile("s")) and shear_layers(e)
+    }
     step_m = 10 * FOOT_M if units.name == "ft" else 5.0
     depth_m = step_m * (min(each.layers[-1].bottom_m for each in profiles.values()) // step_m)
     found = {name: between(profile, 0.0, depth_m) for name, profile in profiles.items()}
@@ -180,10 +182,11 @@ def _vs30(result: Result, units: Units) -> Iterator[str]:
         within = f", with a 95% range of {span}" if (span := spread(vs30, units)) else ""
         what = f"Vs30, the time-averaged velocity of {units.top_30},"
         yield f"{what} is {units.velocity(vs30.velocity_mps)}{within}."
-        if vs30.extrapolated:
-            yield units.text(f"It is extrapolated, and not measured: {vs30.extrapolated}.")
-    elif result.profile("s"):
+    elif shear_layers(result):
         yield f"The times measured do not span {units.top_30}, so no Vs30 is given."
+    for way in extrapolations(result):
+        what = "Vs30" if vs30 and vs30.extrapolated == way else "An average below the hole"
+        yield f"{what} is extrapolated, and not measured: {units.text(way)}."
 
 
 def _classes(result: Result, units: Units) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.moduli import ESTIMATE
 from downhole_host.presentation import record
+from downhole_host.presentation.site_views import extrapolations
 from downhole_host.presentation.units import Units
 from downhole_host.report.document import Block, Clause, Heading
 from downhole_host.report.findings import listed, some
@@ -165,8 +166,7 @@ def _classes(results: Sequence[Result]) -> Iterator[str]:
             f" Classes are by {listed(codes)}, each over its own depth. Where a rule on the depth "
             "to rock decides a class, the sheet says so."
         )
-    averages = [a for each in results for a in (each.vs30, *each.averages) if a]
-    ways = " ".join(each.extrapolated or "" for each in averages)
+    ways = " ".join(way for each in results for way in extrapolations(each))
     if "Boore" in ways:
         text += (
             " For a shorter sounding, Vs30 is estimated by Boore's (2004) fit to Californian holes."

@@ -1,10 +1,12 @@
 """What a client must be told of a sounding: its warnings, its flags and the engineer's edits."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from downhole.pick import Pick
 from downhole_host.analysis.result import Result
+from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.record import method_name
 from downhole_host.presentation.result_tables import flag_notes
 from downhole_host.presentation.units import Units
@@ -14,7 +16,7 @@ MOST_REASONS = 3
 _SENTENCE_END = re.compile(r"(?<=[.?]) (?=[A-Z])")
 _ADVICE = re.compile(
     r"(If [^.]*?, )?(check|give|record|strike|save|correct|look|put|set|mark|use|try|add|name|"
-    r"copy|export|clear|leave|stop|keep|move|open|connect|choose|rename|update|say|compare)\b",
+    r"copy|export|clear|leave|stop|keep|move|open|connect|choose|rename|update|say|compare|drop)\b",
     re.IGNORECASE,
 )
 _FIGURE = re.compile(r"\d ?(%|(m|ms|m/s|Hz)\b)")
@@ -32,6 +34,22 @@ def for_client(warning: str) -> str:
     finding, *rest = _SENTENCE_END.split(warning)
     finding = _BY_METHOD.sub(lambda m: f"V{m[1].lower()} by {method_name(m[2])}", finding)
     return " ".join([finding, *(e for e in rest if not _ADVICE.match(e) or _FIGURE.search(e))])
+
+
+def _flags_for_client(flags: Iterable[str]) -> str:
+    """Each is judged alone, so that none is lost with the advice of the one before."""
+    return "; ".join(for_client(each).rstrip(".") for each in flags)
+
+
+def table_for_client(table: DisplayTable) -> DisplayTable:
+    rows = [
+        [
+            _flags_for_client(str(cell).split("; ")) if cell and name == "Flags" else cell
+            for name, cell in zip(table.headings, row, strict=True)
+        ]
+        for row in table.rows
+    ]
+    return replace(table, rows=rows, note=for_client(table.note))
 
 
 def doubts(result: Result, units: Units) -> list[str]:
@@ -54,13 +72,13 @@ def _pick_flags(result: Result) -> Iterator[str]:
         flagged = [pick for pick in result.picks if pick.wave == wave and pick.flags]
         reasons: dict[str, list[Pick]] = {}
         for pick in flagged:
-            reasons.setdefault("; ".join(pick.flags), []).append(pick)
+            reasons.setdefault(_flags_for_client(pick.flags), []).append(pick)
         if len(reasons) > MOST_REASONS:
             reasons = {"flagged, for the reasons given in the checker's table": flagged}
         for reason, picks in reasons.items():
             depths = ", ".join(f"{pick.depth_m:g}" for pick in picks)
             times = f"{wave.upper()} time{'s' * (len(picks) > 1)}"
-            yield f"{times} at {depths} m: {reason.rstrip('.')}."
+            yield f"{times} at {depths} m: {reason}."
 
 
 def net_edits(result: Result, units: Units) -> list[str]:

@@ -14,9 +14,10 @@ from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.figures import Figure, figures
 from downhole_host.presentation.monitor_tables import changes_table
 from downhole_host.presentation.sasw_views import sasw_tables
+from downhole_host.presentation.site_views import extrapolations, shear_layers
 from downhole_host.presentation.units import Units
 from downhole_host.report.document import Block, Facts, Part, Picture, Points, Tile, Tiles, Title
-from downhole_host.report.notes import doubts, for_client, net_edits
+from downhole_host.report.notes import doubts, net_edits
 
 MOST_PANELS = 4  # across a sheet
 PAGE_IN = 9.5
@@ -65,7 +66,7 @@ def _sheet(result: Result, units: Units, drawn: dict[str, Figure]) -> Iterator[B
     yield Tiles(answers(result, units))
     remarks = [*_class_notes(result, units), *doubts(result, units), *net_edits(result, units)]
     remarks += filter(None, [result.location.notes])
-    if not (result.profiles or result.sasw or result.readings):
+    if not (any(each.layers for each in result.profiles) or (result.sasw and result.sasw.stages)):
         reason = (
             "could not be reduced" if result.picks or result.sounding.blows else "has no records"
         )
@@ -74,7 +75,7 @@ def _sheet(result: Result, units: Units, drawn: dict[str, Figure]) -> Iterator[B
     if against_time := [key for key in drawn if key in AGAINST_TIME]:
         yield from (Picture(drawn[key], CAPTIONS[key], 2.0, 3.2) for key in against_time)
     elif logs := _logs(drawn):
-        yield Picture(logs, _logs_caption(logs), 3.0, 6.4)
+        yield Picture(logs, _logs_caption(result, logs), 3.0, 6.4)
     yield from (Picture(drawn[key], CAPTIONS[key], 2.4, 3.2) for key in drawn if key in OF_THE_WALL)
     tables = [
         changes_table(result.readings, units),
@@ -97,10 +98,11 @@ def _logs(drawn: dict[str, Figure]) -> Figure | None:
     return replace(figure, charts=tuple(charts))
 
 
-def _logs_caption(figure: Figure) -> str:
+def _logs_caption(result: Result, figure: Figure) -> str:
     if figure.key == "times":
         return "Travel times as measured."
-    return "Velocity against depth. The figures in bold are the design layers' velocities."
+    bold = " The numbers in bold are the design layers' velocities."
+    return "Velocity against depth." + bold * bool(result.design_layers)
 
 
 def spread(average: Average, units: Units) -> str:
@@ -115,7 +117,7 @@ def answers(result: Result, units: Units) -> list[Tile]:
         asked = {z: each for z, each in averages.items() if z in result.settings.average_to_m}
         averages = {**asked, 30.0: result.vs30}
     tiles = [_average_tile(each, units) for _, each in sorted(averages.items())]
-    if result.profile("s") and not result.vs30:
+    if shear_layers(result) and not result.vs30:
         tiles.append(Tile("Vs30", "Not given", [f"Needs times that span {units.top_30}"]))
     if any(each.name for each in result.site_classes):
         tiles += [_class_tile(each, units) for each in result.site_classes]
@@ -143,9 +145,10 @@ def _class_tile(site_class: SiteClass, units: Units) -> Tile:
 
 
 def _class_notes(result: Result, units: Units) -> list[str]:
-    averages = [result.vs30, *result.averages, *(each.average for each in result.site_classes)]
-    ways = dict.fromkeys(each.extrapolated for each in averages if each and each.extrapolated)
-    notes = [f"Averages below the base are extrapolated, and not measured: {way}." for way in ways]
+    notes = [
+        f"Averages below the base are extrapolated, and not measured: {way}."
+        for way in extrapolations(result)
+    ]
     notes += [f"{each.code}: {each.rule}." for each in result.site_classes if each.rule]
     return list(map(units.text, notes))
 
@@ -160,11 +163,4 @@ def appendix_tables(result: Result, units: Units) -> list[DisplayTable]:
         tables += [result_tables.profile_table(shear, units)]
     tables += result_tables.comparison_tables(result, units)
     tables += sasw_tables(result.sasw, units)[-1:]  # every annulus at every pressure
-    return [
-        replace(
-            each,
-            title=f"{result.sounding.name}  ·  {each.title}",
-            rows=[[for_client(c) if isinstance(c, str) else c for c in row] for row in each.rows],
-        )
-        for each in tables
-    ]
+    return [replace(each, title=f"{result.sounding.name}  ·  {each.title}") for each in tables]

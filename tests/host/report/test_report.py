@@ -13,10 +13,11 @@ from PIL import Image
 
 from downhole.errors import InputError
 from downhole.sounding import Source
+from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.trace_charts import waterfall
 from downhole_host.presentation.units import Units
 from downhole_host.report.html import html_report
-from downhole_host.report.notes import for_client, net_edits
+from downhole_host.report.notes import for_client, net_edits, table_for_client
 from downhole_host.report.pdf import pdf_report
 from downhole_host.store.edits import ExcludeBlow, MovePick, Recorded
 from downhole_host.store.job import Job
@@ -50,7 +51,7 @@ def site():
             placed("CPT-A", 170, east_m=0, north_m=0),
             placed("CPT-B", 250, east_m=40, north_m=30).warned("Blow 7 is missing. Strike again."),
             uniform("CPT-C", 300, range(2, 21, 2)),
-            uniform("CPT-D", 1, ()),
+            uniform("CPT-D", 200, (2, 4), methods=("three-point",)),
         )
     )
 
@@ -98,6 +99,11 @@ def test_the_contents_give_the_true_pages_and_each_sounding_has_one_sheet(site):
 )
 def test_what_bears_on_a_number_is_never_taken_for_advice(warning):
     assert for_client(warning) == warning
+
+
+def test_a_flag_is_not_lost_with_the_advice_before_it():
+    table = DisplayTable("", {"Flags": None}, [["too slow. Check the times; merged"]])
+    assert table_for_client(table).rows == [["too slow; merged"]]
 
 
 def test_edits_are_given_as_their_net_effect():

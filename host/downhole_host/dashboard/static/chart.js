@@ -1,6 +1,7 @@
 // Drawing the host's charts with Plotly, and going between data and pixels.
 
 import { element } from "./page.js";
+import { sidesOf } from "./pins.js";
 
 const MARGIN = { l: 54, r: 10, t: 28, b: 42 };
 const LEGEND_ROW_PX = 20;
@@ -16,7 +17,7 @@ const STYLES = {
   ticks: (color) => ({ mode: "markers", marker: { color, size: 9, symbol: "line-ns-open" } }),
   band: (color) => ({ mode: "none", fill: "toself", fillcolor: `${color}38`, hoverinfo: "skip" }),
   fill: (color) => ({ mode: "none", fill: "toself", fillcolor: `${color}b0`, hoverinfo: "skip" }),
-  pins: (color) => ({ mode: "markers+text", marker: { color, size: 10 }, textposition: "top center", cliponaxis: false }),
+  pins: (color) => ({ mode: "markers+text", marker: { color, size: 10 }, cliponaxis: false }),
   labels: () => ({ mode: "text", textposition: "middle left", hoverinfo: "skip" }),
 };
 
@@ -86,6 +87,9 @@ export function drawChart(box, chart, { revision = "", isStill = false, legendRo
   }
   if (chart.key === "hodogram") for (const each of [layout.xaxis, layout.yaxis]) each.dtick = 1;
   if (chart.is_map) {
+    const span = ([from, to]) => to - from;
+    const scale = Math.min((layout.width - MARGIN.l - MARGIN.r) / span(chart.x_range), (layout.height - MARGIN.t - layout.margin.b) / span(chart.y_range));
+    traces[0].textposition = sidesOf(chart.marks[0], scale);
     Object.assign(layout.xaxis, { tickformat: ".10~r" });
     Object.assign(layout.yaxis, { tickformat: ".10~r", tickangle: -90, nticks: 5, scaleanchor: "x" });
   }
