@@ -27,6 +27,7 @@ SIGNAL_TYPES: dict[Side, str] = {
 }
 CONFIGURATIONS = {0: None, 1: "SINGLE", 2: "DUAL"}
 STRAIGHT = "Straight line slant distance"
+WAVES: tuple[Wave, ...] = "s", "p"
 METRES = Units("m")
 
 
@@ -41,7 +42,7 @@ def seismic_rows(result: Result, reference: str) -> Iterator[tuple[str, Row]]:
     yield "ISTG", setups["s"] | _setup(result, "s")
     if is_apart:
         yield "ISTG", setups["p"] | _setup(result, "p")
-    for wave, group, row in (*_signals(result), *_analyses(result)):
+    for wave, group, row in (*_signals(result), *_slant_distances(result), *_analyses(result)):
         yield group, setups[wave] | row
 
 
@@ -90,7 +91,7 @@ def _setup(result: Result, wave: Wave) -> Row:
 def _latencies_s(blows: Sequence[Blow]) -> dict[str, float]:
     """How late each record's time zero was, where a reference geophone shows it."""
     found = {}
-    for wave in ("s", "p"):
+    for wave in WAVES:
         own = [blow for blow in blows if _wave(blow) == wave]
         for blow, corrected in zip(own, time_zero.correct_by_reference(own), strict=True):
             found[blow.id] = corrected.traces[0].start_s - blow.traces[0].start_s
@@ -121,6 +122,23 @@ def _signals(result: Result) -> Iterator[tuple[Wave, str, Row]]:
             quality["ISTR_QUAM"] = "Compared with the other blows at its depth"
         for receiver in _receivers(result, blow):
             yield _wave(blow), "ISTR", key | receiver | quality
+
+
+def _slant_distances(result: Result) -> Iterator[tuple[Wave, str, Row]]:
+    """A table has no signals. One stands in for each wave, if the offset cannot give these."""
+    geometry = result.geometry
+    if result.sounding.blows or result.sounding.kind == "crosshole":
+        return
+    for number, wave in enumerate(WAVES, 1):
+        own, offset_m = steps(result, wave), geometry.wave_offset_m(wave)
+        upright_m = [math.hypot(e.depth_m + geometry.source_height_m, offset_m) for e in own]
+        if any(abs(e.slant_m - m) > REACHED_M for e, m in zip(own, upright_m, strict=True)):
+            key: Row = {"ISTS_SGLN": str(number)}
+            kind: Row = {"ISTS_TYPE": "H" if wave == "s" else "V", "ISTS_REM": "A table of times"}
+            yield wave, "ISTS", key | kind
+            for reference, each in enumerate(own, 1):
+                place: Row = {"ISTR_DPTH": each.depth_m, "ISTR_SSD": each.slant_m}
+                yield wave, "ISTR", key | place | {"ISTR_REF": str(reference)}
 
 
 def _receivers(result: Result, blow: Blow) -> Iterator[Row]:

@@ -30,7 +30,7 @@ INK = "#1c2833"
 PRIVATE_USE = 0xE000
 # Chinese and Japanese have no spaces, and may break after any letter but before no stop.
 _PIECE = re.compile(r"(?:[⺀-鿿＀-￯][、。，；：）」]*|[^ ⺀-鿿＀-￯]+) *")
-_UNITS = re.compile(r"(?<=\d) (?=(?:m|ft|ms|m/s|ft/s|Hz)\b)")
+_UNITS = re.compile(r"(?<=\d) (?=(?:m|ft|cm|in|ms|Hz|kPa)\b)")
 _JOINERS = "\u200c\u200d"
 
 

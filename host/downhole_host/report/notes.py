@@ -63,7 +63,7 @@ def _layer_flags(result: Result) -> Iterator[str]:
         for note in flag_notes(profile.layers):
             flag = note.partition(" m: ")[2].rstrip(".")
             if not any(flag in warning for warning in result.warnings):
-                yield f"V{profile.wave} {note[0].lower()}{note[1:]}"
+                yield f"The fine layers of V{profile.wave} {note[0].lower()}{note[1:]}"
 
 
 def _pick_flags(result: Result) -> Iterator[str]:

@@ -29,7 +29,7 @@ ANSWER = Lettering(16, True, NAVY, spacing=1.25)
 FACT_COLUMNS, TILE_COLUMNS = 5, 5
 PADDING = 4.0
 MOST_LINES = 45  # of a cell, which cannot be split between pages
-KEPT_WHOLE = 270.0  # a table no taller than this is not split either
+KEPT_WHOLE = 340.0  # a table no taller than this is not split either
 WIDEST_GAP = 58.0  # the eye loses its row across more
 LEAST_COLUMN = 72.0  # of text that must wrap
 
@@ -220,7 +220,7 @@ def _table(table: DisplayTable, room: float) -> Iterator[Flowable]:
     )
     note = Text((table.note, ASIDE))
     height = drawn.wrap(room, math.inf)[1] + note.wrap(room, math.inf)[1] + 2
-    yield CondPageBreak(height if height < KEPT_WHOLE else KEPT_WHOLE / 2)
+    yield CondPageBreak(height if height < KEPT_WHOLE else KEPT_WHOLE / 2.5)
     yield from (drawn, Spacer(0, 2), note, Spacer(0, 8))
 
 

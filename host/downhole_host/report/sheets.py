@@ -77,14 +77,18 @@ def _sheet(result: Result, units: Units, drawn: dict[str, Figure]) -> Iterator[B
     elif logs := _logs(drawn):
         yield Picture(logs, _logs_caption(result, logs), 3.0, 6.4)
     yield from (Picture(drawn[key], CAPTIONS[key], 2.4, 3.2) for key in drawn if key in OF_THE_WALL)
+    yield from main_tables(result, units)
+    if remarks:
+        yield Points("Notes", remarks, is_aside=True)
+
+
+def main_tables(result: Result, units: Units) -> list[DisplayTable]:
     tables = [
         changes_table(result.readings, units),
         result_tables.design_table(result, units),
-        *sasw_tables(result.sasw, units)[:-1],
+        *sasw_tables(result.sasw, units)[:-1],  # the last is for the appendix
     ]
-    yield from (each for each in tables if each.rows)
-    if remarks:
-        yield Points("Notes", remarks, is_aside=True)
+    return [each for each in tables if each.rows]
 
 
 def _logs(drawn: dict[str, Figure]) -> Figure | None:
@@ -120,7 +124,7 @@ def answers(result: Result, units: Units) -> list[Tile]:
     if shear_layers(result) and not result.vs30:
         tiles.append(Tile("Vs30", "Not given", [f"Needs times that span {units.top_30}"]))
     if any(each.name for each in result.site_classes):
-        tiles += [_class_tile(each, units) for each in result.site_classes]
+        tiles += [_class_tile(each, result, units) for each in result.site_classes]
     return tiles
 
 
@@ -131,10 +135,13 @@ def _average_tile(average: Average, units: Units) -> Tile:
     return Tile(label, units.velocity(average.velocity_mps), details)
 
 
-def _class_tile(site_class: SiteClass, units: Units) -> Tile:
+def _class_tile(site_class: SiteClass, result: Result, units: Units) -> Tile:
     if site_class.name is None:
-        needed = units.length(codes_named([site_class.code])[0].depth_m)
-        return Tile(site_class.code, "Not given", [f"Needs {needed} of profile"])
+        (code,) = codes_named([site_class.code])
+        needed_m = code.depth_m + result.settings.foundation_m * code.average_from_foundation
+        return Tile(
+            code.name, "Not given", [f"Needs times that span the top {units.length(needed_m)}"]
+        )
     odds = result_tables.odds(site_class)
     details = [f"Probability {odds if ',' in odds else odds.split()[-1]}"] if odds else []
     if average := site_class.average:

@@ -6,7 +6,7 @@ from statistics import median
 
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.site_class import CAVEAT
-from downhole_host.presentation import record, result_tables, site_views
+from downhole_host.presentation import record, site_views
 from downhole_host.presentation.class_chart import class_chart
 from downhole_host.presentation.figures import Figure
 from downhole_host.presentation.units import Units
@@ -23,7 +23,7 @@ from downhole_host.report.document import (
     Tiles,
     Title,
 )
-from downhole_host.report.sheets import answers
+from downhole_host.report.sheets import answers, main_tables
 
 
 def summary(results: Sequence[Result], units: Units, title: str) -> Iterator[Block]:
@@ -40,13 +40,7 @@ def summary(results: Sequence[Result], units: Units, title: str) -> Iterator[Blo
         yield Points("Findings", found)
     if job.notes:
         yield Prose(job.notes)
-    table = (
-        result_tables.design_table(first, units)
-        if is_alone
-        else site_views.site_table(results, units)
-    )
-    if table.rows:
-        yield table
+    yield from main_tables(first, units) if is_alone else [site_views.site_table(results, units)]
     if any(each.name for result in results for each in result.site_classes):
         yield Prose(f"Site class: {CAVEAT[0].lower()}{CAVEAT[1:]}", is_aside=True)
     if is_alone:

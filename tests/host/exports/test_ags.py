@@ -83,6 +83,14 @@ def test_the_set_up_is_as_stated_and_no_probe_is_assumed(groups):
     assert groups["ISTS"][1]["ISTS_TTLY"] == "0.000"
 
 
+def test_a_table_from_a_leaning_hole_gives_its_slant_distances(tmp_path):
+    """5 m down a hole that leans 36.87° toward a source 3 m away is 4 m under the source."""
+    geometry = Geometry(3.0, inclination_deg=36.87, lean_azimuth_deg=0)
+    (path,) = export([uniform("A", 200, (5, 10), geometry=geometry)], "ags", tmp_path / "a.ags")
+    receivers = AGS4.AGS4_to_dataframe(str(path))[0]["ISTR"].to_dict("records")
+    assert cells(receivers[2], "ISTR", "DPTH SSD") == ["4.00", "4.00"]
+
+
 def test_intervals_are_true_only_where_one_blow_timed_both_ends(groups):
     def measured(name):
         rows = (e for e in groups["ISTA"] if e["LOCA_ID"] == name and e["ISTA_WVTY"] == "S")
