@@ -17,6 +17,7 @@ from downhole_host.presentation.chart import (
     BLUE,
     BROWN,
     GREY,
+    PURPLE,
     SKY,
     VERMILION,
     Chart,
@@ -42,6 +43,8 @@ SOIL_COLOURS = {
     **dict.fromkeys(("stone", "rock", "bedrock", "chalk", "shale", "granite"), "#dcd4e3"),
 }
 UNKNOWN_SOIL = "#f0f0f0"
+OTHER_COLOURS = {"instrument's own": PURPLE, "MASW": BROWN}
+UNSEEN_M = 0.1  # a line or a gap any shorter does not show
 
 
 def depth_chart(
@@ -74,7 +77,11 @@ def stepped(
 def _layers_mark(
     layers: Sequence[Layer], units: Units, style: Style, shade: str, name: str
 ) -> Mark:
-    return Mark(*stepped(layers, [each.velocity_mps for each in layers], units), style, shade, name)
+    x, y = stepped(layers, [each.velocity_mps for each in layers], units)
+    gaps = [
+        2 * i for i in range(1, len(layers)) if layers[i].top_m > layers[i - 1].bottom_m + UNSEEN_M
+    ]
+    return Mark(np.insert(x, gaps, math.nan), np.insert(y, gaps, math.nan), style, shade, name)
 
 
 def profile_chart(result: Result, units: Units, wave: Wave) -> Chart | None:
@@ -91,8 +98,8 @@ def profile_chart(result: Result, units: Units, wave: Wave) -> Chart | None:
         name = profile.method if len({e.method for e in result.profiles}) > 1 else "profile"
         marks.append(_layers_mark(profile.layers, units, style, colour(index), name))
     others = _other_measurements(result) if wave == "s" else {}
-    for (name, layers), shade in zip(others.items(), (BROWN, GREY), strict=False):
-        marks.append(_layers_mark(layers, units, "thin", shade, name))
+    for name, layers in others.items():
+        marks.append(_layers_mark(layers, units, "thin", OTHER_COLOURS[name], name))
     # One wild interval of a second method, or one wide range, must not flatten the rest.
     fastest = max(each.velocity_mps or 1.0 for each in chain(first, *others.values()))
     highest = max(each.high_mps or 0.0 for each in first)
@@ -202,7 +209,7 @@ def _log_chart(result: Result, units: Units, log: Log) -> Chart:
     size, deepest_m = 1.0 if is_spt else unit.size, _deepest_m(result)
     marks = []
     for depths_m, values in log.runs():
-        style: Style = "dots" if is_spt or len(values) == 1 else "thin"
+        style: Style = "dots" if is_spt or np.ptp(depths_m) < UNSEEN_M else "thin"
         marks.append(
             Mark(np.divide(values, size), np.multiply(depths_m, units.per_metre), style, BLACK)
         )

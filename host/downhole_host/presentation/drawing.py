@@ -175,9 +175,8 @@ def _draw_axes(axes: Axes, chart: Chart, size_in: tuple[float, float], is_shared
     if chart.x_is_time:
         locator = dates.AutoDateLocator(UTC, maxticks=9)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(
-            dates.ConciseDateFormatter(locator, UTC, offset_formats=DATE_CONTEXTS)
-        )  # type: ignore[no-untyped-call]
+        names = dates.ConciseDateFormatter(locator, UTC, offset_formats=DATE_CONTEXTS)  # type: ignore[no-untyped-call]
+        axes.xaxis.set_major_formatter(names)
         axes.xaxis.get_offset_text().set_fontsize(SMALL_PT)
         x_range = x_range and tuple(_days(x_range))
     axes.autoscale_view()

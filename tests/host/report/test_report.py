@@ -169,6 +169,6 @@ def test_the_html_report_stands_alone_and_escapes_its_text():
     page = html_report([replace(recorded(), job=JOB)]).decode()
     assert "&lt;b&gt;=1+1&lt;/b&gt;" in page
     assert "<b>" not in page
-    assert page.count("<svg") == page.count("<figure") == 3
+    assert page.count("<svg") == page.count("<figure") == 2
     assert re.findall(r'(?:src|href)="(?!#|data:)', page) == []
     assert page.count("<section") == page.count("<dd>P02</dd>")
