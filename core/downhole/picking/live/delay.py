@@ -16,7 +16,6 @@ WINDOW = (-0.6, 0.6)
 STEPS = 64
 ROUNDS = 2
 MOST_SHIFT = 5.0  # steps in a round; the tracker has already chosen the cycle
-SHAPE_ERROR_PERIODS = 0.009  # what the probe's coupling and faint echoes do to a noiseless time
 UNLIKE_ERROR_PERIODS = 0.1  # times the part of one swing that is not in the other
 
 
@@ -69,6 +68,7 @@ def _unit(values: Floats) -> Floats:
 def _lag_steps(first: Floats, second: Floats) -> float:
     """One Gauss-Newton step toward the greatest correlation."""
     first, second, window = _unit(first), _unit(second), taper(len(first))
-    slope = np.gradient(first + second) / 2
-    steps = (first - second) * slope @ window / max(slope**2 @ window, 1e-150)
-    return float(np.clip(steps, -MOST_SHIFT, MOST_SHIFT))
+    both, window = first + second, window[1:-1]
+    slope = (both[2:] - both[:-2]) / 4
+    steps = (first - second)[1:-1] * slope @ window / max(slope**2 @ window, 1e-150)
+    return min(max(float(steps), -MOST_SHIFT), MOST_SHIFT)

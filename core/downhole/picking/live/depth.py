@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from downhole.picking.alignment import Alignment, Member, align
 from downhole.picking.conditioning import Motion
@@ -50,9 +51,18 @@ class Routine:
         return len(motions) >= self.least_blows and self.has_its_sides(motions)
 
 
+class Timed(NamedTuple):
+    """A blow that matches the others."""
+
+    member: Member
+    lag_s: float  # behind their stack
+
+
 class Depth:
+    """Blows join one by one. `below` is always what the next depth would have above it."""
+
     def __init__(self, above: Above, routine: Routine, from_m: float) -> None:
-        self.above = self.below = above  # below: what the next depth will have above it
+        self.above = self.below = above
         self._routine, self._from_m = routine, from_m  # where the probe was last struck
         self._motions: list[Motion] = []
         self.sure: list[Arrival] = []  # in the last stack that left no doubt
@@ -114,21 +124,14 @@ class Depth:
             return Progress(
                 "s", verdicts[-1], measurements, doubts=flags[:1], another_blow_helps=True
             )
-        timed = [
-            (m, lag_s) for m, lag_s in zip(members, stacks[0].lags_s, strict=True) if m.is_matched
-        ]
+        timed = [Timed(*e) for e in zip(members, stacks[0].lags_s, strict=True) if e[0].is_matched]
         struck = [Struck(each.motion.blow, here[-1].time_s + lag_s) for each, lag_s in timed]
         if len(here) == len(stacks) and all(each.is_sure for each in here):
             self.sure = here
             if not self._done and self._routine.is_enough(used):
                 self._done = struck or [Struck(used[0].blow, here[-1].time_s)]
         trigger = self.above.trigger.extended(struck)
-        ends = [
-            End(arrival, pick.time_s, pick.flags, trigger.scatter_s / math.sqrt(len(used)))
-            for arrival in here
-            for pick in measurements
-            if pick.stack is arrival.stack and pick.time_s
-        ]
+        ends = _ends(here, measurements, trigger.scatter_s / math.sqrt(len(used)))
         measured = self._measure(ends, alignment, timed)
         self.below = self._handed_down(here, ends, measured.layers, trigger)
         told = self._told(measured.intervals, used)
@@ -158,9 +161,8 @@ class Depth:
         return tuple(found.get(each) or Measurement(each) for each in stacks)
 
     def _measure(
-        self, ends: Sequence[End], alignment: Alignment, timed: Sequence[tuple[Member, float]]
+        self, ends: Sequence[End], alignment: Alignment, timed: Sequence[Timed]
     ) -> Measured:
-        """`timed` are the blows that match each other, with their lags behind the stack."""
         layers, last = self.above.layers, self.above.last
         if not ends:
             return Measured(layers)
@@ -171,7 +173,7 @@ class Depth:
         if len(ends) == 1:
             return intervals.from_the_beam(layers, ends[0], lags_s)
         by_blow_s = []
-        for member, lag_s in timed if len(timed) > 1 else ():
+        for member, lag_s in timed:
             blow_id = member.motion.blow.id
             if len(self._delays_s.get(blow_id, ())) != len(ends) - 1:
                 own = [in_one_blow(each, alignment, member, lag_s) for each in arrivals]
@@ -202,6 +204,16 @@ class Depth:
         delay_s = ends[-1].arrival.time_s - last.arrival.time_s
         blows = [each.blow for each in self._motions]
         return slips.too_deep(blows, self._from_m, step_m, delay_s, self.above.layers)
+
+
+def _ends(here: Sequence[Arrival], picks: Sequence[Measurement], trigger_s: float) -> list[End]:
+    """The receivers that have a time and are in the ground."""
+    return [
+        End(arrival, pick.time_s, pick.flags, trigger_s)
+        for arrival in here
+        for pick in picks
+        if pick.stack is arrival.stack and pick.time_s and arrival.stack.receiver.depth_m > 0
+    ]
 
 
 def _flagged(found: Sequence[Interval], flag: str) -> tuple[Interval, ...]:

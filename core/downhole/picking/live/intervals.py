@@ -11,18 +11,19 @@ import numpy as np
 
 from downhole.picking.alignment import CLEAR
 from downhole.picking.features import Lobe
-from downhole.picking.live.delay import SHAPE_ERROR_PERIODS, Delay, delay, noise_sigma_s
+from downhole.picking.live.delay import Delay, delay, noise_sigma_s
 from downhole.picking.live.layers import THINNEST_M, Layers, Timing, Velocity
 from downhole.picking.live.progress import Interval
 from downhole.picking.tracking import Arrival
 
+SHAPE_ERROR_PERIODS = 0.009  # what the probe's coupling and faint echoes do to a noiseless time
 ONSET_ERROR_PERIODS = 0.06  # the near field blurs the onset, on which the first interval rests
 ODD_SPEED = 1.5  # times the velocity above, or as much below it
-ODD_PERIOD = 1.2
+ODD_PERIOD = 1.2  # damping lengthens it by far less in a step
 ODD_LIKENESS = 0.9
 CLEAR_SHAPE = 12.0  # signal to noise at which a change of shape is not the noise's doing
 WET_SOIL_MPS = 900.0  # its Vp of 1500 m/s, less the error of so short a delay
-RIVAL_SIZE = 0.3
+RIVAL_SIZE = 0.3  # of the wave picked; its own echoes are fainter
 WIDE = 0.1  # half of a range, over its velocity
 HELPED_SHARE = 0.7  # of the error that blows cannot lessen: below it, more of them gain little
 NO_LATER = "the wave came no later than at the depth above"

@@ -15,7 +15,7 @@ from downhole.picking.live.progress import Slip
 USUAL_SCATTER_S = 0.0002
 USUAL_WEIGHT = 2  # in pairs of blows
 REMEMBERED = 24  # pairs
-SURE_SIGMAS = 3.5
+SURE_SIGMAS = 3.5  # the trigger's scatter reaches this in one blow of some thousands
 # Of the time that a step is expected to take: the ground below may be faster or slower.
 STEP_SHARES = (0.25, 3.5)
 MOST_GONE = 0.7  # of the steps said; over a long push, ground often gets that much faster

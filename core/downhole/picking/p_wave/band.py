@@ -5,7 +5,6 @@ on a noisy record it is the noise.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 from scipy import fft
@@ -16,7 +15,6 @@ from downhole.picking.conditioning import Band, is_dead, sensing
 from downhole.picking.settings import PickSettings
 from downhole.signal.attributes import LOWEST_HZ
 from downhole.signal.filters import running_mean
-from downhole.signal.series import background
 
 LEAST_DEPTHS = 6  # fewer agree by chance
 MOST_DEPTHS = 60
@@ -30,9 +28,6 @@ NOISE_RATIOS = (3.0, 6.0)  # where the noise is measured
 ABOVE_NOISE = 3.0
 SUNK_RATIO = 2.0
 HIGH_CUT_RATIOS = (2.0, 6.0)
-SPIKE_SIGMAS = 5.0
-SPIKE_START_S = 0.0005  # no wave crosses the ground so soon
-LONGEST_SPIKE_S = 0.005
 
 
 def coherent_band(blows: Sequence[Blow], settings: PickSettings) -> Band | None:
@@ -73,26 +68,3 @@ def _coherent_power(traces: Sequence[Trace]) -> tuple[Floats, Floats, Floats]:
     chance = np.sqrt(np.abs(running_mean(np.sum(np.abs(pairs) ** 2, axis=0), width)) / width)
     power = running_mean(np.abs(pairs).sum(axis=0), width)
     return hz, np.where(common > CHANCE_SIGMAS * chance, common, 0.0), power
-
-
-def without_spike(blow: Blow) -> Blow:
-    """Without the pulse that a trigger's cable puts on the record at time zero."""
-    return replace(blow, traces=tuple(map(_without_spike, blow.traces)))
-
-
-def _without_spike(trace: Trace) -> Trace:
-    times_s = trace.times_s
-    early = np.flatnonzero(np.abs(times_s) <= SPIKE_START_S)
-    if not early.size or is_dead(trace):
-        return trace
-    baseline = np.median(trace.samples)
-    values = trace.samples - baseline
-    peak = int(early[np.argmax(np.abs(values[early]))])
-    fall = np.sign(values[peak]) * values[peak : np.searchsorted(times_s, LONGEST_SPIKE_S)]
-    noise = float(background(values))
-    over = np.flatnonzero(fall < noise)
-    if abs(values[peak]) < SPIKE_SIGMAS * noise or not over.size or fall.max() > fall[0]:
-        return trace
-    samples = trace.samples.astype(np.float64)
-    samples[early[0] : peak + over[0]] = baseline
-    return replace(trace, samples=samples)

@@ -25,13 +25,14 @@ ABOVE_SOIL_MPS = 1850.0
 STEEPEST_DECAY = -0.85
 SLOWEST_MPS = 1500.0
 CASING_DECAY = -0.4  # more is asked of a wave that saturated soil could carry
-LEAD_PERIODS = 1.0
+LEAD_PERIODS = 1.0  # by which the P wave may come before it at the top
 TRUE_SIZES = 3.0  # the top's largest swing over the bottom's: less, and the gain was turned up
 SEARCHED_MPS = (1200.0, 7000.0)
+MOST_SEARCHED = 40  # depths
 LATEST_S = 0.03  # at the top of the hole
-HEARD_SIGMAS = 3.0
+HEARD_SIGMAS = 3.0  # above the noise, at which a swing is sure
 IN_STEP = 0.55  # the mean, over the depths, of how surely each swings the same way
-ON_LINE = 0.1  # periods
+ON_LINE = 0.1  # periods from the line, for a peak to be on it
 ON_LINE_SHARE = 0.6  # of the depths
 TOP_SHARE = 0.3  # of the largest swing near the top, where the ground's waves are far stronger
 FIRST_SWINGS = (-0.5, 0.4)  # in periods from its first peak
@@ -70,7 +71,7 @@ def find_rod_wave(stacks: Sequence[Stack]) -> RodWave | None:
     # Near the top a strong P wave can lie on the rod wave's first swing.
     lower = stacks[-max(len(stacks) // 2, LEAST_DEPTHS) :]
     for seen in (stacks, lower):
-        rough = _first_line(seen, times_s, period_s)
+        rough = _first_line(seen[:: len(seen) // MOST_SEARCHED + 1], times_s, period_s)
         if rough is None or (fitted := _fitted(seen, rough, period_s)) is None:
             continue
         line, decay, level = fitted
@@ -170,10 +171,8 @@ def _fit(row: Floats, shape: Floats, rods: RodWave) -> tuple[float, float]:
     basis = np.array([shape, -np.gradient(shape)])
     weights = np.zeros(len(row))
     weights[rods.first] = 1.0
-    swing, most = (
-        rods.first.stop - rods.first.start,
-        MOST_SHIFT_S / (rods.times_s[1] - rods.times_s[0]),
-    )
+    swing = rods.first.stop - rods.first.start
+    most = MOST_SHIFT_S / (rods.times_s[1] - rods.times_s[0])
     for _ in range(3):
         size, moved = np.linalg.lstsq((basis * weights).T, row * weights, rcond=None)[0]
         size = float(np.clip(size, 1 / SIZE_RANGE, SIZE_RANGE))
