@@ -51,8 +51,7 @@ def sexagesimal(degrees: float | None) -> str | None:
 
 
 def _columns(name: str, rows: list[Row]) -> list[dict[str, str]]:
-    """Those that hold anything."""
-    used = {heading for row in rows for heading, value in row.items() if value not in (None, "")}
+    used = {heading for row in rows for heading in row}
     return [e for e in _standard()["DICT"] if e["DICT_GRP"] == name and e["DICT_HDNG"] in used]
 
 
@@ -67,6 +66,7 @@ def _codes(groups: Groups) -> list[Row]:
         for row in rows
         if (code := row.get(column["DICT_HDNG"]))
     )
+    used = used or dict.fromkeys([("ISTA_WVTY", "S")])  # the group is required, and so is a row
     return [
         {"ABBR_HDNG": heading, "ABBR_CODE": code, "ABBR_DESC": known.get((heading, code), code)}
         for heading, code in used

@@ -2,11 +2,11 @@
 
 import struct
 from collections.abc import Mapping
-from datetime import datetime
 
 import numpy as np
 
 from downhole.blow import Blow, Trace
+from downhole_host.presentation.record import struck_at
 from downhole_host.readers.tables.dates import MONTHS
 from downhole_host.readers.waveforms.seg2 import BLOCK_BYTES, FILE_ID, SAMPLE_TYPES, TRACE_ID
 
@@ -14,8 +14,7 @@ from downhole_host.readers.waveforms.seg2 import BLOCK_BYTES, FILE_ID, SAMPLE_TY
 def write_seg2(blow: Blow, instrument: str, note: str) -> bytes:
     """One blow as a little-endian file, with its samples exactly as they are stored."""
     header = {"INSTRUMENT": instrument, "UNITS": "METERS", "TRACE_SORT": "AS_ACQUIRED"}
-    if blow.recorded_at:
-        when = datetime.fromisoformat(blow.recorded_at)
+    if when := struck_at(blow):
         header["ACQUISITION_DATE"] = f"{when.day:02}/{MONTHS[when.month - 1][0]}/{when.year}"
         header["ACQUISITION_TIME"] = f"{when:%H:%M:%S}"
     if blow.lost_samples or blow.faults:

@@ -48,7 +48,10 @@ STYLES: dict[Style, dict[str, Any]] = {
     "ticks": {"linestyle": "", "marker": "|", "markersize": 6, "markeredgewidth": 1.1},
     "pins": {"linestyle": "", "marker": "o", "markersize": 5.5, "mec": "white", "mew": 0.6},
 }
-DATE_CONTEXTS = ["", "%Y", "%Y", "%d %b %Y", "%d %b %Y", "%d %b %Y %H:%M"]  # by years, …, seconds
+# For ticks that step by years, months, days, hours, minutes and seconds; and the first of each.
+DATE_FORMATS = ["%Y", "%b", "%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+FIRST_FORMATS = ["%Y", "%b %Y", "%d %b", "%d %b", "%H:%M", "%H:%M:%S"]
+DATE_CONTEXTS = ["", "%Y", "%Y", "%d %b %Y", "%d %b %Y", "%d %b %Y"]
 OPACITIES: dict[Style, float] = {"band": 0.2, "fill": 0.75}
 
 
@@ -175,7 +178,9 @@ def _draw_axes(axes: Axes, chart: Chart, size_in: tuple[float, float], is_shared
     if chart.x_is_time:
         locator = dates.AutoDateLocator(UTC, maxticks=9)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)
-        names = dates.ConciseDateFormatter(locator, UTC, offset_formats=DATE_CONTEXTS)  # type: ignore[no-untyped-call]
+        names = dates.ConciseDateFormatter(  # type: ignore[no-untyped-call]
+            locator, UTC, DATE_FORMATS, DATE_CONTEXTS, FIRST_FORMATS
+        )
         axes.xaxis.set_major_formatter(names)
         axes.xaxis.get_offset_text().set_fontsize(SMALL_PT)
         x_range = x_range and tuple(_days(x_range))

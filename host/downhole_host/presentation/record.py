@@ -228,7 +228,8 @@ def blows_table(result: Result, units: Units) -> DisplayTable:
     verdicts = {each.blow_id: each for section in result.sections for each in section.verdicts}
     excluded, rows = excluded_blows(result.edits), []
     for blow in result.sounding.blows:
-        row: list[Cell] = [blow.id, units.of(blow.depth_m), blow.side, blow.recorded_at]
+        when = blow.recorded_at and blow.recorded_at + " (unsure)" * (blow.dating == "doubtful")
+        row: list[Cell] = [blow.id, units.of(blow.depth_m), blow.side, when]
         if verdict := verdicts.get(blow.id):
             rows.append([*row, "yes" if verdict.usable else "no", verdict.grade, verdict.reason])
         elif blow.id in excluded:

@@ -58,6 +58,11 @@ def test_the_ags_checker_finds_no_error(path):
     assert {rule: e for rule, e in findings.items() if "Rule" in rule or "Error" in rule} == {}
 
 
+def test_a_job_with_nothing_measured_is_still_sound(tmp_path):
+    (path,) = export([uniform("Empty", 1, ())], "ags", tmp_path / "a.ags")
+    assert [rule for rule in AGS4.check_file(str(path)) if "Rule" in rule] == []
+
+
 def test_the_project_has_its_own_headings_in_plain_letters(groups):
     found = cells(groups["PROJ"][0], "PROJ", "ID NAME LOC CLNT")
     assert found == ["J-17", "Quai Saint-Etienne", "Lodz", "Muller AG"]
