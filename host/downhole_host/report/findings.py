@@ -206,10 +206,12 @@ def _changes(result: Result, units: Units) -> Iterator[str]:
     """Of a monitor."""
     latest = {(e.top_m, e.bottom_m): e for e in result.readings if e.vs_mps}
     for (top_m, bottom_m), each in latest.items():
+        changes = [e.change or 0.0 for e in result.readings if e.top_m == top_m]
         yield (
             f"{units.text(f'From {top_m:g} to {bottom_m:g} m')}, Vs was "
             f"{units.velocity(each.vs_mps or 0)} at the last reading, a change of "
-            f"{each.change or 0:+.1%} from the first."
+            f"{each.change or 0:+.1%} from the first. The change has ranged from "
+            f"{min(changes):+.1%} to {max(changes):+.1%}."
         )
 
 
