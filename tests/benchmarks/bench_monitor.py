@@ -10,7 +10,7 @@ import psutil
 from downhole.geometry import Geometry
 from downhole.picking.whole import pick_sounding
 from downhole.wire.blows import BlowMessage, encode_blow
-from downhole.wire.messages import SoundingInfo
+from downhole.wire.messages import SoundingInfo, Status
 from downhole_host.analysis.cache import ResultCache
 from downhole_host.engineering.monitoring import track_velocity
 from downhole_host.store.project import Project
@@ -44,21 +44,30 @@ def answered_s(client, rig, message, kind):
 
 
 def costs(path, rounds, address):
-    """A host that has just been started: its first blow, and the mean of those that follow."""
+    """CPU for a blow, blow to reading, and CPU from the host's start to its first reading."""
     before = set(psutil.Process().children())
-    with listening(address, "reading", "profile") as client:
-        client.heard.clear()
-        with host(path, "--broker", address):
-            (process,) = set(psutil.Process().children()) - before
-            time.sleep(3)
-            found = []
-            for number in range(rounds, rounds + TIMED_ROUNDS):
-                for message in monitors.sent(number, KINDS[number % len(KINDS)]):
-                    start_s = sum(process.cpu_times()[:2])
-                    took_s = answered_s(client, "mon", message, "reading")
-                    time.sleep(0.4)
-                    found.append((sum(process.cpu_times()[:2]) - start_s, took_s))
-    return np.mean(found, axis=0)[0], np.median(found, axis=0)[1], found[0][1]
+    with listening(address, "reading", "ack") as client, host(path, "--broker", address):
+        (process,) = set(psutil.Process().children()) - before
+        spent_s, took_s = [sum(process.cpu_times()[:2])], []
+        wait_for(lambda: client.send("mon", Status(online=False)) and client.heard)  # it has joined
+        for number in range(rounds, rounds + TIMED_ROUNDS):
+            for message in monitors.sent(number, KINDS[number % len(KINDS)]):
+                took_s.append(answered_s(client, "mon", message, "reading"))
+                time.sleep(1.0)
+                spent_s.append(sum(process.cpu_times()[:2]))
+    return np.mean(np.diff(spent_s[1:])), np.median(took_s), spent_s[1] - spent_s[0]
+
+
+def review_s(path, rounds):
+    """CPU for the result of the whole history after a blow, as Review asks for it."""
+    with Project(path) as project:
+        cache, spent_s = ResultCache(project), []
+        for number in range(rounds + TIMED_ROUNDS, rounds + 2 * TIMED_ROUNDS):
+            start_s = time.process_time()
+            monitors.store(project, monitors.sent(number, KINDS[0]))
+            cache.result(1)
+            spent_s.append(time.process_time() - start_s)
+    return np.median(spent_s)
 
 
 def other_rig_s(path, address):
@@ -107,9 +116,14 @@ def timings():
     with tempfile.TemporaryDirectory() as scratch, Mosquitto(Path(scratch)) as broker:
         found = {}
         for rounds in (SHORT, LONG):
-            history(Path(scratch, str(rounds)), rounds)
-            found[rounds] = costs(Path(scratch, str(rounds)), rounds, broker.address)
-        names = "the host's CPU for a blow", "blow to reading", "the first after a restart"
+            history(path := Path(scratch, str(rounds)), rounds)
+            found[rounds] = *costs(path, rounds, broker.address), review_s(path, rounds)
+        names = (
+            "the host's CPU for a blow",
+            "blow to reading",
+            "CPU for the first blow after a restart",
+            "CPU for the whole result that Review shows",
+        )
         for name, short_s, long_s in zip(names, found[SHORT], found[LONG], strict=True):
             yield Figure(f"{name}, after {LONG:,} rounds", 1e3 * long_s, "ms")
             yield Figure(f"the same, over that after {SHORT}", long_s / short_s, at_most=2)

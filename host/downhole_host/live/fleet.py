@@ -13,7 +13,7 @@ from typing import Literal
 from msgspec import structs
 
 from downhole.errors import DownholeError
-from downhole.wire.actions import Action
+from downhole.wire.actions import Action, Adjust, Confirm, Discard, Resume, Shift, Undo
 from downhole.wire.messages import (
     Ack,
     Command,
@@ -31,6 +31,9 @@ FORMS: dict[str, type[Message]] = {
 }
 MISSED_BEATS = 3
 REPLY_WITHIN_S = 6.0
+# After these the rig picks its blows again before it replies, which is slow on a Pi.
+SLOW_ACTIONS = (Adjust, Confirm, Discard, Resume, Shift, Undo)
+SLOW_REPLY_WITHIN_S = 20.0
 SECOND_REPLY_S = 2.0
 MOST_RIGS = 1000
 MOST_OF_ONE_NAME = 10
@@ -162,7 +165,8 @@ class Fleet:
         replies = self._awaited[name, key] = queue.SimpleQueue()
         self._send(name, Command(id=key, ticket=status.ticket, action=action, unit=status.unit))
         try:
-            reply = replies.get(timeout=REPLY_WITHIN_S)
+            is_slow = isinstance(action, SLOW_ACTIONS)
+            reply = replies.get(timeout=SLOW_REPLY_WITHIN_S if is_slow else REPLY_WITHIN_S)
             # With one of the first release among them, the other rig answers too, and refuses.
             if not reply.ok and clash:
                 with suppress(queue.Empty):

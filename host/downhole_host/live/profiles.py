@@ -23,8 +23,8 @@ from downhole_host.store.project import Listing, Project
 TICK_S = 0.05
 OVERTAKEN_S = 0.3  # a sounding that takes longer has the next one begun beside it
 REST = 3.0  # times the work just done on a sounding, which must leave room for storing blows
-LONGEST_REST_S = 10.0
-ROUNDS_AT_ONCE = 25
+LONGEST_REST_S = 1.0
+ROUNDS_AT_ONCE = 16  # with eight receivers, their readings still fit in the link's queue
 CONFIRMED_WITHIN_S = 2.0
 
 

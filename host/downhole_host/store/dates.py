@@ -26,6 +26,13 @@ class Moment:
     date_s: float  # since 1970
     by_host: bool
 
+    def date_at(self, uptime_s: float) -> float:
+        return self.date_s + uptime_s - self.uptime_s
+
+    def agrees(self, uptime_s: float, date_s: float) -> bool:
+        within_s = AGREES_WITHIN_S + DRIFT * abs(uptime_s - self.uptime_s)
+        return abs(date_s - self.date_at(uptime_s)) <= within_s
+
 
 def iso(date_s: float) -> str:
     return datetime.fromtimestamp(round(date_s), UTC).isoformat()
@@ -47,13 +54,11 @@ def seconds(date: str | None) -> float | None:
 def dated(recorded_at: str | None, then: Clock, known: Moment | None) -> tuple[str | None, Dating]:
     if known is None:
         return recorded_at, "recorded" if then.is_set else "doubtful"
-    elapsed_s = then.uptime_s - known.uptime_s
-    error_s = (seconds(recorded_at) or 0.0) - (known.date_s + elapsed_s)
-    if abs(error_s) <= AGREES_WITHIN_S + DRIFT * abs(elapsed_s):
+    if known.agrees(then.uptime_s, seconds(recorded_at) or 0.0):
         return recorded_at, "recorded"
     if then.is_set:  # two clocks that were both set disagree, and either may be the wrong one
         return recorded_at, "doubtful"
-    return iso(known.date_s + elapsed_s), "corrected"
+    return iso(known.date_at(then.uptime_s)), "corrected"
 
 
 def note_arrival(db: Connection, number: int, rig: str, message: BlowMessage) -> list[int]:
@@ -74,12 +79,17 @@ def note_arrival(db: Connection, number: int, rig: str, message: BlowMessage) ->
 def note_moment(db: Connection, rig: str, boot: str, moment: Moment) -> list[int]:
     """Returns the soundings in which it has changed a date."""
     known = _known(db, rig, boot)
-    is_news = known is None or moment.by_host > known.by_host
-    is_stale = known and known.by_host == moment.by_host and _is_stale(known, moment)
-    if is_news or is_stale:
-        row = rig, boot, moment.uptime_s, moment.date_s, moment.by_host
-        db.execute("REPLACE INTO boots VALUES (?, ?, ?, ?, ?)", row)
-    return _date_again(db, rig, boot, moment) if is_news or _has_jumped(known, moment) else []
+    if known is None or moment.by_host > known.by_host:
+        is_news = True
+    elif moment.by_host < known.by_host:
+        return []
+    else:  # someone may have put the host's clock right
+        is_news = moment.by_host and not known.agrees(moment.uptime_s, moment.date_s)
+        if not is_news and moment.uptime_s < known.uptime_s + FRESH_S:
+            return []
+    row = rig, boot, moment.uptime_s, moment.date_s, moment.by_host
+    db.execute("REPLACE INTO boots VALUES (?, ?, ?, ?, ?)", row)
+    return _date_again(db, rig, boot, moment) if is_news else []
 
 
 def warnings(blows: tuple[Blow, ...], is_monitor: bool) -> list[str]:
@@ -97,19 +107,6 @@ def warnings(blows: tuple[Blow, ...], is_monitor: bool) -> list[str]:
             "dates were worked out from how long the rig had been running."
         )
     return found
-
-
-def _has_jumped(known: Moment | None, moment: Moment) -> bool:
-    """Someone has put the host's clock right."""
-    if not (known and known.by_host and moment.by_host):
-        return False
-    elapsed_s = moment.uptime_s - known.uptime_s
-    error_s = moment.date_s - known.date_s - elapsed_s
-    return abs(error_s) > AGREES_WITHIN_S + DRIFT * abs(elapsed_s)
-
-
-def _is_stale(known: Moment, moment: Moment) -> bool:
-    return moment.uptime_s > known.uptime_s + FRESH_S or _has_jumped(known, moment)
 
 
 def _known(db: Connection, rig: str, boot: str) -> Moment | None:
@@ -131,6 +128,7 @@ def _date_again(db: Connection, rig: str, boot: str, known: Moment) -> list[int]
             db.execute(query, (*date, number, blow))
             rounds.make_due(db, number, turn)
             changed.add(number)
+    db.executemany("UPDATE soundings SET redated = redated + 1 WHERE number = ?", zip(changed))
     return sorted(changed)
 
 

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from sqlite3 import Connection
 from typing import NamedTuple
 
@@ -11,37 +11,63 @@ from downhole.sounding import Source
 
 
 class Row(NamedTuple):
-    """All but the id are None for a blow from a file."""
+    """The last three are None for a blow from a file."""
 
     id: str
+    sequence: int
     dated_at: str | None
     dating: Dating | None
     received_at: str | None
 
 
-def rows(db: Connection, number: int, round: int | None) -> list[Row]:
+def rows(db: Connection, number: int, round: int | None = None, after: int = -1) -> list[Row]:
     """Of the blows that were not discarded, in the order struck."""
     tables = "blows LEFT JOIN arrivals" if round is None else "arrivals CROSS JOIN blows"
     query = (
-        f"SELECT id, dated_at, dating, received_at FROM {tables} "
+        f"SELECT id, sequence, dated_at, dating, received_at FROM {tables} "
         "ON arrivals.sounding = blows.sounding AND blow = id WHERE blows.sounding = ?1 "
-        f"AND {'?2 IS NULL' if round is None else 'arrivals.sounding = ?1 AND round = ?2'} "
+        f"AND {'sequence > ?3' if round is None else 'arrivals.sounding = ?1 AND round = ?2'} "
         "AND id NOT IN (SELECT blow FROM discards WHERE sounding = ?1) ORDER BY sequence"
     )
-    return list(map(Row._make, db.execute(query, (number, round))))
+    values = (number, round, after) if round is None else (number, round)
+    return list(map(Row._make, db.execute(query, values)))
 
 
-@dataclass
+class Change(NamedTuple):
+    rows: list[Row]
+    follows: bool  # they come after the blows that were last read, and not in their place
+    held: int
+    marks: tuple[int, int]  # how many discards there have been, and how many changes of date
+
+
 class Memory:
-    """What was last read of one rig's sounding."""
+    """What was last read of one rig's sounding. A blow that has not changed stays one object."""
 
-    _blows: dict[Row, Blow] = field(default_factory=dict)
-    _hashed: tuple[Blow, ...] = ()
-    _digest: "hashlib._Hash" = field(default_factory=hashlib.sha256)
+    def __init__(self) -> None:
+        self._blows: dict[Row, Blow] = {}
+        self._held, self._marks = 0, (0, 0)
+        self._hashed: tuple[Blow, ...] = ()
+        self._digest = hashlib.sha256()
 
-    def blows(self, found: list[Row], read: Callable[[str], Blow]) -> tuple[Blow, ...]:
-        """A blow that has not changed is the same object as before."""
-        self._blows = {row: self._blows.get(row) or _dated(read(row.id), row) for row in found}
+    def change(self, db: Connection, number: int, round: int | None) -> Change:
+        held, discards, redated = db.execute(
+            "SELECT held, (SELECT count(*) FROM discards WHERE sounding = number), redated "
+            "FROM soundings WHERE number = ?",
+            (number,),
+        ).fetchone()
+        if self._blows and round is None and (discards, redated) == self._marks:
+            later = rows(db, number, after=next(reversed(self._blows)).sequence)
+            if len(later) == held - self._held:
+                return Change(later, True, held, self._marks)
+        return Change(rows(db, number, round), False, held, (discards, redated))
+
+    def blows(self, change: Change, read: Callable[[str], Blow]) -> tuple[Blow, ...]:
+        found = {row: self._blows.get(row) or _dated(read(row.id), row) for row in change.rows}
+        if change.follows:
+            self._blows.update(found)
+        else:
+            self._blows = found
+        self._held, self._marks = change.held, change.marks
         return tuple(self._blows.values())
 
     def source(self, rig: str, blows: tuple[Blow, ...]) -> Source:

@@ -62,6 +62,8 @@ TO_FORMAT_2 = """
     ALTER TABLE soundings ADD COLUMN last INTEGER DEFAULT 0;
     -- Discards stored by format 1, which kept no number for them. Each accounts for one in a gap.
     ALTER TABLE soundings ADD COLUMN unnumbered INTEGER NOT NULL DEFAULT 0;
+    -- It grows whenever the date of a stored blow is changed.
+    ALTER TABLE soundings ADD COLUMN redated INTEGER NOT NULL DEFAULT 0;
     CREATE INDEX blows_in_order ON blows (sounding, sequence, id);
     UPDATE soundings SET
         held = (SELECT count(*) FROM blows WHERE sounding = number),

@@ -14,6 +14,7 @@ from downhole_host.analysis.pipeline import analyse
 from downhole_host.engineering import monitoring
 from downhole_host.presentation.monitor_chart import monitor_charts
 from downhole_host.presentation.units import Units
+from downhole_host.store import dates
 from downhole_host.store.edits import ExcludeBlow
 from downhole_host.store.project import Project
 from tests import monitors
@@ -82,6 +83,17 @@ def test_what_is_kept_follows_a_discard_and_a_new_first_round(project):
     assert cache.result(1).readings == afresh(project)
     assert cache.result(1).readings[4].change == pytest.approx(190 / 199 - 1, abs=0.003)
     assert Latest(project, 1).first().readings[0].round == 1
+
+
+def test_what_is_kept_follows_a_round_that_comes_late_and_a_date_that_is_put_right(project):
+    cache, began_s = ResultCache(project), monitors.BEGAN.timestamp()
+    monitors.store(project, monitors.sent(6, STRUCK[0], clock=Clock(False, "a", 0)))
+    assert [each.round for each in cache.result(1).readings[-4::2]] == [4, 6]
+    monitors.store(project, monitors.sent(5, STRUCK[5]))
+    assert [each.round for each in cache.result(1).readings[-4::2]] == [5, 6]
+    with project.transaction() as db:
+        project.touch(*dates.note_moment(db, "mon", "a", dates.Moment(0, began_s + 86_400, True)))
+    assert cache.result(1).readings[-1].recorded_at == "2025-01-07T00:00:00+00:00"
 
 
 def test_a_slow_sounding_holds_up_no_other(project, monkeypatch):
