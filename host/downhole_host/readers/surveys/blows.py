@@ -60,8 +60,9 @@ def assemble(
         row = replace(row, offset_m=row.offset_m if is_own else None)
         row = row if pre_trigger_s is None else replace(row, pre_trigger_s=pre_trigger_s)
         grouped[row.file].setdefault(row.blow, []).append(row)
+    switches = {name: [e for e in each if e.role == "trigger"] for name, each in by_file.items()}
     struck = [
-        _struck(name + f"#{number}" * (len(grouped[name]) > 1), recording, blow, by_file[name])
+        _struck(name + f"#{number}" * (len(grouped[name]) > 1), recording, blow, switches[name])
         for name, recording in recordings.items()
         for number, blow in enumerate(grouped[name].values(), 1)
     ]
@@ -94,10 +95,10 @@ def _sounding(
 
 
 def _struck(
-    name: str, recording: Recording, rows: Sequence[Placement], of_file: Sequence[Placement]
+    name: str, recording: Recording, rows: Sequence[Placement], switches: Sequence[Placement]
 ) -> _Struck:
     first = rows[0]
-    switch = _trigger_of(name, first, of_file)
+    switch = _trigger_of(name, first, switches)
     zero_s = _zero_s(_windowed(name, recording, switch.channel, first.window_s)) if switch else None
     traces = []
     for row in rows:
@@ -142,13 +143,12 @@ def _struck(
     return _Struck(blow, first.file, switch is not None, zero_s, tuple(warnings))
 
 
-def _trigger_of(name: str, row: Placement, of_file: Sequence[Placement]) -> Placement | None:
+def _trigger_of(name: str, row: Placement, switches: Sequence[Placement]) -> Placement | None:
     """A trigger channel serves each blow that agrees with whatever its row gives."""
     serving = [
         each
-        for each in of_file
-        if each.role == "trigger"
-        and all(not own or own == other for own, other in zip(each.blow, row.blow, strict=True))
+        for each in switches
+        if all(not own or own == other for own, other in zip(each.blow, row.blow, strict=True))
     ]
     if len({each.channel for each in serving}) > 1:
         raise InputError(

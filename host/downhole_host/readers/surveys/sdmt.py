@@ -176,7 +176,8 @@ def _judged(sounding: Sounding, processings: Element, ids: dict[str, str]) -> So
         if (number := each.get("FileNumber", "").strip()) in ids
         and each.get("Selection", "g").lower().startswith("g")
     }
-    blows = [blow for blow in sounding.blows if blow.id in ids.values()]
+    beside = set(ids.values())
+    blows = [blow for blow in sounding.blows if blow.id in beside]
     settled = {(blow.side, blow.depth_m) for blow in blows if blow.id in kept}
     rejected = [b.id for b in blows if (b.side, b.depth_m) in settled and b.id not in kept]
     if rejected:

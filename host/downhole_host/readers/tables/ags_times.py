@@ -15,6 +15,7 @@ from downhole_host.readers.tables.headers import Column
 from downhole_host.readers.tables.table import Row, Table, some
 
 SLANT_ROUNDING_M = 0.013  # of a distance, a depth and an offset, each written to 0.01 m
+TOP_VELOCITY_AGREES = 0.05
 _KEY = (HOLE, Column("setup", "ISTG_TESN"))
 _SIGNAL = Column("signal", "ISTS_SGLN")
 ISTG = (
@@ -37,6 +38,7 @@ ISTA = (
     Column("top_time", "ISTA_WATT", "time"),
     Column("base_time", "ISTA_WATB", "time"),
     Column("wave", "ISTA_WVTY", required=True),
+    Column("velocity", "ISTA_WVL", "velocity"),
     Column("invalid", "ISTA_IVAL"),
 )
 
@@ -149,6 +151,7 @@ def _sounding(
             f"arrivals, at {some(f'{z:g}' for z in sorted({z for _, z in untimed}))} m."
         )
     geometry = _geometry(picks, heights_m.pop())
+    _check_top(table, rows, picks, geometry.source_height_m)
     return Sounding(
         name,
         geometry,
@@ -194,6 +197,25 @@ def _offset_m(setup: _Setup, depth_m: float, slant_m: float | None) -> float:
     if not slant_m or abs(slant_m - math.hypot(fall_m, offset_m)) <= SLANT_ROUNDING_M:
         return offset_m
     return round(math.sqrt(max(slant_m**2 - fall_m**2, 0.0)), 3)
+
+
+def _check_top(table: Table, rows: Sequence[Row], picks: Sequence[Pick], height_m: float) -> None:
+    """The top layer's ray is straight, so the file's own velocity there shows a wrong offset."""
+    by_depth: dict[tuple[str, float], Pick] = {(pick.wave, pick.depth_m): pick for pick in picks}
+    ratios: dict[str, list[float]] = {}
+    for row in rows:
+        wave, base_m = table.text(row, "wave").lower()[:1], round(table.optional(row, "base") or 0, 5)
+        pick, stated_mps = by_depth.get((wave, base_m)), table.optional(row, "velocity")
+        if pick and pick.time_s and stated_mps and table.optional(row, "top") == 0:
+            slant_m = math.hypot(pick.depth_m + height_m, pick.offset_m or 0.0)
+            ratios.setdefault(wave, []).append(slant_m / pick.time_s / stated_mps)
+    for wave, found in ratios.items():
+        if (miss := min(abs(ratio - 1) for ratio in found)) > TOP_VELOCITY_AGREES:
+            table.warnings.append(
+                f"{table.place}: the top {wave.upper()} time and the offset give a velocity "
+                f"{miss:.0%} from the file's own. The file may not hold the whole layout: check "
+                "--offset, --p-offset and --inclination."
+            )
 
 
 def _geometry(picks: Sequence[Pick], source_height_m: float) -> Geometry:

@@ -82,9 +82,9 @@ def _match(column: Column, name: str, unit: str) -> Match | None:
     letters = _letters(name)
     if letters in column.names:
         return Match(column, unit, column.names.index(letters))
-    for rank, first in enumerate(column.names):
+    for rank, first in enumerate(column.names if column.ranked else ()):
         rest = letters.removeprefix(first)
         is_symbol = len(rest) <= _LONGEST_SYMBOL < len(first) and rest in column.names
-        if column.ranked and is_symbol and rest != letters:
+        if is_symbol and rest != letters:
             return Match(column, unit, rank)
     return None

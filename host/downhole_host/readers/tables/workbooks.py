@@ -58,6 +58,7 @@ def _xlsx(path: Path, content: bytes, rows: int) -> Iterator[tuple[str, Iterable
 def _xls(path: Path, content: bytes, rows: int) -> Iterator[tuple[str, Iterable[Any]]]:
     import xlrd
 
+    _refuse_loops(content)
     book = xlrd.open_workbook(file_contents=content, logfile=io.StringIO(), ragged_rows=True)
 
     def value(cell: Any) -> object:
@@ -72,6 +73,23 @@ def _xls(path: Path, content: bytes, rows: int) -> Iterator[tuple[str, Iterable[
 
     for sheet in book.sheets():
         yield sheet.name, (map(value, sheet.row(n)) for n in range(min(sheet.nrows, rows)))
+
+
+def _refuse_loops(content: bytes) -> None:
+    """xlrd would follow a damaged small workbook's chain of sectors until memory ran out."""
+    from xlrd import compdoc
+
+    if not content.startswith(compdoc.SIGNATURE):
+        return
+    document = compdoc.CompDoc(content, logfile=io.StringIO())
+    for entry in document.dirlist:
+        if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
+            sector, seen = entry.first_SID, set()
+            while sector >= 0 and sector not in seen:
+                seen.add(sector)
+                sector = document.SSAT[sector]
+            if sector >= 0:
+                raise ValueError("the chain of sectors is a loop")
 
 
 def _lines(rows: Iterable[Iterable[object]]) -> list[tuple[int, list[str]]]:
