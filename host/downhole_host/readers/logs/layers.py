@@ -28,7 +28,7 @@ _EXTENT = (
         "length",
         True,
     ),
-    Column("depth", "z, d", "length", instead_of="bottom", ranked=True),
+    Column("depth", "z", "length", instead_of="bottom", ranked=True),
     Column("thickness", "layer thickness, thick, thk, h, dz", "length", instead_of="bottom"),
 )
 BORELOG = (
@@ -119,7 +119,8 @@ def _extents(table: Table) -> list[_Extent]:
         tops = given["depth"]
     else:
         bottoms = bottoms or given["depth"]
-    if order := next((each for each in (tops, bottoms) if len(each) >= len(rows) - 1), None):
+    order = tops if len(tops) == len(rows) else bottoms
+    if len(order) >= len(rows) - 1:  # a half-space has no bottom, and goes last
         rows = sorted(rows, key=lambda row: order.get(row.line, DEEPEST_M))
     found: list[_Extent] = []
     for row, below in zip(rows, [*rows[1:], None], strict=True):

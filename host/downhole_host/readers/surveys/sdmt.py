@@ -23,6 +23,7 @@ from downhole_host.readers.surveys.folder import FolderOptions, read_each, refus
 from downhole_host.readers.surveys.proposal import Pattern, natural_order
 from downhole_host.readers.surveys.sheet import Placement
 from downhole_host.readers.tables import dates, places
+from downhole_host.readers.tables.cells import tidy
 from downhole_host.readers.tables.reader import source_of
 from downhole_host.readers.tables.table import some
 from downhole_host.readers.waveforms import xml_files
@@ -52,7 +53,7 @@ def read_job(path: Path) -> tuple[str, dict[str, Path]]:
         raise InputError(f"{path} lists no tests. Give a job that has some.")
     if outside := [name for name in names if Path(name).anchor or ".." in Path(name).parts]:
         raise InputError(f"{path} names {outside[0][:80]}, outside its folder. Copy the test in.")
-    return site.findtext("Name", "").strip(), find(path.parent, names)
+    return tidy(site.findtext("Name", "")), find(path.parent, names)
 
 
 def read_test(test: Path, options: FolderOptions, default_name: str) -> Sounding:
@@ -136,7 +137,7 @@ def _described(sounding: Sounding, test: Element) -> Sounding:
     """With what TEST.dat says. A ground level of 0 is the program's default, and so not known."""
 
     def words(tag: str) -> str:
-        return test.findtext(tag, "").strip()[:LONGEST_TEXT]
+        return tidy(test.findtext(tag, ""))[:LONGEST_TEXT]
 
     def length_m(tag: str, most: float) -> float | None:
         value = xml_files.number(words(tag))

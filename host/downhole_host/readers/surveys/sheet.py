@@ -1,6 +1,7 @@
 """The trace sheet: where each channel of each file was, and how it was struck."""
 
 import csv
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -137,7 +138,8 @@ def read_sheet(path: Path) -> tuple[list[Placement], Table]:
 
 def _placement(table: Table, row: Row) -> Placement:
     def word(key: str, meanings: dict[str, T], default: str = "") -> T:
-        if (cell := table.text(row, key).lower() or default) not in meanings:
+        cell = unicodedata.normalize("NFKC", table.text(row, key)).lower().rstrip(".") or default
+        if cell not in meanings:
             choices = ", ".join(map(str, dict.fromkeys(meanings.values())))
             raise table.error(row, f"{key} is {cell[:30]!r}. Write one of {choices}")
         return meanings[cell]

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 # English first, then German, French, Spanish and Italian where they differ.
 MONTHS = [
@@ -50,6 +50,8 @@ def day(written: str, day_first: bool | None = None) -> date | None:
     >>> [str(day(each)) for each in ("March 4th, 2026", "2026-03-04T10:01", "20260304")]
     ['2026-03-04', '2026-03-04', '2026-03-04']
     """
+    if re.fullmatch(r"[2-6]\d{4}(\.\d+)?", written):  # a spreadsheet's count of days
+        return date(1899, 12, 30) + timedelta(int(written[:5]))
     try:
         return date(*_calendar(written, day_first))
     except (ValueError, OverflowError):

@@ -8,6 +8,7 @@ from typing import TypeVar
 import msgspec
 
 from downhole import units
+from downhole.errors import InputError
 from downhole.location import Location
 from downhole_host.readers.tables import ags, dates, places
 from downhole_host.readers.tables.cells import is_missing, may_be_thousands, split_number
@@ -70,6 +71,8 @@ def read_locations(path: Path) -> tuple[dict[str, Location], list[str]]:
             table.leave_out([row], f"as it tells nothing of {name[:40]!r}")
         elif found.setdefault(name, location) != location:
             raise table.error(row, f"{name[:40]} is listed twice, differently. Keep one row")
+    if not found:
+        raise InputError(f"{table.place} gives no location. {' '.join(table.remarks()[:2])}")
     return found, table.remarks()
 
 

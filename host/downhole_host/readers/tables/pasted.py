@@ -25,7 +25,7 @@ def with_header(typed: str) -> str:
     first = next((cells for cells in rows if any(cells)), [])
     if not all(split_number(cell) or is_missing(cell) for cell in first):
         return typed
-    width = max(i for cells in rows for i, cell in enumerate(cells, 1) if cell or i == 1)
+    width = max((i for cells in rows for i, cell in enumerate(cells, 1) if cell), default=0)
     if not 1 < width <= len(NAMES):
         raise InputError(
             f"The pasted rows have up to {width} numbers. Give a depth and an S time on each row, "

@@ -23,7 +23,10 @@ def degrees(cell: str, hemispheres: str) -> float | None:
     (51.5, -0.125, None)
     """
     cell = unicodedata.normalize("NFKC", cell.replace("º", "°")).upper().lstrip("'").strip()
-    found = _ANGLE.fullmatch(cell.replace(",", ".").replace("−", "-"))
+    cell = cell.replace(",", ".").replace("−", "-")
+    if re.fullmatch(r"[+-]?\d(\.\d+)?E[+-]\d\d?", cell):
+        cell = f"{float(cell):.9f}"
+    found = _ANGLE.fullmatch(cell)
     if not found or (sign := found[1] + found[5]) not in ("", "+", "-", *hemispheres):
         return None
     parts = [part for part in found.groups()[1:4] if part]
