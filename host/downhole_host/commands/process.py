@@ -7,7 +7,7 @@ import click
 
 from downhole.options import PATH, Number
 from downhole_host.commands import options as shared
-from downhole_host.commands.options import Length
+from downhole_host.commands.options import Length, Lengths
 
 pre_trigger_option = click.option(
     "--pre-trigger", type=Number(-60_000, 60_000), metavar="MS", help="In place of the files' own."
@@ -52,6 +52,12 @@ rate_option = click.option(
 @click.option(
     "--right-inverted/--right-upright", default=None, help="How right blows were saved. [detected]"
 )
+@click.option(
+    "--beam-moved",
+    type=Lengths(),
+    metavar="M,…",
+    help="The first depth struck after each move of the beam. [detected]",
+)
 @shared.method_options
 @shared.engineering_options
 @shared.project_option
@@ -80,10 +86,13 @@ def process(folder: Path, **options: Any) -> None:
 
     run = Run(options, filter(None, [folder, options["sheet"]]))
     picking = PickSettings(
-        *(
-            options[name]
-            for name in ("feature", "low_cut", "high_cut", "causal", "notch", "right_inverted")
-        )
+        feature=options["feature"],
+        low_cut_hz=options["low_cut"],
+        high_cut_hz=options["high_cut"],
+        causal=options["causal"],
+        remove_hum=options["notch"],
+        right_inverted=options["right_inverted"],
+        beam_moved_at_m=options["beam_moved"] or (),
     )
     settings = replace(run.settings(), picking=picking)
     pattern = Pattern(

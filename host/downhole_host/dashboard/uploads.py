@@ -104,6 +104,7 @@ def _store(project: Project, scratch: Scratch, given: Upload) -> list[int]:
         below = archive.with_suffix("")
         scratch.unzip(archive, archive.with_suffix(".unpacked") if below.exists() else below)
         del scratch.names[archive]
+        archive.unlink()
     outboxes = list(filter(intake.is_outbox, scratch.names))
     beside = {path.with_name(DELIVERED_NAME) for path in outboxes}
     paths = [

@@ -100,7 +100,9 @@ class Scratch:
                 while chunk := content.read(_CHUNK_BYTES):
                     self._spend(0, file.write(chunk))
         except OSError as error:
-            raise InputError(f"{name[-80:]} cannot be unpacked: {error.strerror}.") from error
+            raise InputError(
+                f"{name[-80:]} cannot be unpacked: {error.strerror or error}."
+            ) from error
         self.names[path] = parts[-1]
         return path
 

@@ -3,12 +3,13 @@
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 from downhole.errors import InputError
+from downhole.files import text
 from downhole.geometry import Geometry
 from downhole.sounding import Sounding
 from downhole_host.readers.disk import MAX_FILES, MAX_LEVELS, Scratch, disk_name, entries
@@ -24,8 +25,9 @@ from downhole_host.readers.surveys.proposal import is_part_of_sounding, natural_
 from downhole_host.readers.surveys.sheet import find_sheet
 from downhole_host.readers.tables.table import some
 from downhole_host.readers.waveforms.recognise import RECORD_SUFFIXES, read_waveforms
+from downhole_host.readers.waveforms.recording import MAX_FILE_BYTES
 
-TEXT_FILES_TRIED = 3  # to tell a folder of records in text from one of tables
+FILES_TRIED = 3  # to tell a folder of records in text from one of tables
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,7 @@ def reworded(sounding: Sounding, reword: Callable[[str], str]) -> Sounding:
 def find_soundings(top: Path) -> list[Found]:
     """A folder with records of its own is one sounding. Otherwise its sub-folders are searched."""
     found: list[Found] = []
+    packed: list[str] = []
     waiting, seen = [top], 0
     while waiting:
         folder = waiting.pop(0)
@@ -119,6 +122,10 @@ def find_soundings(top: Path) -> list[Found]:
             found += own
         elif len(folder.relative_to(top).parts) < MAX_LEVELS:
             waiting[:0] = below
+            packed += [path.name for path in listed if is_zip(path)]
+    if found and packed:
+        warning = f"These ZIP archives were not opened, and may be given singly: {some(packed)}."
+        found[0] = replace(found[0], warnings=(*found[0].warnings, warning))
     return found
 
 
@@ -180,17 +187,22 @@ def _unread(folders: Sequence[Path], reason: str) -> tuple[str, ...]:
 
 
 def _has_records(folder: Path) -> bool:
-    """Tables end in .csv and .txt too, and notes in .dat, so those are opened to see."""
+    """Tables end in .csv and .txt too, and notes in .dat, so a few of those are opened to see."""
     paths = waveform_files(folder)
     if any(path.suffix.lower() in set(RECORD_SUFFIXES) - {".dat"} for path in paths):
         return True
     likely = sorted(paths, key=lambda path: path.suffix.lower() != ".dat")
-    for path in likely[:TEXT_FILES_TRIED]:
-        try:
-            read_waveforms(path)
-        except InputError:
-            continue
-        return True
+    return any(map(_is_record, likely[:FILES_TRIED]))
+
+
+def _is_record(path: Path) -> bool:
+    """A .dat that is empty or binary is one, even if it is too damaged to read."""
+    with suppress(InputError):
+        if path.suffix.lower() == ".dat":
+            content = text.read_bytes(path, MAX_FILE_BYTES)
+            if not content or "\x00" in text.decode(content[:1000] + b"\n\n"):
+                return True
+        return bool(read_waveforms(path))
     return False
 
 

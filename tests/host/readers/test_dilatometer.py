@@ -72,6 +72,9 @@ def test_a_job_of_several_tests_with_p_waves_and_a_damaged_record(tmp_path):
     assert (second.name, second.geometry.p_offset_m) == ("Quay TEST_2", 1.1)
     assert [blow.side for blow in second.blows] == ["vertical"] + ["left"] * 11
     assert "5.sdm is not sound XML" in second.warnings[1]
+    overruled = read_records(job, FolderOptions(0.8))[1]
+    assert (overruled.geometry.offset_m, overruled.geometry.p_offset_m) == (0.8, 1.1)
+    assert "0.8 m, was used and not the files' 0.6 m" in overruled.warnings[-1]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

@@ -60,6 +60,7 @@ def test_a_submerged_weight_is_named_and_never_used(attached):
     [
         "From (m),To (m),Soil type,Description\n0,2,Fill,\n2,5,Clay,soft",
         "From (m),To (m),Soil\n,2,Fill\n2,5,Clay: soft",
+        "Depth (m),Soil\n0.0 - 2.0,Fill\n2-5,Clay: soft",
         "Layer,Thickness (m),Soil\n1,2,Fill\n2,3,Clay: soft",
         "Depth (m),Thickness (m),Soil\n2,2,Fill\n5,3,Clay: soft",
         "Depth (m),Thickness (m),Soil\n0,2,Fill\n2,3,Clay: soft",

@@ -1,5 +1,6 @@
 """Tables of layers: a borelog, and a MASW profile."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from downhole_host.readers.tables.table import Row, Table
 
 SAME_DEPTH_M = 0.011  # depths and thicknesses are each rounded to a centimetre
 DENSITIES_KGM3 = (900.0, 4000.0)
+_RANGE = re.compile(r"([\d.,]+) ?(?:[-–—~]|to) ?(\d.*)")
 
 _EXTENT = (
     HOLE,
@@ -106,10 +108,7 @@ def masw(table: Table) -> Log:
 
 def _extents(table: Table) -> list[_Extent]:
     """The layers from the top down, from any of their tops, bottoms and thicknesses."""
-    for row in table.rows:  # such as "half-space" or "inf", where a number would be
-        for key in ("bottom", "depth", "thickness"):
-            if not any(map(str.isdigit, table.text(row, key))):
-                row.cells.pop(key, None)
+    _read_words(table)
     given = downward_m(table, "top", "bottom", "depth")
     thick = {row.line: table.within(row, "thickness", 0, DEEPEST_M) for row in table.rows}
     tops, bottoms, rows = given["top"], given["bottom"], table.rows
@@ -142,6 +141,18 @@ def _extents(table: Table) -> list[_Extent]:
             raise table.error(row, "this layer overlaps another, or is upside down. Correct it")
         found.append(_Extent(row, max(top_m, above_m), bottom_m))
     return found
+
+
+def _read_words(table: Table) -> None:
+    """A depth such as "2.0 - 5.5" is a top and a bottom, and a word such as "inf" is none."""
+    for row in table.rows:
+        if both := _RANGE.fullmatch(table.text(row, "depth")):
+            row.cells.update(top=both[1], bottom=both[2], depth="")
+            for key in ("top", "bottom"):
+                table.columns[key], table.units[key] = table.columns["depth"], table.units["depth"]
+        for key in ("bottom", "depth", "thickness"):
+            if not any(map(str.isdigit, table.text(row, key))):
+                row.cells.pop(key, None)
 
 
 def _are_tops(depths_m: Mapping[int, float], thicknesses_m: Mapping[int, float | None]) -> bool:

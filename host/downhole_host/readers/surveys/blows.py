@@ -51,8 +51,7 @@ def assemble(
     if not recordings:
         raise InputError(f"{place}: the sheet fits none of the files. {' '.join(warnings[-1:])}")
     rows = [row for each in by_file.values() for row in each if row.role != "trigger"]
-    if offset_m is None:
-        rows = offsets.from_headers(rows, recordings, warnings)
+    rows = offsets.from_headers(rows, recordings, offset_m, warnings)
     geometry = offsets.geometry(place, rows, offset_m, warnings)
     grouped: dict[str, dict[object, list[Placement]]] = {name: {} for name in by_file}
     for row in rows:

@@ -17,7 +17,7 @@ from downhole_host.readers.surveys.proposal import (
 from downhole_host.readers.surveys.sheet import GUESSED, find_sheet, read_sheet, write_sheet
 from downhole_host.readers.tables.table import some
 from downhole_host.readers.waveforms.recognise import RECORD_SUFFIXES, SUFFIXES, read_waveforms
-from downhole_host.readers.waveforms.recording import Recording
+from downhole_host.readers.waveforms.recording import COARSE_OFFSET, Recording
 
 DRAFT = "draft"
 
@@ -112,7 +112,8 @@ def _read(
         warnings.append(
             f"{table.place} was {' / '.join(guesses)}. Check it, then clear its note column."
         )
-        warnings += [doubt for recording, _ in read.values() for doubt in recording.doubts]
+        doubts = (doubt for recording, _ in read.values() for doubt in recording.doubts)
+        warnings += [doubt for doubt in doubts if doubt != COARSE_OFFSET]
     sounding = assemble(str(folder), placements, read, options.offset_m, options.pre_trigger_s)
     return replace(
         sounding,
@@ -135,8 +136,6 @@ def _write_proposal(
     placements = propose(names, {name: each for name, (each, _) in read.items()}, options.pattern)
     if all(each.role != "receiver" for each in placements):
         raise InputError(f"{folder}: the headers mark every trace as dead. Write a {stem}.csv.")
-    if options.offset_m is not None:  # the headers' are overruled now, and still there next time
-        placements = [replace(each, offset_m=None) for each in placements]
     unknown = [each for each in placements if each.depth_m is None or each.side is None]
     name = f"{stem}-{DRAFT}.csv" if unknown else f"{stem}.csv"
     path = folder / name

@@ -6,25 +6,41 @@ from dataclasses import replace
 from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole_host.readers.surveys.sheet import Placement
-from downhole_host.readers.waveforms.recording import Recording
+from downhole_host.readers.tables.table import some
+from downhole_host.readers.waveforms.recording import COARSE_OFFSET, Recording
 
 
 def from_headers(
-    rows: Sequence[Placement], recordings: Mapping[str, Recording], warnings: list[str]
+    rows: Sequence[Placement],
+    recordings: Mapping[str, Recording],
+    given_m: float | None,
+    warnings: list[str],
 ) -> list[Placement]:
-    """The rows with the headers' offsets, if the sheet has none at all."""
+    """The rows with the headers' offsets, if the sheet has none at all.
+
+    An offset that is given overrules the beam's, and leaves the plate any that is its own.
+    """
     if any(row.offset_m is not None for row in rows):
         return list(rows)
     filled = [
         replace(row, offset_m=recordings[row.file].channels[row.channel - 1].offset_m)
-        if row.file in recordings
-        else row
         for row in rows
+        if row.file in recordings
     ]
-    if any(row.offset_m for row in filled):
+    beam = _stated_m(filled, of_plate=False) or _stated_m(filled, of_plate=True)
+    if given_m is None:
         doubts = (doubt for each in recordings.values() for doubt in each.doubts)
-        warnings += [doubt for doubt in doubts if "offset" in doubt]
-    return filled
+        warnings += [doubt for doubt in doubts if doubt == COARSE_OFFSET and beam]
+        return filled
+    _warn_overruled(given_m, beam, warnings)
+    return [replace(row, offset_m=None) if row.offset_m in beam else row for row in filled]
+
+
+def _warn_overruled(given_m: float, stated_m: Sequence[float], warnings: list[str]) -> None:
+    if others := [f"{each:g}" for each in stated_m if abs(each - given_m) > 1e-6]:
+        warnings.append(
+            f"The offset given, {given_m:g} m, was used and not the files' {some(others)} m."
+        )
 
 
 def geometry(
@@ -38,10 +54,7 @@ def geometry(
     if given_m is not None:
         if len(stated) > 1 or len(plate) > 1:
             raise InputError(f"{place}: the sheet gives several offsets. Leave out --offset.")
-        if stated and abs(stated[0] - given_m) > 1e-6:
-            warnings.append(
-                f"The offset given, {given_m:g} m, was used and not the files' {stated[0]:g} m."
-            )
+        _warn_overruled(given_m, beam if has_beam else plate, warnings)
         return Geometry(given_m, p_offset_m)
     if not stated and any(each.side != "tap" for each in rows):
         raise InputError(

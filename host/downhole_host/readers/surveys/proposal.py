@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import cycle, groupby, islice, pairwise
 from pathlib import PurePath
 
@@ -162,10 +162,8 @@ def _placed(
             is_alone = depths_m.count(depth_m) == 1 and side == "vertical"
             component = "z" if is_alone else _AXES[depths_m[:index].count(depth_m) % len(_AXES)]
         note = f"{GUESSED}: depth from {source}; component from {told}"
-        note += "; offset from the header" * bool(channel.offset_m)
         if channel.use:
-            row = Placement(shot.file, number, depth_m, component, side, offset_m=channel.offset_m)
-            yield replace(row, note=note, shot=shot.label)
+            yield Placement(shot.file, number, depth_m, component, side, note=note, shot=shot.label)
     for number, channel in shot.channels:
         if channel.use in ("trigger", "pilot"):
             note = f"{GUESSED}: the {channel.use} channel from the header"

@@ -70,7 +70,7 @@ def read_test(test: Path, options: FolderOptions, default_name: str) -> Sounding
     is_unique = len({path.name for path in paths}) == len(paths)
     named = {path.name if is_unique else path.relative_to(test).as_posix(): path for path in paths}
     read = read_each(named, None, warnings)
-    placements = list(_placements(read, options.offset_m, warnings))
+    placements = list(_placements(read, warnings))
     if not placements:
         raise InputError(f"{test} has no record with a sensor below the ground.")
     sounding = assemble(str(test), placements, read, options.offset_m, None)
@@ -110,10 +110,7 @@ def _warned(sounding: Sounding, warning: str) -> Sounding:
     return replace(sounding, warnings=(*sounding.warnings, warning))
 
 
-def _placements(read: Read, given_m: float | None, warnings: list[str]) -> Iterator[Placement]:
-    stated_m = {each.offset_m for recording, _ in read.values() for each in recording.channels}
-    if given_m is not None and stated_m - {None, given_m}:
-        warnings.append(f"The offset given, {given_m:g} m, was used and not the job's.")
+def _placements(read: Read, warnings: list[str]) -> Iterator[Placement]:
     unplaced = []
     for name, (recording, _) in read.items():
         for number, channel in enumerate(recording.channels, 1):
@@ -126,7 +123,6 @@ def _placements(read: Read, given_m: float | None, warnings: list[str]) -> Itera
                 channel.depth_m,
                 channel.component or "x",
                 recording.side,
-                offset_m=channel.offset_m if given_m is None else None,
                 probe_depth_m=recording.probe_depth_m,
             )
     if unplaced:

@@ -27,7 +27,12 @@ LONGEST_TEXT = 2000
 HOLE = Column("hole", "LOCA_ID", required=True)
 
 # The dictionary's units, for a file that leaves one blank.
-_UNITS: dict[Quantity | None, str] = {"length": "m", "time": "ms", "pressure": "MPa", "velocity": "m/s"}
+_UNITS: dict[Quantity | None, str] = {
+    "length": "m",
+    "time": "ms",
+    "pressure": "MPa",
+    "velocity": "m/s",
+}
 _ESCAPE = re.compile(r"\\u(?!d[89a-f])([0-9a-f]{4})")  # how release 0.1 wrote other letters
 # Each part of a location, from the first of these headings that gives it.
 _GRIDS = (

@@ -204,7 +204,10 @@ def _check_top(table: Table, rows: Sequence[Row], picks: Sequence[Pick], height_
     by_depth: dict[tuple[str, float], Pick] = {(pick.wave, pick.depth_m): pick for pick in picks}
     ratios: dict[str, list[float]] = {}
     for row in rows:
-        wave, base_m = table.text(row, "wave").lower()[:1], round(table.optional(row, "base") or 0, 5)
+        wave, base_m = (
+            table.text(row, "wave").lower()[:1],
+            round(table.optional(row, "base") or 0, 5),
+        )
         pick, stated_mps = by_depth.get((wave, base_m)), table.optional(row, "velocity")
         if pick and pick.time_s and stated_mps and table.optional(row, "top") == 0:
             slant_m = math.hypot(pick.depth_m + height_m, pick.offset_m or 0.0)

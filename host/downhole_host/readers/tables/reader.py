@@ -1,6 +1,7 @@
 """The one reader of tables: CSV, TSV, pasted columns and workbooks, however they were saved."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from downhole_host.readers.tables.workbooks import MAX_COLUMNS
 
 HEADER_WITHIN_LINES = 60
 MOST_ROWS_QUOTED = 10
+_SPAN = re.compile(r"[\d.,]+ ?- ?[\d.,]+ ?\w{0,2}")  # a stratum's depths, in one cell
 _COMMENT_MARKS = ("#", "//", "%")
 _SUMMARIES = {"total", "totals", "sum", "average", "avg", "mean", "median", "min", "max"}
 
@@ -167,7 +169,8 @@ def _is_data(table: Table, row: Row) -> bool:
     if len(needed) == 1 and needed[0].quantity is None:
         return not is_missing(table.text(row, needed[0].key))
     measures = [c for c in table.columns.values() if c.quantity or c.required]
-    return any(split_number(table.text(row, column.key)) for column in measures)
+    cells = [table.text(row, column.key) for column in measures]
+    return any(split_number(cell) or _SPAN.fullmatch(cell) for cell in cells)
 
 
 def _is_summary(cells: list[str]) -> bool:

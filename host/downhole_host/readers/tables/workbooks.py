@@ -83,7 +83,10 @@ def _refuse_loops(content: bytes) -> None:
         return
     document = compdoc.CompDoc(content, logfile=io.StringIO())
     for entry in document.dirlist:
-        if entry.name.lower() in ("workbook", "book") and entry.tot_size < document.min_size_std_stream:
+        if (
+            entry.name.lower() in ("workbook", "book")
+            and entry.tot_size < document.min_size_std_stream
+        ):
             sector, seen = entry.first_SID, set()
             while sector >= 0 and sector not in seen:
                 seen.add(sector)

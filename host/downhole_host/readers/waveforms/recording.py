@@ -10,6 +10,7 @@ MAX_FILE_BYTES = 200_000_000
 MAX_TRACES = 1_000
 RATES_HZ = (1.0, 1e7)  # outside these, the sample interval is damaged
 MAX_SAMPLES = 2_000_000  # in one trace
+COARSE_OFFSET = "The offset is from a header that holds only whole numbers. Check it."
 NO_PRE_TRIGGER = (
     "No pre-trigger is stated, so none was assumed. If there was one, give --pre-trigger."
 )

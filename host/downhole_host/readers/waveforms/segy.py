@@ -16,7 +16,13 @@ from downhole.blow import Component
 from downhole.errors import InputError
 from downhole.units import FOOT_M
 from downhole_host.readers.tables.columns import DEEPEST_M
-from downhole_host.readers.waveforms.recording import RATES_HZ, Channel, Recording, Use
+from downhole_host.readers.waveforms.recording import (
+    COARSE_OFFSET,
+    RATES_HZ,
+    Channel,
+    Recording,
+    Use,
+)
 from downhole_host.readers.waveforms.segy_layout import (
     TRACE_SAMPLES,
     Header,
@@ -180,7 +186,7 @@ def _offset(place: Place, doubts: list[str]) -> float:
     if header(COORDINATE_UNITS) in LENGTHS and _plausible(apart):
         return apart
     if whole := abs(header(DISTANCE, "i")):
-        doubts.append("The offset is from a header that holds only whole numbers. Check it.")
+        doubts.append(COARSE_OFFSET)
     return whole
 
 

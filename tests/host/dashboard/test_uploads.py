@@ -1,0 +1,111 @@
+"""Bringing files, folders, ZIPs and typed times to the page."""
+
+import shutil
+
+import httpx
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser import opened
+from tests.host.dashboard.test_dashboard import served
+from tests.host.readers.made_files import segy, write_job
+
+RECORD = segy([range(40)])
+
+
+def times(first_ms):
+    return f"depth_m,s_ms\n2,{first_ms}\n4,30\n".encode()
+
+
+def stored(host):
+    return [host.project.load(each.number).sounding for each in host.project.listings()]
+
+
+@pytest.fixture
+def send(tmp_path):
+    with served(tmp_path) as (host, address):
+
+        def post(*files):
+            answer = httpx.post(
+                f"{address}api/import",
+                files=[("files", each) for each in files],
+                data={"offset_m": "1"},
+                headers={"X-Downhole": "1"},
+            )
+            return stored(host) if answer.is_success else answer.json()["error"]
+
+        yield post
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        (["times.csv", "times.csv"], ["times", "times (2)"]),
+        (["A/times.csv", "B/times.csv"], ["A times", "B times"]),
+        (["BH1 10:30.csv", "../../up.csv"], ["BH1 10:30", "up"]),
+        (["é" * 400 + "1.csv", "CON.csv"], ["é" * 200, "CON"]),
+    ],
+)
+def test_no_table_is_lost_or_misnamed(names, expected, send):
+    found = send((names[0], times(10)), (names[1], times(12)))
+    assert [(each.name, each.picks[0].time_s) for each in found] == [
+        (expected[0], 0.010),
+        (expected[1], 0.012),
+    ]
+
+
+def test_two_records_of_one_name_are_refused(send):
+    assert "Two files are named 2m left.sgy" in send(*[("2m left.sgy", RECORD)] * 2)
+
+
+def test_a_zip_of_a_site_gives_each_sounding_and_names_the_rest(send, tmp_path):
+    site = write_job(tmp_path / "site" / "job").parent
+    (site / "BH2.csv").write_bytes(times(10))
+    (site / "plan.pdf").write_bytes(b"%PDF-1.7")
+    shutil.make_archive(site, "zip", site)
+    job, table = send(("site.zip", site.with_suffix(".zip").read_bytes()))
+    assert (job.name, len(job.blows), len(job.maker_layers), table.name) == ("Süd 7", 12, 2, "BH2")
+    assert job.warnings[-1] == "Not imported, as neither records nor times: plan.pdf."
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("001.sgy", RECORD, "What was dropped has no traces.csv, and nothing in 001.sgy tells"),
+        ("job.sdmt", b'<Site><Test Folder="T" /></Site>', "T is missing. Give the job's whole"),
+        ("a.zip", b"PK\x03\x04", "a.zip is a damaged ZIP archive"),
+        ("a.pdf", b"%PDF-1.7", "a.pdf is a PDF"),
+    ],
+    ids=lambda each: str(each)[:9],
+)
+def test_a_refusal_speaks_of_the_page_and_not_of_the_host(name, content, message, send):
+    error = send((name, content))
+    assert error.startswith(message)
+    assert "--" not in error
+
+
+def test_a_folder_is_dropped_and_times_are_typed(browser, tmp_path):
+    job = write_job(tmp_path / "Quay")
+    with served(tmp_path) as (host, address), opened(browser, f"{address}#review") as page:
+        expect(page.locator("#no-soundings")).to_be_visible()
+        session = page.context.new_cdp_session(page)
+        dragged = {"items": [], "files": [str(job)], "dragOperationsMask": 1}
+        for kind in ("dragEnter", "dragOver", "drop"):
+            session.send(
+                "Input.dispatchDragEvent", {"type": kind, "x": 900, "y": 90, "data": dragged}
+            )
+        expect(page.locator("#dropped")).to_have_text("Dropped: Quay (15 files)")
+        page.click("#import button")
+        expect(page.locator("#name")).to_have_text("Süd 7")
+        page.select_option("#units", "ft")
+        page.click("#import summary")
+        page.fill("#import [name=times]", "10 20,5\n20 35")
+        page.fill("#import [name=offset]", "5")
+        page.click("#import button")
+        expect(page.locator("#name")).to_have_text("Pasted times")
+        typed = stored(host)[1]
+    assert typed.geometry.offset_m == pytest.approx(1.524)
+    assert [(pick.depth_m, pick.time_s) for pick in typed.picks] == [
+        (3.048, 0.0205),
+        (6.096, 0.035),
+    ]
