@@ -68,7 +68,7 @@ def factor(quantity: Quantity, unit: str) -> float | None:
     >>> factor("length", "Feet"), factor("time", "[µs]"), factor("time", "m")
     (0.3048, 1e-06, None)
     """
-    spelling = re.sub(r"[\s()\[\].^]", "", unicodedata.normalize("NFKC", unit).casefold())
+    spelling = re.sub(r"[\s()\[\].^_]", "", unicodedata.normalize("NFKC", unit).casefold())
     return UNITS[quantity].get(spelling)
 
 

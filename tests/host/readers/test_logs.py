@@ -39,6 +39,7 @@ def strata(settings):
     [
         ("Total unit weight [kN/m3]", "11"),
         ("γ (kN/m³)", "11"),
+        ("total_unit_wt_kN_m3", "11"),
         ("Unit weight, γ (pcf)", "70.03"),
         ("Bulk density (Mg/m3)", "1.1217"),
         ("Dry unit weight (kN/m3);Saturated unit weight (kN/m3);Unit weight (kN/m3)", "3;12;11"),
@@ -120,6 +121,7 @@ def test_a_cone_table_names_what_it_did_not_use(text, words, attached):
         ("borelog", "From (m),To (m)\n0,3\n2,5", "line 3.*overlaps"),
         ("masw", "h (m),Vs (m/s)\n2,150\n,200\n3,250", "line 3.*no bottom or thickness"),
         ("spt", GEF, "GEF log of a cone test"),
+        ("cpt", GEF + "1;2;0;0;!" * 50_000, "limit"),
         ("cpt", GEF.replace("#EOH=", ""), "no end"),
         ("cpt", '"**PROJ"\n"*PROJ_ID"', "an AGS 3 file"),
         ("cpt", '<?xml version="1.0"?><a xmlns="http://www.broservices.nl/x"/>', "a BRO XML"),

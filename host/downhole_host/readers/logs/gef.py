@@ -79,6 +79,9 @@ def read_gef(path: Path, content: bytes, kind: str) -> tuple[Table, Location]:
         what, option = ("a boring", "borelog") if is_bore else ("a cone test", "cpt")
         raise InputError(f"{path} is a GEF log of {what}. Give it as --{option}.")
     table = Table(str(path), source_of(path, content), {}, {})
+    end = header.value("RECORDSEPARATOR")[:1]
+    if end and sum(line.count(end) for line in lines[start:]) > MAX_ROWS:
+        raise too_long(path, MAX_ROWS)
     _fill(table, header, list(enumerate(lines, 1))[start:], is_bore)
     if not is_bore:
         _as_pressure(table, header)
@@ -123,9 +126,9 @@ def _fill(table: Table, header: _Header, lines: list[tuple[int, str]], is_bore: 
             f"{table.place}: no #COLUMNINFO gives {max(lacking[0])}. Check the header."
         )
     table.void_values = {key: header.numbered("COLUMNVOID", place) for key, place in places.items()}
-    short = []
+    short, width = [], max(len(infos), *places.values())
     for line, cells in _records(header, lines):
-        if len(cells) < max(len(infos), *places.values()):
+        if len(cells) < width:
             short.append(Row(line, {}))
             continue
         row = Row(line, {key: cells[place - 1] for key, place in places.items()})

@@ -46,6 +46,8 @@ BORELOG = (
         "density",
         "bulk density, total density, wet density, mass density, rho, ρ, bulk unit weight, "
         "total unit weight, unit weight, wet unit weight, moist unit weight, unit wt, "
+        "total unit wt, bulk unit wt, wet unit wt, moist unit wt, natural unit weight, gamma bulk, "
+        "gamma total, γbulk, γtot, γn, ρb, soil density, natural density, "
         "weight density, gamma, γ, γt, γb, saturated density, saturated unit weight, "
         "gamma sat, γsat",
         "density",
@@ -79,7 +81,8 @@ def strata(table: Table) -> tuple[Stratum, ...]:
             continue
         soil, words = (table.text(row, key) for key in ("soil", "description"))
         is_number = bool(soil and (written := split_number(words)) and not written[1])
-        parts = [soil] * (soil.casefold() not in words.casefold()) + [words] * (not is_number)
+        is_repeated = re.search(rf"\b{re.escape(soil[:80])}\b", words, re.IGNORECASE)
+        parts = [soil] * (not is_repeated or is_number) + [words] * (not is_number)
         description = ": ".join(part for part in parts if not is_missing(part))
         density = table.within(row, "density", *DENSITIES_KGM3)
         found.append(Stratum(top_m, bottom_m, description, density))
