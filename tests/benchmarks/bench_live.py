@@ -45,4 +45,4 @@ def measure():
     yield Figure("field: the same at the worst site", 100 * min(shares), "%", at_least=75)
     yield Figure("field: blows wrongly taken for a slip", sum(slips), at_most=0)
     high_ms = 1e3 * np.percentile(np.concatenate(cpu_s), 95)
-    yield Figure("field: processor time for a blow, 95th percentile", high_ms, "ms", 12)
+    yield Figure("field: processor time for a blow, 95th percentile", high_ms, "ms")

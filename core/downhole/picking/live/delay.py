@@ -70,5 +70,5 @@ def _lag_steps(first: Floats, second: Floats) -> float:
     first, second, window = _unit(first), _unit(second), taper(len(first))
     both, window = first + second, window[1:-1]
     slope = (both[2:] - both[:-2]) / 4
-    steps = (first - second)[1:-1] * slope @ window / max(slope**2 @ window, 1e-150)
-    return min(max(float(steps), -MOST_SHIFT), MOST_SHIFT)
+    steps = float((first - second)[1:-1] * slope @ window) / (float(slope**2 @ window) + 1e-150)
+    return min(max(steps, -MOST_SHIFT), MOST_SHIFT)

@@ -96,15 +96,15 @@ class Layers:
         is_open = weights[0] > math.exp(-2.0)
         if leaning and math.isfinite(self.spread):
             change = LOG_SLOWNESS - math.log(self.slowness[-1])
-            for_each = [(1 - BOUNDARY_SHARE, USUAL_CHANGE), (BOUNDARY_SHARE, BOUNDARY_CHANGE)]
-            widths = [(share, math.hypot(size, self.spread)) for share, size in for_each]
+            changes = [(1 - BOUNDARY_SHARE, USUAL_CHANGE), (BOUNDARY_SHARE, BOUNDARY_CHANGE)]
+            widths = [(chance, math.hypot(size, self.spread)) for chance, size in changes]
             weights *= sum(a / w * np.exp(-0.5 * (change / w) ** 2) for a, w in widths)
         weights /= weights.sum()
         quantiles = np.interp([0.025, 0.5, 0.975], weights.cumsum(), LOG_SLOWNESS)
         high, middle, low = np.exp(-quantiles).tolist()
-        share, misfit_s = (timing.lower_sigma_s / sigma_s) ** 2, weights @ misfits_s
+        share, misfit_s = (timing.lower_sigma_s / sigma_s) ** 2, float(weights @ misfits_s)
         variance = (1 - share) * timing.lower_sigma_s**2
-        variance += share**2 * (weights @ (misfits_s - misfit_s) ** 2)
+        variance += share**2 * float(weights @ (misfits_s - misfit_s) ** 2)
         layers = replace(
             self._with(depth_m, 1 / middle),
             spread=math.sqrt(weights @ (LOG_SLOWNESS + math.log(middle)) ** 2),
