@@ -52,7 +52,7 @@ def _demand(cause: str, unit: str) -> str | None:
     if found := re.match(r"Expected `(\w+)` of (?:at \w+ )?length ([<>]=)? ?(\d+)", cause):
         if found.group(2, 3) == (">=", "1"):
             return "must not be empty"
-        count = BOUNDS.get(found[2], "{}").format(found[3])
+        count = BOUNDS.get(found[2], "{}").format(found[3]).replace("less", "fewer")
         return f"must have {count} {'characters' if found[1] == 'str' else 'entries'}"
     if found := re.fullmatch(r"Expected `(\w+).*`, got `(\w+)`", cause):
         return "is missing" if found[2] == "null" else f"must be {TYPES.get(found[1], 'given')}"

@@ -107,7 +107,8 @@ class Rig:
         self.logbook = Logbook(config, self.outbox, self.courier.send)
         self._encoder = None
         if config.encoder:
-            self._encoder = DepthEncoder(config, hardware, self.logbook.state.depth_m, self._hear)
+            last = self.logbook.state.finished or self.logbook.state
+            self._encoder = DepthEncoder(config, hardware, last.depth_m, self._hear)
             stack.callback(self._encoder.close)
         self.autopilot = (
             Autopilot(config, self.logbook, hammers, self._encoder) if hammers else None
@@ -147,8 +148,9 @@ class Rig:
         before_m = self.logbook.state.depth_m
         reply = self._carry_out(action)
         depth_m = self.logbook.state.depth_m
-        is_placed = isinstance(action, actions.Start | actions.Resume | actions.SetDepth)
-        if self._encoder and (is_placed or depth_m != before_m):
+        is_placed = isinstance(action, actions.Start | actions.SetDepth) or depth_m != before_m
+        # The rods may have moved since a sounding was finished, and the encoder knows how far.
+        if self._encoder and is_placed and not isinstance(action, actions.Finish | actions.Resume):
             self._encoder.set(depth_m)
         if self.rods and isinstance(action, actions.Start):
             self.rods.depth_m = depth_m

@@ -48,7 +48,7 @@ def parse(line: str, depth_m: float, step_m: float, stays: Sequence[Stay] = ()) 
         **{name: {} for name in ("discard", "undo", "finish", "resume")},
     }
     if word in ("move", "keep"):
-        return _answer(word, stays)
+        return _answer(word, stays[-1] if stays and stays[-1].depth_m == depth_m else None)
     if word == "shift" and len(numbers) == 2:
         fields[word] = {"blow_id": _first_blow_at(numbers[0], stays), "depth_m": numbers[1]}
     if word not in fields:
@@ -62,13 +62,12 @@ def parse(line: str, depth_m: float, step_m: float, stays: Sequence[Stay] = ()) 
     return action
 
 
-def _answer(word: str, stays: Sequence[Stay]) -> actions.Action:
-    for stay in reversed(stays):
-        if question := stay.question:
-            if word == "keep":
-                return actions.Confirm(stay.depth_m)
-            return actions.Shift(question.blow_ids[0], question.depth_m)
-    raise InputError("The rig has not questioned any depth.")
+def _answer(word: str, stay: Stay | None) -> actions.Action:
+    if stay is None or stay.question is None:
+        raise InputError("The rig has not questioned this depth. For an earlier one, use shift.")
+    if word == "keep":
+        return actions.Confirm(stay.depth_m)
+    return actions.Shift(stay.question.blow_ids[0], stay.question.depth_m)
 
 
 def _first_blow_at(typed: str, stays: Sequence[Stay]) -> str:

@@ -57,6 +57,7 @@ def demonstrate(
             say(f"Wrote {project} and {export([result], 'html', out / 'report.html')[0]}")
         if not headless:
             say(f"\nReview it at {page}, or start a sounding there. Ctrl-C ends.")
+            say("As on a real rig, push the rods and press Next depth: neither does the other.")
             with suppress(KeyboardInterrupt):
                 _stand_by(host, script.config, site, scratch / "spool")
 

@@ -23,7 +23,7 @@ SKIPPED_STEPS = 1.6  # a longer interval has passed a depth by; rods stop a litt
 # An interval entered as two steps and pushed as one shows half the slowness of its neighbours.
 # The line is drawn above the geometric mean of a half and one, to err on the side of asking.
 FITTING_SLOWNESS = 0.8
-ABSURD_STEPS = 4.0  # a jump so long is doubted even where no wave was picked
+ABSURD_STEPS = 4.0  # a jump so long is named whatever the picks say
 LEAST_SHARE = 0.4  # of the time that a step takes nearby, for the next layer may be stiffer
 LONE_SHARE = 0.65  # for one blow by itself, which a faulty trigger can also make late
 SIGNIFICANT = 4.5  # standard errors; a sounding has hundreds of places where blows could be split
@@ -116,11 +116,12 @@ def _skipped(places: Sequence[_Place]) -> Iterator[Slip]:
                 f"{why}. {ADVICE}",
                 mend,
             )
-        elif lower.blows[0].timing != "file":  # on our own rig, one tap too many does this
+        # On our own rig one tap too many does this; after a long jump, a pick may be of noise.
+        elif lower.blows[0].timing != "file" or steps >= ABSURD_STEPS:
             yield Slip(
                 lower.depth_m,
-                f"A depth was passed by above {lower.depth_m:g} m: {gap}. The times show no "
-                f"miscount, but a change of layer there could hide one. {ADVICE}",
+                f"The depth entered as {lower.depth_m:g} m leaves a gap: {gap}. The times show no "
+                f"miscount, but a change of layer or a poor pick could hide one. {ADVICE}",
                 None,
             )
 

@@ -12,7 +12,7 @@ from downhole.errors import DownholeError, InputError
 from downhole.wire import actions, messages
 from downhole.wire.messages import Judgement, LivePick, Velocity
 from downhole_edge.commands import terminal
-from downhole_edge.config import Hammers, Outbox, Plan
+from downhole_edge.config import Encoder, Hammers, Outbox, Plan
 from downhole_edge.config_file import read_config
 from downhole_edge.operation.notices import LEAST_SHOWN_S, Notices
 from downhole_hil.rehearsal import crew as crews
@@ -157,6 +157,17 @@ def test_the_example_dilatometer_fires_its_one_hammer_and_is_named_in_the_report
     assert 0 < (datetime.now(UTC) - datetime.fromisoformat(velocity.at)).total_seconds() < 600
     location = carried(tmp_path).location
     assert (location.probe, location.source) == ("SDMT", "10 kg pendulum hammer on a shear beam")
+
+
+def test_a_resumed_sounding_takes_its_depth_from_the_encoder(tmp_path):
+    encoder = Encoder(23, 24, 100.0)
+    with rigs.running(replace(CONFIG, encoder=encoder), tmp_path) as crew:
+        for line in ("start T", "depth 6", "finish"):
+            typed(crew, line)
+        crew.pi.panel.turn_wheel(encoder, -1.0)
+        crew.until(lambda: crew.rig._encoder.depth_m == pytest.approx(5))
+        typed(crew, "resume")
+        crew.until(lambda: crew.rig.logbook.state.depth_m == 5)
 
 
 def test_a_faults_notice_lasts_as_long_as_the_fault(tmp_path):

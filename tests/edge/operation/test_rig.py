@@ -266,12 +266,17 @@ def test_a_fixed_probe_shows_the_ground_softening(tmp_path):
     config = replace(CONFIG, hammers=HAMMERS, plan=plan)
     with rigs.running(config, tmp_path) as crew:
         crew.rig.do(actions.Start("Embankment", depth_m=8))
-        for round_, vs_mps in enumerate((200, 198, 190), 1):
-            site = dataclasses.replace(
-                scripts.demo_site(), ground=Ground((Stratum(0, vs_mps, 500),))
-            )
-            crews.wire_hammers(crew.rig, crew.pi, site)
-            crew.until(lambda round_=round_: crew.rig.logbook.state.blow_count == 2 * round_)
+        book = crew.rig.logbook
+
+        def strike(pin):
+            ground = Ground((Stratum(0, (200, 198, 190, 190)[book.state.round], 500),))
+            site = dataclasses.replace(scripts.demo_site(), ground=ground)
+            seed = book.state.blow_count
+            crew.pi.strike(scripts.ground_strike(site, config, 8, book.state.side, seed))
+
+        crew.pi.panel.on_fire = strike
+        crew.pi.panel.set_input(HAMMERS.arm_pin, False)
+        crew.until(lambda: book.state.blow_count == 6, within_s=60)
     assert [each.change for each in carried(tmp_path).readings] == pytest.approx(
         [0, -0.01, -0.05], abs=0.002
     )

@@ -86,8 +86,8 @@ export function showField(state) {
   if (!current) return;
   showMethod(current);
   showVerdict(current, send);
-  showRigDepths(current, send);
   showStatus(current, state.notices);
+  showRigDepths(current, send);
   const size = [units.name, innerWidth];
   if (isNew("preview", [current.preview, size])) showPreview(current.preview);
   if (isNew("growing", [current.velocities, current.profile, size])) showProfile(current);
@@ -132,7 +132,7 @@ function showStatus({ rig, presence, status, velocities }, notices) {
   }
   const last = velocities.reduce((latest, each) => (each.at < latest?.at ? latest : each), undefined);
   const span = last && [last.top_m, last.bottom_m].map((depth) => trimmed(units.shown(depth), 1)).join("–");
-  $("#interval").textContent = `${last?.true_interval ? "True interval " : ""}Vs${span ? `, ${span} ${units.name}` : ""} (${units.name}/s)`;
+  $("#interval").textContent = `Vs${span ? `, ${span} ${units.name}` : ""} (${units.name}/s)`;
   $("#velocity").textContent = last?.vs_mps ? `${units.shown(last.vs_mps).toFixed(0)}${last.flags.length ? "?" : ""}` : "–";
   const [low, high] = [last?.low_mps, last?.high_mps].map((speed) => speed && units.shown(speed).toFixed(0));
   const repeats = verdictHere(current)?.repeatability ?? null;

@@ -13,10 +13,14 @@ export function showDepths(box, { number, depths }, edit) {
     const answer = await askWhere(depth_m, likely && !likely.blow_id ? likely.to_m : null);
     if (answer) await edit({ edit: "shift", from_m: depth_m, ...answer });
   };
+  const list = element("ol", { className: "depths" }, ...depthRows(depths.map(described), mend));
+  const scrolled = box.querySelector("ol")?.scrollTop ?? 0;
   box.replaceChildren(
     element("summary", {}, `Depths (${depths.length}${doubted.length ? `, ${doubted.length} in doubt` : ""})`),
     ...doubted.filter((row) => row.mend).slice(0, 1).map((row) => offer(row.mend, edit)),
-    element("ol", { className: "depths" }, ...depthRows(depths.map(described), mend)));
+    list);
+  const above = list.children[depths.indexOf(doubted[0]) - 1];
+  list.scrollTop = above ? above.offsetTop - list.firstChild.offsetTop : scrolled;
 }
 
 // One at a time, from the top: each shift changes what the next should be.

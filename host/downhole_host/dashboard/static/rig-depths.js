@@ -9,10 +9,13 @@ const NOT_HEARD = "The rig's list has not arrived. The broker's ACL must let the
 export function showRigDepths({ address, status, depths }, send) {
   $("#rig-depths").hidden = status.sounding?.kind !== "downhole" || !status.can.includes("shift");
   const rows = depths && depths.sounding_id === status.sounding?.id ? depths.rows : null;
-  if (!isNew("rig-depths", [address, rows, !status.blow_count, status.depth_step_m, units.name])) return;
+  if (!isNew("rig-depths", [address, rows, status.depth_m, !status.blow_count, status.depth_step_m, units.name])) return;
   const list = $("#rig-depths ol");
   const isAtEnd = list.scrollTop + list.clientHeight >= list.scrollHeight - 2;
-  const shown = (rows ?? []).map((row, index) => described(row, rows[index - 1], status.depth_step_m));
+  const shown = (rows ?? []).map((row, index) => ({
+    ...described(row, rows[index - 1], status.depth_step_m),
+    next_m: rows[index + 1]?.depth_m ?? status.depth_m,
+  }));
   const none = element("li", {}, rows || !status.blow_count ? "No blow yet." : NOT_HEARD);
   list.replaceChildren(...(shown.length ? depthRows(shown, (row) => mend(row, send)) : [none]));
   if (isAtEnd) list.scrollTop = list.scrollHeight;
@@ -30,16 +33,17 @@ function described(row, above, step_m) {
   return { ...row, state, kind, likely_m: likely_m ?? (isSkip ? above.depth_m + step_m : null) };
 }
 
-async function mend({ depth_m, likely_m, blow_ids, question }, send) {
+async function mend({ depth_m, likely_m, next_m, blow_ids, question }, send) {
+  const only = next_m > question?.depth_m + 0.01; // the depth after them was typed rightly
   const others = { discard: `Discard its ${counted(blow_ids.length, "blow")}` };
   if (question?.can_confirm) others.confirm = `${length(depth_m)} is right`;
-  else if (question) others.later = `Shift from its last ${counted(question.blow_ids.length, "blow")} to ${length(question.depth_m)}`;
+  else if (question) others.later = `Move its last ${counted(question.blow_ids.length, "blow")} to ${length(question.depth_m)}${only ? "" : ", and shift all below"}`;
   const answer = await askWhere(depth_m, likely_m, others);
   if (!answer) return;
   const actions = {
     discard: { do: "discard", blow_ids },
     confirm: { do: "confirm", depth_m },
-    later: question && { do: "shift", blow_id: question.blow_ids[0], depth_m: question.depth_m },
+    later: question && { do: "shift", blow_id: question.blow_ids[0], depth_m: question.depth_m, only },
   };
   await send(actions[answer.choice] ?? { do: "shift", blow_id: blow_ids[0], depth_m: answer.to_m, only: answer.only });
 }
