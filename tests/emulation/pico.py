@@ -11,10 +11,11 @@ from rp2040py.utils.logging import ConsoleLogger, LogLevel
 
 from downhole.errors import InputError
 from downhole_hil.board.front_end import USB_BYTES_PER_S
-from tests.emulation.peripherals import CYCLE_NS, Pio, Sniffer, Uart, UsbHost
+from tests.emulation.peripherals import CYCLE_NS, RAM, Pio, Sniffer, Uart, UsbHost
 
 FLASH, FILES_AT, FILE_BLOCKS, BLOCK = 0x10000000, 0xA0000, 352, 4096  # a Pico's layout
 UF2_BLOCK, UF2_MARK, RP2040_FAMILY = 512, b"UF2\n", 0xE48BFF56
+RAM_BYTES = 264 * 1024
 RS485_DRIVE = 18
 JUMPERS = {"USB": 20, "RS-485": 21}
 BOOT_WITHIN_S = 4.0
@@ -29,12 +30,16 @@ def read_image(path):
     if data.startswith(UF2_MARK):
         image = bytearray()
         for at in range(0, len(data) - UF2_BLOCK + 1, UF2_BLOCK):
-            address, size, family = struct.unpack_from("<12xII8xI", data, at)
+            address, size, count, family = struct.unpack_from("<12xII4xII", data, at)
+            if len(data) < count * UF2_BLOCK:
+                raise InputError(f"{path} is cut short. {wanted}")
             if family != RP2040_FAMILY or not 0 <= address - FLASH < FILES_AT:
                 raise InputError(f"{path} is not for an RP2040. {wanted}")
             image = image.ljust(address - FLASH, b"\xff")
             image[address - FLASH : address - FLASH + size] = data[at + 32 : at + 32 + size]
-    if b"MicroPython" not in image or len(image) > FILES_AT:
+    # After 256 bytes of boot loader, a program for an RP2040 begins with its stack's address.
+    has_stack = RAM < int.from_bytes(image[256:260], "little") <= RAM + RAM_BYTES
+    if not has_stack or b"MicroPython" not in image or len(image) > FILES_AT:
         raise InputError(f"{path} is not MicroPython for a Pico. {wanted}")
     return bytes(image)
 
