@@ -13,6 +13,7 @@ from msgspec import inspect, structs
 
 from downhole.errors import InputError
 from downhole.files import text
+from downhole.plain_words import explain
 from downhole.wire import topics
 from downhole.wire.blows import MAX_BLOW_BYTES
 from downhole_edge.acquisition.ads131 import oversampling
@@ -78,7 +79,7 @@ def _explain(problem: str) -> str:
         return f"{missing[1]} is missing from {where}. Add it; examples/rig.toml shows how."
     if isinstance(expected, inspect.LiteralType):
         return f"{where} must be one of {', '.join(map(repr, expected.values))}."
-    return f"{where} is wrong: {cause[0].lower()}{cause[1:].replace('`', '')}."
+    return f"{where} is wrong. {explain(msgspec.ValidationError(problem))}"
 
 
 def _type_at(keys: list[str]) -> inspect.Type:

@@ -34,7 +34,7 @@ def _stored(config: RigConfig) -> dict[str, float]:
     try:
         return msgspec.json.decode(path.read_bytes(), type=dict[str, float])
     except msgspec.DecodeError as error:
-        raise InputError(f"{path} is damaged: {error}. Delete it and calibrate again.") from error
+        raise InputError(f"{path} is damaged. Delete it and calibrate again.") from error
 
 
 def measured_delay_s(config: RigConfig) -> float | None:
