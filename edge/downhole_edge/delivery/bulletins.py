@@ -133,6 +133,9 @@ def _dated_again(payload: bytes, boot: str, lag_s: float) -> bytes:
     now = clock.read()
     if b'"clock_set":false' not in payload or not now.is_set or now.boot != boot:
         return payload
-    fields = msgspec.json.decode(payload)
-    at = datetime.fromisoformat(fields["at"]) + timedelta(seconds=round(lag_s - _lag_s(now)))
+    try:
+        fields = msgspec.json.decode(payload)
+        at = datetime.fromisoformat(fields["at"]) + timedelta(seconds=round(lag_s - _lag_s(now)))
+    except (msgspec.DecodeError, KeyError, ValueError):  # damaged on the disk
+        return payload
     return msgspec.json.encode(fields | {"at": at.astimezone(UTC).isoformat(), "clock_set": True})

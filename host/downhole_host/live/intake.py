@@ -72,15 +72,13 @@ class Intake:
                 batch.append(self._waiting.get(timeout=LULL_S))
                 while len(batch) < BATCH:
                     batch.append(self._waiting.get_nowait())
-            try:
-                if any(batch):
+            if any(batch):
+                with self._showing_faults("storing"):
                     self._store([each for each in batch if each])
-                # In a lull, so that what is only waiting to be stored is not called missing.
-                if not batch or time.monotonic() - self._compared_at > LONGEST_RUSH_S:
+            # In a lull, so that what is only waiting to be stored is not called missing.
+            if not batch or time.monotonic() - self._compared_at > LONGEST_RUSH_S:
+                with self._showing_faults("comparing"):
                     self._compare()
-            except DownholeError as error:
-                fault = f"{error} The rigs keep their blows until it is mended."
-                self._notices.set_fault("storing", fault)
             if None in batch:
                 return
 
@@ -88,6 +86,15 @@ class Intake:
         topic = topics.topic(rig, kind)
         self._project.set_aside(topic, str(error), payload)
         self._notices.tell(f"A message on {topic} was set aside. {error}", SET_ASIDE_SHOWN_S)
+
+    @contextmanager
+    def _showing_faults(self, work: str) -> Iterator[None]:
+        fault = None
+        try:
+            yield
+        except DownholeError as error:
+            fault = f"{error} The rigs keep their blows until it is mended."
+        self._notices.set_fault(work, fault)
 
     def _compare(self) -> None:
         self._compared_at = time.monotonic()
@@ -111,7 +118,6 @@ class Intake:
         for rig, stored in ids.items():
             self._acknowledge(rig, Ack(ids=tuple(stored), host=self._recovery.host))
         if ids:
-            self._notices.set_fault("storing", None)
             self._stored()
 
 

@@ -21,7 +21,7 @@ class Notices:
         now = time.monotonic()
         with self._lock:
             told = [notice for notice, until in self._told.items() if until > now]
-            return iter([*self._faults.values(), *told])
+            return iter(dict.fromkeys([*self._faults.values(), *told]))
 
     def __len__(self) -> int:
         return sum(1 for _ in self)

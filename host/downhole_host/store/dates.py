@@ -6,7 +6,7 @@ clock or from the rig's own once it was set, dates every blow of that boot.
 
 import time
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from sqlite3 import Connection
 
 from downhole.blow import Blow, Dating
@@ -15,6 +15,8 @@ from downhole.wire.blows import BlowMessage
 from downhole.wire.clock import Clock
 from downhole_host.store import rounds
 
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+LATEST_S = 1e10  # the year 2286
 AGREES_WITHIN_S = 120.0
 DRIFT = 1e-4  # of a crystal that nothing corrects: twice the 50 ppm of its data sheet
 FRESH_S = 3600.0  # a known moment is renewed this often
@@ -35,7 +37,7 @@ class Moment:
 
 
 def iso(date_s: float) -> str:
-    return datetime.fromtimestamp(round(date_s), UTC).isoformat()
+    return (EPOCH + timedelta(seconds=round(date_s))).isoformat()
 
 
 def seconds(date: str | None) -> float | None:
@@ -67,7 +69,8 @@ def note_arrival(db: Connection, number: int, rig: str, message: BlowMessage) ->
     if then is None:
         date = blow.recorded_at, _unaided(db, number, message)
     else:
-        if then.is_set and (date_s := seconds(blow.recorded_at)):
+        date_s = seconds(blow.recorded_at) or 0.0
+        if then.is_set and clock.EARLIEST_S < date_s < LATEST_S:
             changed = note_moment(db, rig, then.boot, Moment(then.uptime_s, date_s, by_host=False))
         date = dated(blow.recorded_at, then, _known(db, rig, then.boot))
     state = (then.boot, then.uptime_s, then.is_set) if then else (None, None, None)

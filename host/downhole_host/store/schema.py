@@ -67,7 +67,7 @@ TO_FORMAT_2 = """
     CREATE INDEX blows_in_order ON blows (sounding, sequence, id);
     UPDATE soundings SET
         held = (SELECT count(*) FROM blows WHERE sounding = number),
-        last = (SELECT max(sequence) FROM blows WHERE sounding = number),
+        last = finished + (SELECT max(sequence) FROM blows WHERE sounding = number),
         unnumbered = (SELECT count(*) FROM discards WHERE sounding = number);
 
     CREATE TABLE events (

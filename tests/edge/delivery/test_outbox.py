@@ -1,13 +1,19 @@
 import os
+import shutil
 import sqlite3
 from contextlib import closing
 
 import pytest
 
 from downhole.errors import DownholeError, InputError
+from downhole.wire.blows import decode_blow, encode_blow
+from downhole.wire.messages import Wanted
 from downhole.wire.outbox_file import Entry
+from downhole_edge.delivery import delivered
 from downhole_edge.delivery.outbox import Outbox
 from downhole_edge.state import State
+from tests.core.wire.test_wire import COUNTS, a_blow
+from tests.shared_data import ROOT
 
 
 def entry(sequence):
@@ -91,3 +97,43 @@ def test_a_newer_outbox_is_refused_untouched(tmp_path):
     with pytest.raises(InputError, match="format 2"):
         Outbox(tmp_path, "rig")
     assert path.read_bytes() == before
+
+
+def deliver(outbox, *sequences):
+    for each in sequences:
+        outbox.save(State(), Entry(each, f"b{each}", "blow", encode_blow(a_blow(f"b{each}", each))))
+        outbox.acknowledge([f"b{each}"])
+
+
+def kept(outbox):
+    return outbox.delivered.sequences(Wanted("s1", 0, 99), 99)
+
+
+def test_delivered_blows_are_kept_until_the_disk_fills_and_the_oldest_go_first(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(delivered, "FREED_AT_ONCE", 2)
+    with closing(Outbox(tmp_path, "rig", keep_free_mb=0)) as outbox:
+        deliver(outbox, 1, 2, 3)
+        outbox.delivered.make_room()
+        assert (kept(outbox), outbox.tallies()[0].blows) == ([1, 2, 3], 3)
+    with closing(Outbox(tmp_path, "rig", keep_free_mb=1e12)) as outbox:
+        outbox.delivered.make_room()
+        assert kept(outbox) == [3]
+
+
+def test_a_damaged_file_of_delivered_blows_stops_nothing(tmp_path):
+    (tmp_path / "delivered.sqlite").write_bytes(os.urandom(9000))
+    with closing(Outbox(tmp_path, "rig")) as outbox:
+        deliver(outbox, 1, 2)
+        assert (outbox.backlog, kept(outbox)[-1]) == (0, 2)
+
+
+def test_a_file_of_delivered_blows_of_format_1_opens_whole(tmp_path):
+    shutil.copy(ROOT / "tests/samples/delivered-1.sqlite", tmp_path / "delivered.sqlite")
+    with closing(Outbox(tmp_path, "rig")) as outbox:
+        blows = [decode_blow(outbox.delivered.entry("s1", each).payload) for each in kept(outbox)]
+    assert [(e.blow.id, e.blow.traces[0].samples.tolist()) for e in blows] == [
+        ("b1", COUNTS),
+        ("b2", COUNTS),
+    ]

@@ -114,3 +114,16 @@ def test_an_outages_readings_keep_their_order_and_are_dated_again_once_the_clock
     for each in heard:
         assert each.clock_set
         assert abs(datetime.now(UTC) - datetime.fromisoformat(each.at)) < timedelta(minutes=5)
+
+
+def test_a_file_of_unsent_readings_of_format_1_is_sent(tmp_path, monkeypatch):
+    shutil.copy(ROOT / "tests/samples/unsent-1.sqlite", tmp_path / "unsent.sqlite")
+    monkeypatch.setattr(bulletins, "HOLD_S", 0)
+    with (
+        Mosquitto(tmp_path) as broker,
+        listening(broker.address, "velocity") as client,
+        closing(bulletins.Bulletins("rig", tmp_path, client)) as unsent,
+    ):
+        ((_, _, payload, _),) = wait_for(lambda: unsent.top_up() or client.heard)
+    found = messages.decode(payload, Velocity)
+    assert (found.at, found.vs_mps) == ("2025-01-06T00:00:00+00:00", 231.4)

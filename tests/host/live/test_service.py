@@ -203,7 +203,9 @@ def test_bad_messages_are_set_aside_and_the_service_goes_on(tmp_path):
     assert "version is 2" in reasons
 
 
-def test_a_blow_that_cannot_be_stored_is_not_acknowledged(tmp_path):
+def test_a_blow_that_cannot_be_stored_is_not_acknowledged_and_the_banner_goes_with_the_fault(
+    tmp_path,
+):
     with (
         Host(tmp_path / "job", None, print, own_port=0) as host,
         listening(host.broker, "ack") as client,
@@ -214,6 +216,10 @@ def test_a_blow_that_cannot_be_stored_is_not_acknowledged(tmp_path):
         client.publish("rig", "blow", encode_blow(a_blow(counts=range(50_000))))
         assert "disk is full" in wait_for(lambda: host.notices)[0]
         assert not client.heard
+        with host.project.transaction() as connection:
+            connection.execute("PRAGMA max_page_count = 100000")
+        client.publish("rig", "blow", encode_blow(a_blow(counts=range(50_000))))
+        wait_for(lambda: client.heard and not host.notices)
 
 
 def test_a_rig_is_online_then_stale_and_by_its_will_offline(tmp_path):

@@ -21,6 +21,7 @@ from downhole_host.live.intake import telling_of_returns
 from downhole_host.store.edits import ChangeSettings, ExcludeBlow, MovePick
 from downhole_host.store.job import Job
 from downhole_host.store.project import Project
+from downhole_host.store.revisions import issued
 from downhole_host.store.schema import PROJECT
 from downhole_host.store.settings import Settings
 from tests.command import run
@@ -101,6 +102,19 @@ def test_a_project_of_format_1_opens_whole(tmp_path):
     assert live.settings.borelog[0].description == "Clay"
     assert live.profile("s").layers[0].velocity_mps == pytest.approx(160, rel=0.04)
     assert table.profile("s").layers[0].velocity_mps == pytest.approx(200)
+
+
+def test_a_project_of_format_2_opens_whole(tmp_path):
+    """A monitor at 200 and then 190 m/s, which lacks a round; a removed sounding; a revision."""
+    shutil.copy(SAMPLES / "project-2.downhole", tmp_path / "job")
+    with Project(tmp_path / "job") as project:
+        result = ResultCache(project).result(1)
+        assert [each.name for each in project.removed()] == ["CPT-01"]
+        assert issued(project, "A", "pdf") == b"%PDF"
+    assert (result.job.title, result.sounding.name) == ("Quay é", "Embankment")
+    assert [each.change for each in result.readings] == pytest.approx([0, -0.05], abs=0.003)
+    assert [each.dating for each in result.readings] == ["recorded", "doubtful"]
+    assert "2 of the blows and corrections" in result.warnings[0]
 
 
 def test_an_outbox_of_format_1_opens_and_can_be_carried_to_the_host(tmp_path):
