@@ -42,7 +42,7 @@ def test_a_slip_is_found_and_its_mend_gives_back_the_true_depths(slip, probe):
 
 @pytest.mark.parametrize(
     "depths_m",
-    [(3, 3.5, 4, 4.5, 5.5, 6, 7, 7.5), (3, 3.5, 4, 4.5, 5, 6, 7, 8)],
+    [(2.5, 3, 4, 4.5, 5, 5.5, 6, 7, 7.5), (3, 3.5, 4, 4.5, 5, 6, 7, 8)],
     ids=["depths really passed by", "a longer step in stiffer ground"],
 )
 def test_right_depths_are_not_doubted(depths_m):
