@@ -123,10 +123,14 @@ def find_soundings(top: Path) -> list[Found]:
         elif len(folder.relative_to(top).parts) < MAX_LEVELS:
             waiting[:0] = below
             packed += [path.name for path in listed if is_zip(path)]
-    if found and packed:
-        warning = f"These ZIP archives were not opened, and may be given singly: {some(packed)}."
-        found[0] = replace(found[0], warnings=(*found[0].warnings, warning))
-    return found
+    warning = f"These ZIP archives were not opened, and may be given singly: {some(packed)}."
+    return _noted(found, *[warning] * bool(packed))
+
+
+def _noted(found: Sequence[Found], *warnings: str) -> list[Found]:
+    """What concerns them all is said once, with the first."""
+    first = [replace(each, warnings=(*each.warnings, *warnings)) for each in found[:1]]
+    return [*first, *found[1:]]
 
 
 def _own(folder: Path, listed: Sequence[Path], below: Sequence[Path]) -> list[Found]:
@@ -136,15 +140,7 @@ def _own(folder: Path, listed: Sequence[Path], below: Sequence[Path]) -> list[Fo
     if not has_sheet and sdmt.blow_files(folder):
         return [_test(folder, _test_name(folder, jobs))]
     if jobs and not has_sheet:
-        tests = list({each.folder: each for job in jobs for each in _tests(job)}.values())
-        others = [p for p in below if p not in {t.folder for t in tests} and sdmt.blow_files(p)]
-        return [
-            replace(
-                tests[0],
-                warnings=(*tests[0].warnings, *_unread(others, "the job does not list them")),
-            ),
-            *tests[1:],
-        ]
+        return _listed_tests(jobs, [path for path in below if sdmt.blow_files(path)])
     if not (has_sheet or _has_records(folder)):
         return []
     others = [
@@ -154,13 +150,22 @@ def _own(folder: Path, listed: Sequence[Path], below: Sequence[Path]) -> list[Fo
     return [Found(folder, partial(read_folder, folder), warnings)]
 
 
+def _listed_tests(jobs: Sequence[Path], folders: Sequence[Path]) -> list[Found]:
+    """`folders` are those that hold records. They still serve if the list of tests is damaged."""
+    try:
+        tests = {each.folder: each for job in jobs for each in _tests(job)}
+    except InputError as error:
+        if not folders:
+            raise
+        return _noted([_test(each, each.name) for each in folders], f"Left out: {error}")
+    unlisted = [each for each in folders if each not in tests]
+    return _noted(list(tests.values()), *_unread(unlisted, "the job does not list them"))
+
+
 def _test_name(folder: Path, jobs: Sequence[Path]) -> str:
     test = folder.resolve()
-    return (
-        jobs[0].stem
-        if jobs
-        else (test.parent if test.name.lower() in sdmt.WAVE_FOLDERS else test).name
-    )
+    test = test.parent if test.name.lower() in sdmt.WAVE_FOLDERS else test
+    return jobs[0].stem if jobs else test.name
 
 
 def _tests(job: Path) -> list[Found]:
@@ -169,12 +174,12 @@ def _tests(job: Path) -> list[Found]:
     blade_only = [each for each in folders.values() if each.is_dir() and not sdmt.blow_files(each)]
     if len(blade_only) == len(folders):
         raise InputError(f"{job}: none of its tests has seismic records (VS/*.sdm).")
-    first, *others = (
+    tests = [
         _test(folder, " ".join([site or job.stem, *[name] * (len(folders) > 1)]))
         for name, folder in folders.items()
         if folder not in blade_only
-    )
-    return [replace(first, warnings=_unread(blade_only, "they have no seismic records")), *others]
+    ]
+    return _noted(tests, *_unread(blade_only, "they have no seismic records"))
 
 
 def _test(folder: Path, name: str) -> Found:

@@ -3,7 +3,6 @@
 import shutil
 from datetime import date
 
-import numpy as np
 import pytest
 
 from downhole.errors import InputError
@@ -16,7 +15,7 @@ from downhole_host.readers.waveforms.recognise import read_waveforms
 from downhole_host.store.settings import Settings
 from tests.command import run_json
 from tests.host.readers.made_files import VS_MPS, sdm, write_job
-from tests.shared_data import shared, vertical_time
+from tests.shared_data import shared
 
 ENTITIES = '<!DOCTYPE a [<!ENTITY b "bb"><!ENTITY c "&b;&b;">]><SeismicData>&c;</SeismicData>'
 
@@ -109,6 +108,13 @@ def test_a_job_reads_only_the_tests_that_lie_beside_it(folder, words, job):
         read_records(job.parent / "other" / "a.sdmt")
 
 
+def test_a_damaged_list_of_tests_loses_no_blow(job):
+    (job / "job.sdmt").write_text("<Site>")
+    (sounding,) = read_records(job)
+    assert (len(sounding.blows), sounding.name) == (12, "Süd 7")
+    assert "job.sdmt is not sound XML" in sounding.warnings[-1]
+
+
 def test_inspect_lists_every_trace_of_a_job(job):
     found = run_json("inspect", job / "job.sdmt")
     assert [(t["depth_m"], t["start_s"], t["samples"]) for t in found["traces"][:2]] == [
@@ -119,12 +125,10 @@ def test_inspect_lists_every_trace_of_a_job(job):
 
 
 def test_the_reference_job_gives_the_profile_of_its_seg2_twin():
-    def metre_times_s(name, options):
+    def velocities(name, options):
         (sounding,) = read_records(shared(f"cases/{name}"), options)
-        layers = analyse(sounding, Settings()).profiles[0].layers
-        tops, velocities = zip(*((e.top_m, e.velocity_mps) for e in layers), strict=True)
-        return np.diff(vertical_time(tops, velocities, np.arange(12.0)))
+        return [each.velocity_mps for each in analyse(sounding, Settings()).profiles[0].layers]
 
-    assert metre_times_s("dilatometer-job", FolderOptions()) == pytest.approx(
-        metre_times_s("dilatometer-seg2", FolderOptions(0.5)), rel=0.01
+    assert velocities("dilatometer-job", FolderOptions()) == pytest.approx(
+        velocities("dilatometer-seg2", FolderOptions(0.5)), rel=0.01
     )

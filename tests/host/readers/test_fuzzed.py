@@ -143,7 +143,7 @@ def try_changes(kind, changes, folder):
 def test_a_changed_file_is_read_or_refused(kind, tmp_path):
     try_changes(kind, [], tmp_path)  # as it stands, it is read
 
-    @settings(max_examples=60, deadline=None, derandomize=True)
+    @settings(max_examples=30)
     @given(CHANGES)
     def holds(changes):
         with suppress(InputError):

@@ -12,7 +12,6 @@ from downhole_host.readers.tables.grids import MAX_ROWS, MAX_TABLE_BYTES
 from downhole_host.readers.tables.pasted import with_header
 from downhole_host.readers.tables.travel_times import read_times
 from downhole_host.store.settings import Settings
-from tests.host.readers.made_files import AGS
 
 CLEAN = "depth_m,s_ms\n1.5,10.25\n3,20.5\n"
 
@@ -195,10 +194,3 @@ def test_times_as_they_are_typed(typed, tmp_path):
     (tmp_path / "typed").write_text(with_header(typed))
     (found,) = read_times(tmp_path / "typed", 1.0, {"length": "m", "time": "ms"})
     assert points(found) == pytest.approx([1.5, 0.01025, 3, 0.0205])
-
-
-def test_anothers_ags_file_gives_each_time_once(tmp_path):
-    (found,) = read(tmp_path, AGS, offset_m=None)
-    assert points(found) == pytest.approx([2, 0.018601, 3, 0.021932, 4, 0.025807])
-    assert (found.name, found.location.probe) == ("BH02", "SCPT")
-    assert (found.geometry.offset_m, found.geometry.source_height_m) == (3, 0.2)

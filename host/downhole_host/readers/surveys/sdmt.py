@@ -6,8 +6,9 @@ TEST_1/VS/1.sdm     a blow
 TEST_1/VS/TI.dat    the blows that the operator kept, and the maker's own velocities
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from xml.etree.ElementTree import Element
@@ -81,24 +82,28 @@ def read_test(test: Path, options: FolderOptions, default_name: str) -> Sounding
         location=replace(sounding.location, probe="SDMT"),
     )
     described = test.parent if test.name.lower() in WAVE_FOLDERS else test
-    for folder, name, root in (
-        (described, "TEST.dat", "Test"),
-        *((folder, "TI.dat", "Processings") for folder in dict.fromkeys(p.parent for p in paths)),
-    ):
-        if not (path := find(folder, [name])[name]).exists():
-            continue
-        try:
-            document, source = _document(path, root)
-        except InputError as error:
-            sounding = _warned(sounding, f"Left out: {error}")
-            continue
-        sounding = replace(sounding, sources=(*sounding.sources, source))
-        beside = {p.stem: key for key, p in named.items() if p.parent == folder}
-        is_test = root == "Test"
-        sounding = (
-            _described(sounding, document) if is_test else _judged(sounding, document, beside)
-        )
+    sounding = _with_file(sounding, described, "TEST.dat", "Test", _described)
+    for folder in dict.fromkeys(path.parent for path in paths):
+        ids = {path.stem: name for name, path in named.items() if path.parent == folder}
+        sounding = _with_file(sounding, folder, "TI.dat", "Processings", partial(_judged, ids=ids))
     return sounding
+
+
+def _with_file(
+    sounding: Sounding,
+    folder: Path,
+    name: str,
+    root: str,
+    add: Callable[[Sounding, Element], Sounding],
+) -> Sounding:
+    """The blows are sound without it, so one that is absent or damaged stops nothing."""
+    if not (path := find(folder, [name])[name]).exists():
+        return sounding
+    try:
+        document, source = _document(path, root)
+    except InputError as error:
+        return _warned(sounding, f"Left out: {error}")
+    return add(replace(sounding, sources=(*sounding.sources, source)), document)
 
 
 def _document(path: Path, root: str) -> tuple[Element, Source]:
