@@ -1,10 +1,11 @@
-"""Keeping the S picks off the P wave.
+"""Keeping the S picks off the P wave, and off a wave down the rods.
 
 A blow on the beam makes a P wave too, and under stiff fill part of it reverses with the blow as
-S does. Two things give it away: it comes when the vertical blow's P wave comes, and it moves the
-vertical channel more than the horizontal ones.
+S does. It gives itself away by coming when the vertical blow's P wave comes, by moving the
+vertical channel more than the horizontal ones, or by leaving a second wave ever further behind.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -17,85 +18,100 @@ from downhole.signal.attributes import envelope
 from downhole.signal.series import background
 
 LEAST_VP_OVER_VS = 1.3  # √2 for a Poisson's ratio of zero, less the picks' error
-PEAK_PERIODS = 0.3  # the first peak is about this long after the onset
+PEAK_PERIODS = 0.5  # the main peak is about this long after the onset
 SLOWEST_P_MPS = 250.0  # a slower wave on both kinds of blow is more likely the S wave
+WATER_MPS = 1400.0  # P in saturated soil, and a wave in the rods, are at least this fast
 VERTICAL_POWER = 2.0  # over the horizontal
 LEAST_DEPTHS = 3
-PASSED_SHARE = 0.3  # of its peak: the P wave has gone by
-RIVAL_SIZE = 0.4
-LEAST_SIZE = 0.2  # of the P wave; anything fainter behind it may be its echo
+PASSED_SHARE = 0.3  # of its peak: a wave has gone by
+# Of the first wave's size. What is fainter behind it may be its echo.
+LEAST_SIZE = 0.05
+RIVAL_SIZE = 0.4  # where nothing else speaks against the first
 
 
 def track_behind_p(
     stacks: Sequence[Stack], p_times_s: Mapping[float, float]
 ) -> tuple[list[Arrival | None], set[Stack]]:
-    """The arrivals, and the stacks in which nothing but the P wave could be followed."""
+    """The arrival in each stack, and the stacks in which the P wave hides it or may be it."""
     found = tracking.track(stacks)
-    on_p = {each.stack: each for each in found if each and _is_p(each, p_times_s)}
-    if len({stack.receiver for stack in on_p}) < LEAST_DEPTHS:
-        return found, _outrun(stacks, found)
-    muted = [_without(on_p[stack]) if stack in on_p else stack for stack in stacks]
-    again = dict(zip(stacks, tracking.track(muted), strict=True))
-    behind = [
-        second
-        for stack, first in on_p.items()
-        if (second := again[stack]) and second.is_sure and _size(second) > LEAST_SIZE * _size(first)
-    ]
-    if len(behind) <= len(on_p) / 2:
-        return found, set(on_p)
-    return list(again.values()), set()
+    arrivals = [each for each in found if each]
+    suspects = [each for each in arrivals if _is_with_p(each, p_times_s) or _is_vertical(each)]
+    if len({each.stack.receiver for each in suspects if _is_apart(each)}) < LEAST_DEPTHS:
+        is_too_fast = _is_too_fast(arrivals)
+        if not _outruns_another(arrivals, LEAST_SIZE if is_too_fast else RIVAL_SIZE):
+            return found, set()
+        if not is_too_fast:  # either wave could be the shear wave
+            return found, set(stacks)
+        suspects = arrivals
+    muted = {each.stack: _without(each) for each in suspects}
+    again = dict(zip(stacks, tracking.track([muted.get(s, s) for s in stacks]), strict=True))
+    behind = {
+        first.stack
+        for first in suspects
+        if (second := again[first.stack])
+        and second.is_sure
+        and _size(second) > LEAST_SIZE * _size(first)
+    }
+    if len(behind) <= len(suspects) / 2:
+        return found, set(muted)
+    # Near the top, the S wave was silenced with the P wave that lay on it.
+    hidden = {stack for stack in muted if not ((each := again[stack]) and _is_whole(each))}
+    return [None if stack in hidden else each for stack, each in again.items()], hidden
 
 
-def _outrun(stacks: Sequence[Stack], found: Sequence[Arrival | None]) -> set[Stack]:
-    """The stacks, if a second wave that reverses falls ever further behind the first, as S would.
-
-    Nothing else says which of the two is the shear wave, so the picks stay and are doubted.
-    """
-    paired = [each for each in found if each and each.is_sure and len(each.stack.sides) == 2]
-    behind = [(each, _without(each)) for each in paired]
-    strong = [
-        (a, rest) for a, rest in behind if np.abs(rest.wave.values).max() > RIVAL_SIZE * _size(a)
-    ]
-    if len(strong) < max(len(stacks) / 2, LEAST_DEPTHS):
-        return set()
-    seconds = tracking.track([rest for _, rest in strong])
-    times_s = [
-        (a.time_s, b.time_s)
-        for (a, _), b in zip(strong, seconds, strict=True)
-        if b and _reverses(b)
-    ]
-    if len(times_s) < max(len(stacks) / 2, LEAST_DEPTHS):
-        return set()
-    first_s, second_s = np.ptp(times_s, axis=0)
-    return set(stacks) if second_s > LEAST_VP_OVER_VS * first_s else set()
+def _is_with_p(arrival: Arrival, p_times_s: Mapping[float, float]) -> bool:
+    p_s = p_times_s.get(arrival.stack.receiver.depth_m)
+    onset_s = arrival.time_s - PEAK_PERIODS * arrival.period_s
+    return bool(p_s and _reach_m(arrival) > SLOWEST_P_MPS * p_s and onset_s < LEAST_VP_OVER_VS * p_s)
 
 
-def _reverses(arrival: Arrival) -> bool:
-    one, other = (side.values[side.index(arrival.time_s)] for side in arrival.stack.sides.values())
-    return bool(arrival.is_sure and one * other < 0)
-
-
-def _is_p(arrival: Arrival, p_times_s: Mapping[float, float]) -> bool:
-    receiver = arrival.stack.receiver
-    reach_m = np.hypot(receiver.depth_m, receiver.offset_m)
-    if (p_s := p_times_s.get(receiver.depth_m)) and reach_m > SLOWEST_P_MPS * p_s:
-        # Near the top the two waves are less than a swing apart, and cannot be told by time.
-        is_apart = reach_m / SLOWEST_P_MPS > p_s + arrival.period_s / 2
-        if is_apart and arrival.time_s - PEAK_PERIODS * arrival.period_s < LEAST_VP_OVER_VS * p_s:
-            return True
-    return len(arrival.stack.sides) == 1 and _is_vertical(arrival)
+def _is_apart(arrival: Arrival) -> bool:
+    """Whether the wave has gone far enough for S and P to be told apart, even in stiff soil."""
+    return _reach_m(arrival) > SLOWEST_P_MPS * arrival.period_s
 
 
 def _is_vertical(arrival: Arrival) -> bool:
-    """Of a single side, in which nothing has cancelled the P wave."""
+    """Of a single side only, since a reversed pair cancels what moves the vertical channel."""
+    if len(arrival.stack.sides) > 1:
+        return False
     powers = {"x": 0.0, "y": 0.0, "z": 0.0}
     for trace in (t for blow in arrival.stack.blows for t in blow.traces if t.role == "receiver"):
-        if abs(trace.depth_m - arrival.stack.receiver.depth_m) < 1e-3:
+        is_inside = np.abs(trace.times_s - arrival.time_s) < arrival.period_s / 2
+        if abs(trace.depth_m - arrival.stack.receiver.depth_m) < 1e-3 and is_inside.any():
             values = trace.values - np.median(trace.values)
-            inside = values[np.abs(trace.times_s - arrival.time_s) < arrival.period_s / 2]
-            if inside.size:
-                powers[trace.component] += np.mean(inside**2) - 4 * float(background(values)) ** 2
-    return powers["z"] > VERTICAL_POWER * abs(powers["x"] + powers["y"])
+            power = np.mean(values[is_inside] ** 2)
+            is_clear = trace.component != "z" or power > (3 * background(values)) ** 2
+            powers[trace.component] += power * is_clear
+    return powers["z"] > VERTICAL_POWER * (powers["x"] + powers["y"])
+
+
+def _is_too_fast(arrivals: Sequence[Arrival]) -> bool:
+    """For soil. One side alone could not show that a slower wave is not a tube wave in rock."""
+    paired = [each for each in arrivals if len(each.stack.sides) > 1]
+    return len({a.stack.receiver for a in paired}) > LEAST_DEPTHS and _speed_mps(paired) > WATER_MPS
+
+
+def _outruns_another(arrivals: Sequence[Arrival], share: float) -> bool:
+    """Whether a wave that reverses falls ever further behind these, as S would behind P."""
+    rests = {each: _without(each) for each in arrivals if each.is_sure}
+    strong = [a for a, rest in rests.items() if np.abs(rest.wave.values).max() > share * _size(a)]
+    least = max(len(arrivals) / 3, 2 * LEAST_DEPTHS)
+    if len(strong) < least:
+        return False
+    pairs = [
+        (first, second)
+        for first, second in zip(strong, tracking.track([rests[a] for a in strong]), strict=True)
+        if second and second.is_sure and _may_be_shear(second)
+    ]
+    if len(pairs) < least:
+        return False
+    first_mps, second_mps = map(_speed_mps, zip(*pairs, strict=True))
+    return first_mps > LEAST_VP_OVER_VS * second_mps
+
+
+def _may_be_shear(arrival: Arrival) -> bool:
+    signs = {np.sign(s.values[s.index(arrival.time_s)]) for s in arrival.stack.sides.values()}
+    return len(signs) > 1 or (len(arrival.stack.sides) == 1 and not _is_vertical(arrival))
 
 
 def _without(arrival: Arrival) -> Stack:
@@ -107,6 +123,24 @@ def _without(arrival: Arrival) -> Stack:
     components = stack.components.holding(stack.components.values * gain)
     direction = principal_direction(components, stack.period_s)
     return replace(stack, wave=wave.holding(direction @ components.values), direction=direction)
+
+
+def _is_whole(arrival: Arrival) -> bool:
+    """Whether the silence ends before the wave begins."""
+    wave = arrival.stack.wave
+    return bool(wave.values[wave.index(arrival.time_s - arrival.period_s)])
+
+
+def _speed_mps(arrivals: Sequence[Arrival]) -> float:
+    """Down the hole; infinite for a wave that does not come later with depth."""
+    reach_m = np.array([_reach_m(each) for each in arrivals])
+    reach_m -= reach_m.mean()
+    later = reach_m @ [each.time_s for each in arrivals]
+    return float(reach_m @ reach_m / later) if later > 0 else math.inf
+
+
+def _reach_m(arrival: Arrival) -> float:
+    return math.hypot(arrival.stack.receiver.depth_m, arrival.stack.receiver.offset_m)
 
 
 def _size(arrival: Arrival) -> float:

@@ -26,8 +26,11 @@ LAG_ARRIVALS = 3
 LAG_REACH = 1.6  # times the earliest arrival's time
 SHAPE_ERROR_PERIODS = 0.004  # what echoes and the near field do to a noiseless pick
 CORRELATION_GAIN = 0.55  # its error over one point's, since its window averages the noise
+RINGING = (-2.0, -0.6)  # periods from the first peak
+RINGING_WEIGHT = 2.0  # unlike noise, it does not average out within a window or between depths
 SLIP_PERIODS = 0.15
 ON_P = "the wave picked may be the P wave"
+HIDDEN = "the P wave or a wave down the rods hides the shear wave"
 SLIPPED = "the feature is on another swing of the wave than at the depths above"
 
 
@@ -53,7 +56,7 @@ def measure_s_wave(
         timed = _time_plainly(list(arrivals.values()), feature, crosshole, swept)
     else:
         timed = _time_downhole(list(arrivals.values()), feature, beam_moved_at_m)
-    found = [Measurement(stack) for stack in stacks]
+    found = [Measurement(s, flags=(HIDDEN,)) if s in on_p else Measurement(s) for s in stacks]
     for i, each in zip(arrivals, timed, strict=True):
         flags = each.flags + (ON_P,) * (stacks[i] in on_p)
         found[i] = replace(each, stack=stacks[i].turned_to(each.stack.direction), flags=flags)
@@ -67,7 +70,9 @@ def _time_downhole(
     far = far_field(arrivals, [each.onset for each in recorded])
     marks = _marks(far)
     onsets_s = np.array([each.onset for each in marks])
-    timing = time_wavelets(far, _rough_peaks_s(far, marks), onsets_s, marked_m)
+    peaks_s = _rough_peaks_s(far, marks)
+    far = list(map(_with_ringing, far, peaks_s.tolist()))
+    timing = time_wavelets(far, peaks_s, onsets_s, marked_m)
     if feature == "correlation":
         times_s = shown_s = timing.times_s
         slipped, gain = np.zeros(len(arrivals), dtype=bool), CORRELATION_GAIN
@@ -83,7 +88,7 @@ def _time_downhole(
             ),
             beam_moves=sum(int(moved[i]) for moved in timing.moved),
         )
-        for i, arrival in enumerate(arrivals)
+        for i, arrival in enumerate(far)
     ]
 
 
@@ -117,6 +122,18 @@ def _rough_peaks_s(arrivals: Sequence[Arrival], marks: Sequence[features.Marks])
     """From the template's times, which noise cannot throw onto a ripple as it can a peak."""
     tracked_s = np.array([each.time_s for each in arrivals])
     return np.asarray(tracked_s + np.median([each.peak for each in marks] - tracked_s))
+
+
+def _with_ringing(arrival: Arrival, peak_s: float) -> Arrival:
+    """An earlier wave that runs on into this one is noise to it, if it swings about as slowly."""
+    steps = features.STEPS_PER_PERIOD
+    periods = np.arange(RINGING[0], RINGING[1], 1 / steps)
+    values = arrival.stack.wave.at(peak_s + periods * arrival.period_s)
+    slow = np.convolve(values, np.hanning(steps // 2) / np.hanning(steps // 2).sum(), "valid")
+    noise = arrival.stack.noise
+    ringing = np.sqrt(max(np.var(slow) - (1.5*noise)**2, 0))
+    ratio = arrival.signal_to_noise * noise / math.hypot(noise, RINGING_WEIGHT * ringing)
+    return replace(arrival, signal_to_noise=float(ratio))
 
 
 def _has_slipped(arrivals: Sequence[Arrival], lags_s: Floats) -> Mask:

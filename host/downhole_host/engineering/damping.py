@@ -9,12 +9,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import mode
 
 import numpy as np
 from scipy.special import stdtrit
 
 from downhole.arrays import Floats
 from downhole.geometry import Geometry
+from downhole.picking.conditioning import is_clipped, sensing
 from downhole.picking.stack_time import Measurement
 from downhole.profile import Layer
 from downhole.signal.attributes import taper
@@ -61,7 +63,7 @@ def layer_damping(
         for each in measurements
         if each.time_s
         and each.time_s > NEAR_FIELD_PERIODS * each.period_s
-        and not any("clipped" in flag and "left out" not in flag for flag in each.stack.flags)
+        and not any(is_clipped(trace) for blow in each.stack.blows for trace in sensing(blow))
         and not each.flags
     ]
     depths_m = {each: geometry.receiver_m(each.stack.receiver.depth_m, 0.0)[0] for each in sound}
@@ -72,6 +74,9 @@ def layer_damping(
 
 
 def _damping(top_m: float, bottom_m: float, inside: Sequence[Measurement]) -> Damping:
+    # A beam that is moved has another spectrum, so one of its places serves the layer.
+    moves = mode(each.beam_moves for each in inside) if inside else 0
+    inside = [each for each in inside if each.beam_moves == moves]
     if len({each.stack.receiver.depth_m for each in inside}) < LEAST_DEPTHS:
         return Damping(top_m, bottom_m, None, reason=f"fewer than {LEAST_DEPTHS} clear depths")
     period_s = float(np.median([each.period_s for each in inside]))

@@ -34,9 +34,7 @@ def solve(
     geometry: Geometry,
     methods: Sequence[str],
     options: Options,
-    period_s: float | None = None,
 ) -> Solution:
-    """`period_s` is the wavelet's, if we picked the times ourselves."""
     wave = picks[0].wave.upper()
     usable = [pick for pick in picks if pick.time_s and is_below_source(pick, geometry)]
     warnings = [
