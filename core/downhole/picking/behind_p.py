@@ -62,7 +62,9 @@ def track_behind_p(
 def _is_with_p(arrival: Arrival, p_times_s: Mapping[float, float]) -> bool:
     p_s = p_times_s.get(arrival.stack.receiver.depth_m)
     onset_s = arrival.time_s - PEAK_PERIODS * arrival.period_s
-    return bool(p_s and _reach_m(arrival) > SLOWEST_P_MPS * p_s and onset_s < LEAST_VP_OVER_VS * p_s)
+    return bool(
+        p_s and _reach_m(arrival) > SLOWEST_P_MPS * p_s and onset_s < LEAST_VP_OVER_VS * p_s
+    )
 
 
 def _is_apart(arrival: Arrival) -> bool:

@@ -16,6 +16,7 @@ from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import Stack
 from downhole.picking.timing import time_wavelets
 from downhole.picking.tracking import Arrival
+from downhole.signal.attributes import taper
 
 # Below either of these, what matched the template was noise.
 LEAST_SIGNAL_TO_NOISE = 2.5
@@ -26,7 +27,8 @@ LAG_ARRIVALS = 3
 LAG_REACH = 1.6  # times the earliest arrival's time
 SHAPE_ERROR_PERIODS = 0.004  # what echoes and the near field do to a noiseless pick
 CORRELATION_GAIN = 0.55  # its error over one point's, since its window averages the noise
-RINGING = (-2.0, -0.6)  # periods from the first peak
+RINGING = (-2.2, -0.5)  # periods from the first peak
+RINGING_SMOOTHING = 0.75  # periods; what swings faster, the correlation can see through
 RINGING_WEIGHT = 2.0  # unlike noise, it does not average out within a window or between depths
 SLIP_PERIODS = 0.15
 ON_P = "the wave picked may be the P wave"
@@ -129,9 +131,10 @@ def _with_ringing(arrival: Arrival, peak_s: float) -> Arrival:
     steps = features.STEPS_PER_PERIOD
     periods = np.arange(RINGING[0], RINGING[1], 1 / steps)
     values = arrival.stack.wave.at(peak_s + periods * arrival.period_s)
-    slow = np.convolve(values, np.hanning(steps // 2) / np.hanning(steps // 2).sum(), "valid")
+    kernel = taper(round(RINGING_SMOOTHING * steps), 0.5, 0.5)
+    slow = np.convolve(values, kernel / kernel.sum(), "valid")
     noise = arrival.stack.noise
-    ringing = np.sqrt(max(np.var(slow) - (1.5*noise)**2, 0))
+    ringing = np.sqrt(max(np.var(slow) - noise**2, 0))
     ratio = arrival.signal_to_noise * noise / math.hypot(noise, RINGING_WEIGHT * ringing)
     return replace(arrival, signal_to_noise=float(ratio))
 

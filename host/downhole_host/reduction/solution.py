@@ -48,8 +48,9 @@ def solve(
     usable.sort(key=lambda pick: (pick.depth_m, pick.time_s))
     recorded = _with_wavelets(travel_times(usable, geometry), usable)
     times = at_shared_depths(recorded)
-    profiles = [run_method(name, times, options, geometry.source_height_m) for name in methods]
-    profiles = [_doubted(with_wave_errors(profile, times)) for profile in profiles]
+    height_m = geometry.source_height_m
+    profiles = [run_method(name, times, options, height_m) for name in methods]
+    profiles = [_doubted(with_wave_errors(each, times, height_m)) for each in profiles]
     combined = _one_a_depth(picks, usable, recorded)
     if repeats := [
         z for z, n in Counter(p.depth_m for p in usable if p.blow is None).items() if n > 1

@@ -13,77 +13,87 @@ from downhole.profile import Layer, Profile
 from downhole_host.reduction.times import TravelTimes
 
 DISPERSION = 0.008  # velocity in damped ground changes by about this much over the wavelet's band
-ONSET_PERIODS = 0.03
-NEAR_FIELD = 0.25  # of its delay 1/(ω²t), which the picker takes off as for uniform ground
+ONSET_PERIODS = 0.035
+ONSET_IN_SECOND = 0.5  # of its effect on the first layer, which bends the rays to the second
+NEAR_FIELD = 0.2  # of its delay 1/(ω²t), which the picker takes off as for uniform ground
 # An echo of relative size r moves the wave's phase by up to r radians, and r is about half the
 # step in log velocity. It reaches the front of the wavelet only from a boundary near enough.
-ECHO_PERIODS = 0.02  # for each unit of that step
-ECHO_REACH_PERIODS = 0.15  # one way
+ECHO_PERIODS = 0.025  # for each unit of that step
+ECHO_REACH_PERIODS = 0.14  # one way
+SLIGHT_STEP = 0.1  # echoes from steps below this are in the picks' own errors
+LARGEST = 0.25  # in log slowness, from one cause: past this an error is no longer linear
 RESOLVED_PERIODS = 1 / 8  # a bed under an eighth of a wavelength has no shape of its own (Widess)
-LARGEST = 0.25  # in log slowness, from any one cause: past this they are no longer linear
+STRONG_ECHO = 0.05  # in log slowness
 
 UNRESOLVED = "thinner than the wave can resolve, so the velocity is partly its neighbours'"
+ECHOED = "beside a strong contrast, whose echo may bend the picks"
 BEAM_MOVED = "the beam was moved between its top and its bottom"
 
 
-def with_wave_errors(profile: Profile, times: TravelTimes) -> Profile:
-    """The profile with wider ranges and draws, and with its unresolved layers flagged."""
+def with_wave_errors(profile: Profile, times: TravelTimes, source_height_m: float) -> Profile:
+    """The profile with wider ranges and draws, and with flags on the layers most in doubt."""
     if times.period_s is None or not profile.layers:
         return profile
-    bottoms_m = np.array([each.bottom_m for each in profile.layers])
-    velocities_mps = np.array([each.velocity_mps or np.inf for each in profile.layers])
-    crossing_s = (bottoms_m - [each.top_m for each in profile.layers]) / velocities_mps
-    periods_s = np.interp(bottoms_m, times.depth_m, times.period_s)
-    layers = profile.layers
-    if profile.wave == "s":
-        is_thin = (crossing_s > 0) & (crossing_s < RESOLVED_PERIODS * periods_s)
-        layers = tuple(map(_flagged, layers, is_thin, [times] * len(layers)))
-    if not all(each.low_mps and each.high_mps for each in layers):
-        return replace(profile, layers=layers)
-    causes = _causes(times, bottoms_m, crossing_s, periods_s)
-    layers = tuple(map(_widened, layers, np.linalg.norm(causes, axis=0).tolist()))
+    tops_m, bottoms_m = np.transpose([(each.top_m, each.bottom_m) for each in profile.layers])
+    velocities_mps = np.array([each.velocity_mps or np.nan for each in profile.layers])
+    crossing_s = (bottoms_m - tops_m) / velocities_mps
+    depths_m = times.depth_m - source_height_m
+    periods_s = np.interp(bottoms_m, depths_m, times.period_s)
+    onset = ONSET_PERIODS * times.period_s[0] / times.time_s[0]
+    reached = np.searchsorted(np.unique(depths_m), tops_m + 1e-6)
+    causes = np.array(
+        [
+            np.full(len(tops_m), DISPERSION),
+            onset * np.interp(reached, [0, 1, 2], [1, ONSET_IN_SECOND, 0]),
+        ]
+    )
+    flags = {}
+    if profile.wave == "s":  # P is picked at its onset, which comes ahead of every echo
+        arrival_s = np.maximum(np.interp(bottoms_m, depths_m, times.time_s), periods_s / 2)
+        near = _either_side(NEAR_FIELD * (periods_s / (2 * np.pi)) ** 2 / arrival_s, crossing_s)
+        echoes = _either_side(_echoes_s(velocities_mps, crossing_s, periods_s), crossing_s)
+        causes = np.vstack([causes, near, echoes])
+        is_thin = crossing_s < RESOLVED_PERIODS * periods_s
+        flags[UNRESOLVED] = is_thin
+        flags[ECHOED] = ~is_thin & (np.linalg.norm(echoes, axis=0) > STRONG_ECHO)
+    if times.beam_moves is not None:
+        above, below = (np.interp(z, depths_m, times.beam_moves) for z in (tops_m, bottoms_m))
+        flags[BEAM_MOVED] = below - above > 1e-3
+    layers = [
+        replace(_widened(layer, error), flags=layer.flags + tuple(f for f in flags if flags[f][i]))
+        for i, (layer, error) in enumerate(
+            zip(profile.layers, np.linalg.norm(causes, axis=0), strict=True)
+        )
+    ]
     if (draws := profile.slowness_draws) is not None:
         sizes = np.random.default_rng(0).standard_normal((len(draws), len(causes)))
         draws = draws * np.exp(sizes @ causes)
-    return replace(profile, layers=layers, slowness_draws=draws)
+    return replace(profile, layers=tuple(layers), slowness_draws=draws)
 
 
-def _causes(times: TravelTimes, bottoms_m: Floats, crossing_s: Floats, periods_s: Floats) -> Floats:
-    """Errors in log slowness: a row for each independent cause, and a column a layer."""
-    count = len(bottoms_m)
-    onset = np.zeros(count)
-    # An error in the onset falls on the layers that the first rays cross.
-    crossed = np.searchsorted(bottoms_m, times.combined.depth_m[:2][-1] - 1e-6) + 1
-    onset[:crossed] = ONSET_PERIODS * periods_s[0] / times.time_s[0]
-    shared = np.array([np.full(count, DISPERSION), onset])
-    if times.wave == "p":  # an onset comes ahead of every echo
-        return shared
-    arrival_s = np.interp(bottoms_m, times.depth_m, times.time_s)
-    near_s = NEAR_FIELD * (periods_s / (2 * np.pi)) ** 2 / np.maximum(arrival_s, periods_s / 2)
-    steps = np.diff(np.log(np.diff(bottoms_m, prepend=0.0) / crossing_s), append=np.nan)
-    vertical_s = np.cumsum(crossing_s)
-    apart = np.abs(vertical_s[:-1] - vertical_s[:, None]) / periods_s[:, None]
+def _echoes_s(velocities_mps: Floats, crossing_s: Floats, periods_s: Floats) -> Floats:
+    """The error in the time at each layer's bottom, from the boundaries at and near it."""
+    steps = np.maximum(np.nan_to_num(np.abs(np.diff(np.log(velocities_mps)))) - SLIGHT_STEP, 0)
+    vertical_s = np.nancumsum(crossing_s)
+    apart = (vertical_s[:-1] - vertical_s[:, None]) / periods_s[:, None]
     nearness = np.exp(-((apart / ECHO_REACH_PERIODS) ** 2))
-    echo_s = ECHO_PERIODS * periods_s * np.linalg.norm(nearness * steps[:-1], axis=1)
-    # A late time at a boundary slows the layer above it, and speeds the one below by as much.
-    late_s = np.hypot(near_s, echo_s)[:, None]
-    at_boundaries = late_s * (np.eye(count) - np.eye(count, k=1)) / crossing_s
-    return np.vstack([shared, np.clip(at_boundaries, -LARGEST, LARGEST)])
+    return np.asarray(ECHO_PERIODS * periods_s * np.linalg.norm(nearness * steps, axis=1))
 
 
-def _flagged(layer: Layer, is_thin: bool, times: TravelTimes) -> Layer:
-    inside = (times.depth_m > layer.top_m - 1e-6) & (times.depth_m < layer.bottom_m + 1e-6)
-    was_moved = times.beam_moves is not None and len(set(times.beam_moves[inside])) > 1
-    return replace(
-        layer, flags=layer.flags + (UNRESOLVED,) * int(is_thin) + (BEAM_MOVED,) * was_moved
-    )
+def _either_side(late_s: Floats, crossing_s: Floats) -> Floats:
+    """A late time at a boundary slows the layer above it, and speeds the one below by as much.
+
+    The errors are in log slowness: a row for each boundary, and a column for each layer.
+    """
+    signs = np.eye(len(late_s)) - np.eye(len(late_s), k=1)
+    return np.clip(np.nan_to_num(late_s[:, None] * signs / crossing_s), -LARGEST, LARGEST)
 
 
 def _widened(layer: Layer, error: float) -> Layer:
     if not (layer.velocity_mps and layer.low_mps and layer.high_mps):
         return layer
     velocity = layer.velocity_mps
-    down, up = np.hypot(np.log([velocity / layer.low_mps, layer.high_mps / velocity]), 2 * error)
+    down, up = np.hypot(np.log([velocity / layer.low_mps, layer.high_mps / velocity]), 1.96 * error)
     return replace(
         layer, low_mps=velocity / float(np.exp(down)), high_mps=velocity * float(np.exp(up))
     )
