@@ -1,14 +1,19 @@
 """Seeded random sites, from soft clay to rock and from clean records to poor ones."""
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
 from downhole.geometry import Geometry
 from downhole.picking.whole import pick_sounding
-from downhole_hil.site.ground import Ground, Stratum
+from downhole.sounding import Sounding
+from downhole_hil.site.ground import Ground, Stratum, typical_ground
+from downhole_hil.site.jobs import troubled
 from downhole_hil.site.survey import Survey
 from downhole_hil.site.waves import Site
+from downhole_host.analysis.pipeline import analyse
+from downhole_host.store.settings import Settings
+from tests import references
 
 
 def random_survey(seed):
@@ -92,3 +97,20 @@ def score(seed):
         int(good.sum()),
         int(np.sum(good & flagged)),
     )
+
+
+def troubled_score(seed):
+    """The default's score on bedded ground, with a trouble at up to twice its likely size."""
+    random = np.random.default_rng(seed)
+    kind = str(random.choice(["clay", "sand", "peat", "rock"]))
+    ground = typical_ground(kind, scatter=random.uniform(0.03, 0.15), seed=seed)
+    site = Site(ground, random.uniform(0.5, 3), random.uniform(45, 90))
+    site = replace(site, noise_v=site.peak_v(20) / 40)
+    survey = Survey(
+        site, tuple(np.arange(1.0, 21).tolist()), length_s=0.4, jitter_s=1e-4, seed=seed
+    )
+    trouble = references.TROUBLES[seed % len(references.TROUBLES)]
+    survey = troubled(survey, trouble, random.choice([0.5, 1, 2]))
+    sounding = Sounding(trouble, Geometry(site.offset_m), blows=tuple(survey.blows()))
+    truth = {"layers": [asdict(each) for each in ground.strata]}
+    return references.score(references.as_json(analyse(sounding, Settings())), truth)

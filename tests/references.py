@@ -137,6 +137,16 @@ class Site:
     def score(self, method="bayesian"):
         return score(self.found, self.truth, method)
 
+    def thinnest_m(self):
+        return min(each["bottom_m"] - each["top_m"] for each in layers_of(self.found, "bayesian"))
+
+    def median_range(self):
+        """Half the width of a layer's range, over its velocity."""
+        layers = layers_of(self.found, "bayesian")
+        return float(
+            np.median([(e["high_mps"] - e["low_mps"]) / 2 / e["velocity_mps"] for e in layers])
+        )
+
     def slice_error(self, method="bayesian"):
         return layers_error(
             layers_of(self.found, method), self.column("top_m"), self.column("vs_mps")

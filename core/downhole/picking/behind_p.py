@@ -35,8 +35,9 @@ def track_behind_p(
     """The arrival in each stack, and the stacks in which the P wave hides it or may be it."""
     found = tracking.track(stacks)
     arrivals = [each for each in found if each]
-    suspects = [each for each in arrivals if _is_with_p(each, p_times_s) or _is_vertical(each)]
-    if len({each.stack.receiver for each in suspects if _is_apart(each)}) < LEAST_DEPTHS:
+    vertical = list(filter(_is_vertical, arrivals))
+    suspects = max(_with_p(arrivals, p_times_s), vertical, key=len)
+    if len({each.stack.receiver for each in suspects}) < LEAST_DEPTHS:
         is_too_fast = _is_too_fast(arrivals)
         if not _outruns_another(arrivals, LEAST_SIZE if is_too_fast else RIVAL_SIZE):
             return found, set()
@@ -45,31 +46,37 @@ def track_behind_p(
         suspects = arrivals
     muted = {each.stack: _without(each) for each in suspects}
     again = dict(zip(stacks, tracking.track([muted.get(s, s) for s in stacks]), strict=True))
-    behind = {
-        first.stack
+    behind = [
+        (first, second)
         for first in suspects
         if (second := again[first.stack])
         and second.is_sure
         and _size(second) > LEAST_SIZE * _size(first)
-    }
-    if len(behind) <= len(suspects) / 2:
+    ]
+    if len(behind) <= len(suspects) / 2 or not _falls_behind(behind):
         return found, set(muted)
     # Near the top, the S wave was silenced with the P wave that lay on it.
     hidden = {stack for stack in muted if not ((each := again[stack]) and _is_whole(each))}
     return [None if stack in hidden else each for stack, each in again.items()], hidden
 
 
-def _is_with_p(arrival: Arrival, p_times_s: Mapping[float, float]) -> bool:
-    p_s = p_times_s.get(arrival.stack.receiver.depth_m)
-    onset_s = arrival.time_s - PEAK_PERIODS * arrival.period_s
-    return bool(
-        p_s and _reach_m(arrival) > SLOWEST_P_MPS * p_s and onset_s < LEAST_VP_OVER_VS * p_s
-    )
+def _with_p(arrivals: Sequence[Arrival], p_times_s: Mapping[float, float]) -> list[Arrival]:
+    """Those that come with the vertical blow's P wave, if they also keep pace with it.
 
-
-def _is_apart(arrival: Arrival) -> bool:
-    """Whether the wave has gone far enough for S and P to be told apart, even in stiff soil."""
-    return _reach_m(arrival) > SLOWEST_P_MPS * arrival.period_s
+    Time alone would not do, since in rock the S wave is less than a swing behind.
+    """
+    near = {
+        each: p_s
+        for each in arrivals
+        if (p_s := p_times_s.get(each.stack.receiver.depth_m))
+        and _reach_m(each) > SLOWEST_P_MPS * p_s
+        and each.time_s - PEAK_PERIODS * each.period_s < LEAST_VP_OVER_VS * p_s
+    }
+    if len(near) < LEAST_DEPTHS:
+        return []
+    times_s, half = np.array([(each.time_s, p_s) for each, p_s in near.items()]), len(near) // 2
+    own_s, p_s = np.median(times_s[half:] - times_s[:-half], axis=0)
+    return list(near) if own_s < LEAST_VP_OVER_VS * p_s else []
 
 
 def _is_vertical(arrival: Arrival) -> bool:
@@ -105,8 +112,11 @@ def _outruns_another(arrivals: Sequence[Arrival], share: float) -> bool:
         for first, second in zip(strong, tracking.track([rests[a] for a in strong]), strict=True)
         if second and second.is_sure and _may_be_shear(second)
     ]
-    if len(pairs) < least:
-        return False
+    return len(pairs) >= least and _falls_behind(pairs)
+
+
+def _falls_behind(pairs: Sequence[tuple[Arrival, Arrival]]) -> bool:
+    """Whether the second wave of each pair is a slower one, and not the ringing of the first."""
     first_mps, second_mps = map(_speed_mps, zip(*pairs, strict=True))
     return first_mps > LEAST_VP_OVER_VS * second_mps
 

@@ -19,9 +19,9 @@ from downhole.signal.series import Series
 
 VS_OVER_VP = 0.5  # of the ground at the beam, which is seldom saturated
 JUDGED_ARRIVALS = 3
-# A long beam or water just below it weakens the swing ahead of the wave more than the delay, so
-# this share of the swing is proof enough of the whole.
-PROOF = 0.7
+# Shares of the swing ahead of the wave. The low cut alone leaves the first. The second is proof
+# of the whole, since water just below the beam weakens that swing more than the delay.
+PROOF = (0.15, 0.6)
 
 
 def far_field(arrivals: Sequence[Arrival], onsets_s: Sequence[float]) -> list[Arrival]:
@@ -36,7 +36,7 @@ def far_field(arrivals: Sequence[Arrival], onsets_s: Sequence[float]) -> list[Ar
             each[i].at(ahead_s) / np.abs(waves[i].values).max() for each in (waves, nears)
         )
         along, size = along + seen @ near, size + near @ near
-    share = float(np.clip(along / max(size, 1e-12) / PROOF, 0, 1))
+    share = float(np.interp(along / max(size, 1e-12), PROOF, (0, 1)))
     return [
         replace(a, stack=replace(a.stack, wave=wave.holding(wave.values - share * near.values)))
         for a, wave, near in zip(arrivals, waves, nears, strict=True)

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from downhole.blow import Blow
 from downhole.geometry import Geometry, beams
 from downhole.pick import Pick, Wave
-from downhole.picking import doubts, merging, p_wave, time_zero
+from downhole.picking import merging, p_wave, time_zero
 from downhole.picking.alignment import Alignment
 from downhole.picking.by_station import Survey, measure, undo_filter_shift
 from downhole.picking.conditioning import Band, sensing
+from downhole.picking.hole_warnings import hole_warnings
 from downhole.picking.settings import PickSettings
 from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import flags_of
@@ -81,26 +82,12 @@ def _section(
         why = f"No {wave.upper()} picks: no live channel points along that wave."
         return Section(wave, azimuth, warnings=(why,))
     found, warnings = undo_filter_shift(survey, grouped, settings, measured.found)
-    warnings += measured.warnings
-    if not crosshole:
-        warnings += [] if settings.pushed else _tube_warnings(wave, found)
-        warnings += _length_warnings(wave, found)
+    moves_m = _beam_moves_m(found)
+    warnings += hole_warnings(survey, measured._replace(found=found), moves_m, settings)
     picks, array_picks = merging.merge(wave, found)
     if not crosshole:
         picks = merging.flag_strays(picks, found)
     picks += _unpicked(wave, blows, measured.judged, {pick.depth_m for pick in picks})
-    if wave == "s" and not swept and all(len(each.stack.sides) < 2 for each in found):
-        warnings.append(
-            "No depth has a reversed pair of blows, so nothing shows that the wave picked is a "
-            "shear wave. Check it on the waterfall."
-        )
-    if measured.inverted and settings.right_inverted is None:
-        warnings.append(
-            "Left and right blows have the same polarity, so the right-hand ones were taken as "
-            "saved inverted. If they were not, the wave picked is not a shear wave."
-        )
-    moves_m = _beam_moves_m(found)
-    warnings += _beam_warnings(moves_m, measured.ends_lag_s, settings)
     return Section(
         wave,
         azimuth,
@@ -116,52 +103,9 @@ def _section(
 
 def _beam_moves_m(found: Sequence[Measurement]) -> tuple[float, ...]:
     return tuple(
-        min(each.stack.position_m for each in found if each.beam_moves > count)
+        float(min(each.stack.position_m for each in found if each.beam_moves > count))
         for count in range(max((each.beam_moves for each in found), default=0))
     )
-
-
-def _beam_warnings(
-    moves_m: Sequence[float], ends_lag_s: float, settings: PickSettings
-) -> list[str]:
-    marked = {
-        min((z for z in moves_m if z > at - 1e-3), default=0) for at in settings.beam_moved_at_m
-    }
-    warnings = [
-        f"The beam was moved before the blows at {depth_m:g} m, and the S picks allow for it."
-        if depth_m in marked
-        else f"The S wavelet changes for good at {depth_m:g} m, as when the beam is moved, and the "
-        "picks allow for it. Check the field notes, and mark any other depth where it was moved."
-        for depth_m in moves_m
-    ]
-    if ends_lag_s:
-        warnings.append(
-            f"The ends of the beam give unlike pulses, {abs(ends_lag_s) * 1e3:.1f} ms apart, and "
-            "the S picks allow for it. Check that the beam is evenly loaded."
-        )
-    return warnings
-
-
-def _tube_warnings(wave: Wave, found: Sequence[Measurement]) -> list[str]:
-    if (speed := doubts.tube_wave_mps(found)) is None:
-        return []
-    return [
-        f"A wave that hardly fades runs down the {wave.upper()} records at {speed:.0f} m/s: "
-        "probably a tube wave. Check that the picks do not follow it; emptying the hole stops it."
-    ]
-
-
-def _length_warnings(wave: Wave, found: Sequence[Measurement]) -> list[str]:
-    timed = [each for each in found if each.time_s]
-    if not timed or timed[-1] is found[-1]:
-        return []
-    last, end_s = timed[-1], float(found[-1].stack.wave.times_s[-1])
-    if (last.time_s or 0.0) + 2 * last.period_s < end_s:
-        return []
-    return [
-        f"The {wave.upper()} records end at {end_s * 1e3:.0f} ms, too soon for the wave below "
-        f"{last.stack.receiver.depth_m:g} m. Record for longer."
-    ]
 
 
 def _unpicked(

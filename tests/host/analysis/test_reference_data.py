@@ -26,6 +26,19 @@ def test_full_wavefields_go_to_profiles_unattended(name, most, bad_m):
     assert len(site.flagged_m() - bad_m) <= 3
 
 
+def test_s_stays_off_the_p_wave_under_stiff_fill():
+    site = references.Site("cases/soft-under-fill")
+    assert site.slice_error() <= 0.08
+    assert any("changes for good at 9 m" in each for each in site.found["warnings"])
+
+
+def test_a_dilatometer_gives_sharp_layers_and_no_slivers():
+    site = references.Site("cases/dilatometer-seg2")
+    assert site.slice_error() <= 0.03
+    assert site.thinnest_m() >= 0.1
+    assert site.median_range() <= 0.12
+
+
 def test_real_first_breaks_are_near_their_authors():
     assert np.median(references.first_break_errors_ms()) <= 2.5
 

@@ -1,0 +1,68 @@
+"""Reducing times that came from records, and depths that lie close together."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from downhole.geometry import Geometry
+from downhole.pick import Pick
+from downhole_hil.site.ground import Ground, Stratum
+from downhole_host.reduction.methods import METHODS
+from downhole_host.reduction.solution import solve
+from downhole_host.reduction.times import Options
+from downhole_host.reduction.wave_errors import BEAM_MOVED, ECHOED, UNRESOLVED
+
+GEOMETRY = Geometry(1.0)
+UNIFORM = Ground((Stratum(0, 200, 400),))
+ON_ROCK = Ground((Stratum(0, 150, 300), Stratum(8, 900, 1800)))
+
+
+def exact_picks(ground, depths_m, **fields):
+    return [Pick("s", z, ground.ray("s", z, 1.0).time_s, **fields) for z in map(float, depths_m)]
+
+
+def profile_of(picks, method="bayesian"):
+    return solve(picks, GEOMETRY, [method], Options()).profiles[0]
+
+
+def width(layer):
+    return layer.high_mps / layer.low_mps - 1
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_depths_15_mm_apart_share_a_boundary_and_keep_their_own_times(method):
+    picks = [
+        replace(pick, blow=str(top_m))
+        for top_m in np.arange(2.0, 6, 0.5)
+        for pick in exact_picks(UNIFORM, [top_m, top_m + 0.485])
+    ]
+    solution = solve(picks, GEOMETRY, [method], Options())
+    layers = solution.profiles[0].layers
+    assert min(each.bottom_m - each.top_m for each in layers) > 0.4
+    assert [each.velocity_mps for each in layers] == pytest.approx([200] * len(layers), rel=0.005)
+    assert [(p.time_s, p.flags) for p in solution.picks] == [(p.time_s, ()) for p in picks]
+
+
+def test_layers_under_an_eighth_of_a_wavelength_say_so():
+    # At 50 Hz the wavelength is 3 m in the soil and 18 m in the rock.
+    layers = profile_of(exact_picks(ON_ROCK, range(1, 15), sigma_s=5e-5, period_s=0.02)).layers
+    assert [each.top_m for each in layers if UNRESOLVED in each.flags] == list(range(8, 14))
+    assert [each.top_m for each in layers if ECHOED in each.flags] == [7]
+
+
+def test_an_echo_widens_the_layers_at_a_contrast_but_not_the_time_through_them():
+    profile = profile_of(exact_picks(ON_ROCK, range(1, 15), sigma_s=5e-5, period_s=0.02))
+    assert width(profile.layers[7]) > 3 * width(profile.layers[4])
+    one_s, all_s = profile.slowness_draws[:, 7], profile.slowness_draws[:, 4:].sum(axis=1)
+    assert all_s.std() < one_s.std()
+
+
+def test_a_step_left_by_a_moved_beam_makes_no_layer():
+    picks = [
+        replace(pick, time_s=pick.time_s + 0.001, beam_moves=1) if pick.depth_m >= 7 else pick
+        for pick in exact_picks(UNIFORM, range(1, 13), sigma_s=5e-5, period_s=0.02)
+    ]
+    layers = profile_of(picks).layers
+    assert layers[6].velocity_mps == pytest.approx(200, rel=0.04)  # the step alone gives 167
+    assert [each.top_m for each in layers if BEAM_MOVED in each.flags] == [6]
