@@ -14,7 +14,7 @@ import numpy as np
 from downhole.picking import tracking
 from downhole.picking.stacking import Stack, principal_direction
 from downhole.picking.tracking import Arrival
-from downhole.signal.attributes import envelope
+from downhole.signal.attributes import envelope, loudest_s
 from downhole.signal.series import background
 
 LEAST_VP_OVER_VS = 1.3  # √2 for a Poisson's ratio of zero, less the picks' error
@@ -23,6 +23,7 @@ SLOWEST_P_MPS = 250.0  # a slower wave on both kinds of blow is more likely the 
 WATER_MPS = 1400.0  # P in saturated soil, and a wave in the rods, are at least this fast
 VERTICAL_POWER = 2.0  # over the horizontal
 LEAST_DEPTHS = 3
+MOST = 0.5  # of the depths; a scattered tail is alike at a few by chance
 PASSED_SHARE = 0.3  # of its peak: a wave has gone by
 # Of the first wave's size. What is fainter behind it may be its echo.
 LEAST_SIZE = 0.05
@@ -39,7 +40,7 @@ def track_behind_p(
     suspects = max(_with_p(arrivals, p_times_s), vertical, key=len)
     if len({each.stack.receiver for each in suspects}) < LEAST_DEPTHS:
         is_too_fast = _is_too_fast(arrivals)
-        if not _outruns_another(arrivals, LEAST_SIZE if is_too_fast else RIVAL_SIZE):
+        if not _outruns_another(arrivals, is_too_fast):
             return found, set()
         if not is_too_fast:  # either wave could be the shear wave
             return found, set(stacks)
@@ -100,8 +101,9 @@ def _is_too_fast(arrivals: Sequence[Arrival]) -> bool:
     return len({a.stack.receiver for a in paired}) > LEAST_DEPTHS and _speed_mps(paired) > WATER_MPS
 
 
-def _outruns_another(arrivals: Sequence[Arrival], share: float) -> bool:
+def _outruns_another(arrivals: Sequence[Arrival], is_doubted: bool) -> bool:
     """Whether a wave that reverses falls ever further behind these, as S would behind P."""
+    share = LEAST_SIZE if is_doubted else RIVAL_SIZE
     rests = {each: _without(each) for each in arrivals if each.is_sure}
     strong = [a for a, rest in rests.items() if np.abs(rest.wave.values).max() > share * _size(a)]
     least = max(len(arrivals) / 3, 2 * LEAST_DEPTHS)
@@ -111,14 +113,19 @@ def _outruns_another(arrivals: Sequence[Arrival], share: float) -> bool:
         (first, second)
         for first, second in zip(strong, tracking.track([rests[a] for a in strong]), strict=True)
         if second and second.is_sure and _may_be_shear(second)
+        if is_doubted or _is_loudest(second)
     ]
-    return len(pairs) >= least and _falls_behind(pairs)
+    return len(pairs) >= max(least, MOST * len(strong)) and _falls_behind(pairs)
 
 
 def _falls_behind(pairs: Sequence[tuple[Arrival, Arrival]]) -> bool:
     """Whether the second wave of each pair is a slower one, and not the ringing of the first."""
     first_mps, second_mps = map(_speed_mps, zip(*pairs, strict=True))
     return first_mps > LEAST_VP_OVER_VS * second_mps
+
+
+def _is_loudest(arrival: Arrival) -> bool:
+    return abs(loudest_s(arrival.stack.wave, arrival.period_s) - arrival.time_s) < arrival.period_s
 
 
 def _may_be_shear(arrival: Arrival) -> bool:

@@ -8,14 +8,17 @@ and the lead over the runner-up says how sure the choice is.
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from downhole.arrays import Floats, Mask
+from downhole.pick import CLOSEST_M
 from downhole.picking.alignment import CLEAR
 from downhole.picking.conditioning import Receiver
 from downhole.picking.stacking import Stack
 from downhole.signal.attributes import dominant_period, loudest_s, matched, maxima, taper, vertex
+from downhole.signal.series import Series
 
 WINDOW_PERIODS = 1.5  # each side of the main peak
 NEIGHBOURS = 4
@@ -30,6 +33,13 @@ BACKWARD = 8.0  # in log-likelihood, against a wave that reaches the deeper rece
 SURE_LEAD = 2.5  # in log-likelihood over the next best cycle
 SURE_LIKENESS = 0.7
 SURE_SIGNAL_TO_NOISE = 3.0
+SHARED = 0.85  # likeness: two depths hold one wavelet
+WITNESSES = 2
+STRONG_SHARE = 0.4
+AHEAD_PERIODS = (-2.0, -0.6)  # from the main peak
+QUIET_SHARE = 0.05  # of the peak: an rms below this is as good as none
+IN_TAIL = 6.0  # the most, in log-likelihood, against a swing that lacks its neighbours' quiet ahead
+FRONT_PERIODS = 0.6
 SAME_DIRECTION = 0.9  # cosine; a cone or a dilatometer does not turn between depths
 
 
@@ -51,15 +61,28 @@ class Arrival:
             and self.signal_to_noise >= SURE_SIGNAL_TO_NOISE
         )
 
+    @cached_property
+    def ahead_share(self) -> float:
+        """The rms just ahead of the wave, over its peak."""
+        ahead = _ahead(self.stack.wave, self.period_s)[self.stack.wave.index(self.time_s)]
+        return float(ahead / (self.signal_to_noise * self.stack.noise))
+
     def wavelet(self, offsets_s: Floats) -> Floats:
         """The wave the right way up, at times from the main peak."""
         return self.polarity * self.stack.wave.at(self.time_s + offsets_s)
 
 
-def seed(stack: Stack) -> Arrival | None:
-    """The main peak of a trace that has no neighbour to follow, if it stands clear of noise."""
+def seed(stack: Stack, *, earliest: bool = False) -> Arrival | None:
+    """The main peak of a trace that has no neighbour to follow, if it stands clear of noise.
+
+    It is that of the loudest wave, or of the earliest strong one.
+    """
     wave = stack.wave
-    centre_s = loudest_s(wave, stack.period_s)
+    if earliest:
+        size = np.abs(wave.values) * (wave.times_s > 0)
+        centre_s = float(wave.times_s[np.argmax(size >= STRONG_SHARE * size.max())])
+    else:
+        centre_s = loudest_s(wave, stack.period_s)
     near = np.abs(wave.values) * (np.abs(wave.times_s - centre_s) < stack.period_s)
     peak = int(np.argmax(near))
     if near[peak] < CLEAR * stack.noise:
@@ -80,11 +103,11 @@ def template(arrivals: Sequence[Arrival], offsets_s: Floats) -> Floats:
 
 
 def nearest(receiver: Receiver, known: Sequence[Arrival], count: int) -> list[Arrival]:
-    def gap_m(arrival: Arrival) -> float:
-        other = arrival.stack.receiver
-        return abs(other.depth_m - receiver.depth_m) + abs(other.offset_m - receiver.offset_m)
+    return sorted(known, key=lambda each: _gap_m(each.stack.receiver, receiver))[:count]
 
-    return sorted(known, key=gap_m)[:count]
+
+def _gap_m(one: Receiver, other: Receiver) -> float:
+    return abs(other.depth_m - one.depth_m) + abs(other.offset_m - one.offset_m)
 
 
 def follow(stack: Stack, known: Sequence[Arrival], *, crosshole: bool = False) -> Arrival | None:
@@ -105,6 +128,9 @@ def follow(stack: Stack, known: Sequence[Arrival], *, crosshole: bool = False) -
     score = -WINDOW_FREEDOM / 2 * np.log(1 - (1 - SHAPE_CHANGE) * likeness[candidates] ** 2)
     score += 2 * np.log(peaks / peaks.max() + 0.02)  # the direct wave is seldom the fainter
     score += FORERUNNER * np.log(_share_of_later(peaks))
+    usual = max(each.ahead_share for each in neighbours) + QUIET_SHARE
+    ahead = (_ahead(wave, period_s)[candidates] - 2 * stack.noise) / np.maximum(peaks, 1e-300)
+    score -= IN_TAIL * np.clip(ahead / usual - 1, 0, 1)
     if not crosshole:
         expected_s, scatter_s = _expected(stack.receiver, known, period_s)
         if expected_s - scatter_s > wave.times_s[-1] - period_s / 4:  # the record ends too soon
@@ -117,13 +143,18 @@ def follow(stack: Stack, known: Sequence[Arrival], *, crosshole: bool = False) -
     best = int(candidates[order[0]])
     time_s = wave.start_s + vertex(np.abs(along), best) / wave.rate_hz
     own_period_s = dominant_period(wave, time_s, 2 * period_s)
+    alike = abs(likeness[best])
+    if alike < SHARED and ratios[order[0]] > 2 * CLEAR:  # a tail that differs does not matter
+        front = offsets_s < FRONT_PERIODS * period_s
+        own, theirs = wave.at(time_s + offsets_s[front]), shape[front]
+        alike = max(alike, abs(own @ theirs) / math.sqrt((own @ own) * (theirs @ theirs)))
     return Arrival(
         stack,
         time_s,
         np.sign(along[best]),
         float(np.clip(own_period_s, 0.7 * period_s, 1.4 * period_s)),
         float(ratios[order[0]]),
-        float(abs(likeness[best])),
+        float(alike),
         float(score[order[0]] - score[order[1]]) if len(order) > 1 else math.inf,
     )
 
@@ -153,6 +184,14 @@ def _expected(receiver: Receiver, known: Sequence[Arrival], period_s: float) -> 
         change * slowness * np.abs(steps).min(), TRIGGER_SCATTER_S, period_s / 30
     )
     return float(np.average(times + slowness * steps, weights=weights)), scatter_s
+
+
+def _ahead(wave: Series, period_s: float) -> Floats:
+    """For each sample, the rms of the stretch that would lie ahead of a wave that peaked there."""
+    first, last = (round(-each * period_s * wave.rate_hz) for each in AHEAD_PERIODS)
+    energy = np.concatenate([np.zeros(first), np.cumsum(wave.values**2)])
+    count = len(wave.values)
+    return np.sqrt((energy[first - last :][:count] - energy[:count]) / max(first - last, 1))
 
 
 def _share_of_later(peaks: Floats) -> Floats:
@@ -192,10 +231,10 @@ def _kept_polarity(stack: Stack, known: Sequence[Arrival]) -> float:
 def track(stacks: Sequence[Stack], *, crosshole: bool = False) -> list[Arrival | None]:
     """The arrival in each of a hole's stacks, which are in order of depth."""
     found: list[Arrival | None] = [None] * len(stacks)
-    start = _starting_point(stacks, crosshole)
-    if start is None:
+    if (first := _starting_point(stacks, crosshole)) is None:
         return found
-    found[start] = seed(stacks[start])
+    start = stacks.index(first.stack)
+    found[start] = first
 
     def sure_around(index: int) -> list[Arrival]:
         sure = [i for i, each in enumerate(found) if each and each.is_sure and i != index]
@@ -207,24 +246,31 @@ def track(stacks: Sequence[Stack], *, crosshole: bool = False) -> list[Arrival |
     for index in [*outward, *range(len(stacks))]:
         is_settled = (
             index != start
-            and (first := found[index])
-            and first.is_sure
-            and first.lead > 4 * SURE_LEAD
+            and (earlier := found[index])
+            and earlier.is_sure
+            and earlier.lead > 4 * SURE_LEAD
         )
         if not is_settled and (known := sure_around(index)):
             found[index] = follow(stacks[index], known, crosshole=crosshole)
     return found
 
 
-def _starting_point(stacks: Sequence[Stack], crosshole: bool) -> int | None:
-    """The highest trace whose wavelet the next ones share; failing that, the highest clear one."""
+def _starting_point(stacks: Sequence[Stack], crosshole: bool) -> Arrival | None:
+    """The highest wave that the next depths share; failing that, the highest clear one."""
     clear = []
     for index, stack in enumerate(stacks):
-        if (first := seed(stack)) is None:
+        if (loudest := seed(stack)) is None:
             continue
-        clear.append(index)
-        below = [follow(s, [first], crosshole=crosshole) for s in stacks[index + 1 : index + 3]]
-        if not stack.flags and all(each and each.likeness > 0.85 for each in below):
-            return index
+        clear.append(loudest)
+        below = [s for s in stacks[index + 1 :] if _gap_m(s.receiver, stack.receiver) > CLOSEST_M]
+        tried, witnesses = [loudest], WITNESSES
+        earliest = seed(stack, earliest=True)
+        if earliest and loudest.time_s - earliest.time_s > WINDOW_PERIODS * earliest.period_s:
+            # The louder may be a scattered tail, which a depth or two can share by chance.
+            tried, witnesses = [loudest, earliest], 3 * WITNESSES
+        for first in () if stack.flags else tried:
+            others = (follow(each, [first], crosshole=crosshole) for each in below[:witnesses])
+            if all(each and each.likeness > SHARED for each in others):
+                return first
     # Among many traces of noise, one may look clear by chance.
     return clear[0] if clear and len(clear) > len(stacks) / 4 else None
