@@ -16,6 +16,7 @@ from downhole.picking.stacking import Stack, principal_direction
 from downhole.picking.tracking import Arrival
 from downhole.signal.attributes import envelope, loudest_s
 from downhole.signal.series import background
+from downhole.velocity.interval import FASTEST_MPS
 
 LEAST_VP_OVER_VS = 1.3  # √2 for a Poisson's ratio of zero, less the picks' error
 PEAK_PERIODS = 0.5  # the main peak is about this long after the onset
@@ -39,8 +40,9 @@ def track_behind_p(
     vertical = list(filter(_is_vertical, arrivals))
     suspects = max(_with_p(arrivals, p_times_s), vertical, key=len)
     if len({each.stack.receiver for each in suspects}) < LEAST_DEPTHS:
-        is_too_fast = _is_too_fast(arrivals)
-        if not _outruns_another(arrivals, is_too_fast):
+        speed_mps = _paired_speed_mps(arrivals)
+        is_too_fast = speed_mps > WATER_MPS
+        if speed_mps < FASTEST_MPS["s"] and not _outruns_another(arrivals, is_too_fast):
             return found, set()
         if not is_too_fast:  # either wave could be the shear wave
             return found, set(stacks)
@@ -84,21 +86,21 @@ def _is_vertical(arrival: Arrival) -> bool:
     """Of a single side only, since a reversed pair cancels what moves the vertical channel."""
     if len(arrival.stack.sides) > 1:
         return False
-    powers = {"x": 0.0, "y": 0.0, "z": 0.0}
+    powers: dict[str, float] = {"x": 0.0, "y": 0.0, "z": 0.0}
     for trace in (t for blow in arrival.stack.blows for t in blow.traces if t.role == "receiver"):
         is_inside = np.abs(trace.times_s - arrival.time_s) < arrival.period_s / 2
         if abs(trace.depth_m - arrival.stack.receiver.depth_m) < 1e-3 and is_inside.any():
             values = trace.values - np.median(trace.values)
-            power = np.mean(values[is_inside] ** 2)
-            is_clear = trace.component != "z" or power > (3 * background(values)) ** 2
+            power = float(np.mean(values[is_inside] ** 2))
+            is_clear = trace.component != "z" or power > (3 * float(background(values))) ** 2
             powers[trace.component] += power * is_clear
     return powers["z"] > VERTICAL_POWER * (powers["x"] + powers["y"])
 
 
-def _is_too_fast(arrivals: Sequence[Arrival]) -> bool:
-    """For soil. One side alone could not show that a slower wave is not a tube wave in rock."""
-    paired = [each for each in arrivals if len(each.stack.sides) > 1]
-    return len({a.stack.receiver for a in paired}) > LEAST_DEPTHS and _speed_mps(paired) > WATER_MPS
+def _paired_speed_mps(arrivals: Sequence[Arrival]) -> float:
+    """Zero without reversed pairs, which alone show that a slower wave is not a tube wave."""
+    paired = [each for each in arrivals if each.is_sure and len(each.stack.sides) > 1]
+    return _speed_mps(paired) if len({a.stack.receiver for a in paired}) > LEAST_DEPTHS else 0.0
 
 
 def _outruns_another(arrivals: Sequence[Arrival], is_doubted: bool) -> bool:

@@ -31,7 +31,7 @@ RINGING = (-2.2, -0.5)  # periods from the first peak
 RINGING_SMOOTHING = 0.75  # periods; what swings faster, the correlation can see through
 RINGING_WEIGHT = 2.0  # unlike noise, it does not average out within a window or between depths
 SLIP_PERIODS = 0.15
-ON_P = "the wave picked may be the P wave"
+ON_P = "the wave picked may be the P wave, or a wave down the rods"
 HIDDEN = "the P wave or a wave down the rods hides the shear wave"
 SLIPPED = "the feature is on another swing of the wave than at the depths above"
 

@@ -191,7 +191,8 @@ def _ahead(wave: Series, period_s: float) -> Floats:
     first, last = (round(-each * period_s * wave.rate_hz) for each in AHEAD_PERIODS)
     energy = np.concatenate([np.zeros(first), np.cumsum(wave.values**2)])
     count = len(wave.values)
-    return np.sqrt((energy[first - last :][:count] - energy[:count]) / max(first - last, 1))
+    power = (energy[first - last :][:count] - energy[:count]) / max(first - last, 1)
+    return np.asarray(np.sqrt(power))
 
 
 def _share_of_later(peaks: Floats) -> Floats:

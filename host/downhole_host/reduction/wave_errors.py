@@ -25,9 +25,9 @@ LARGEST = 0.25  # in log slowness, from one cause: past this an error is no long
 RESOLVED_PERIODS = 1 / 8  # a bed under an eighth of a wavelength has no shape of its own (Widess)
 STRONG_ECHO = 0.05  # in log slowness
 
-UNRESOLVED = "thinner than the wave can resolve, so the velocity is partly its neighbours'"
-ECHOED = "beside a strong contrast, whose echo may bend the picks"
-BEAM_MOVED = "the beam was moved between its top and its bottom"
+UNRESOLVED = "thinner than the wave can resolve"
+ECHOED = "beside a strong contrast, which echoes"
+BEAM_MOVED = "the beam was moved here"
 
 
 def with_wave_errors(profile: Profile, times: TravelTimes, source_height_m: float) -> Profile:
@@ -38,7 +38,7 @@ def with_wave_errors(profile: Profile, times: TravelTimes, source_height_m: floa
     velocities_mps = np.array([each.velocity_mps or np.nan for each in profile.layers])
     crossing_s = (bottoms_m - tops_m) / velocities_mps
     depths_m = times.depth_m - source_height_m
-    periods_s = np.interp(bottoms_m, depths_m, times.period_s)
+    periods_s = np.asarray(np.interp(bottoms_m, depths_m, times.period_s))
     onset = ONSET_PERIODS * times.period_s[0] / times.time_s[0]
     reached = np.searchsorted(np.unique(depths_m), tops_m + 1e-6)
     causes = np.array(

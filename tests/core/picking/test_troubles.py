@@ -97,6 +97,13 @@ def test_ringing_rods_do_not_drag_the_picks():
     )
 
 
+def test_picks_on_rods_that_drown_the_shear_wave_are_not_given_quietly():
+    site = Site(typical_ground("sand"), 2.0, noise_v=2e-5)
+    survey = troubled(Survey(site, tuple(np.arange(3.0, 17))), "rods", 12)
+    trusted = [pick for pick in picked(survey).picks if not pick.flags]
+    assert np.all(np.abs(errors_ms(survey, trusted)) < 2.5)
+
+
 def strong_p(sides):
     site = Site(typical_ground("sand"), 1.0, noise_v=2e-5)
     return troubled(Survey(site, tuple(np.arange(1.0, 17)), sides=sides), "strong-p", 2.5)
