@@ -74,9 +74,11 @@ export function showField(state) {
   latest = state;
   // Once a rig is shown it stays shown: a command must never go to another by surprise.
   const named = (name) => state.rigs.find(({ rig }) => rig === name);
-  chosen ??= (named(localStorage.getItem("rig")) ?? state.rigs.find(({ presence }) => presence === "online") ?? state.rigs[0])?.rig;
+  const first = state.rigs.find(({ presence }) => presence === "online") ?? state.rigs[0];
+  const isShared = first && first.rig !== first.address.split("@")[0]; // only the operator knows which is theirs
+  chosen ??= (named(localStorage.getItem("rig")) ?? (isShared ? null : first))?.rig;
   current = named(chosen);
-  $("#no-rigs").hidden = Boolean(chosen);
+  $("#no-rigs").hidden = Boolean(chosen || first);
   $("#rig").hidden = !current;
   $("#broker").textContent = state.broker;
   if (isNew("rigs", [chosen, state.rigs.map(({ rig, presence }) => [rig, presence])])) {
