@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from downhole_host.readers.waveforms.recording import Channel
 
 Plain = dict[str, Any]
+ALWAYS = ("channel", "rate_hz", "start_s", "samples", "peak")
 # A heading and its decimals for each key of a trace. Those that no trace has are not shown.
 COLUMNS = {
     "file": ("File", None),
@@ -57,9 +58,16 @@ def inspect(file: Path, pre_trigger: float | None, rate: float | None, as_json: 
     for warning in found["warnings"]:
         say(f"Warning: {file}: {warning}")
     if as_json:
-        click.echo(json.dumps(found, indent=1, default=str))
+        traces = list(map(_for_scripts, found["traces"]))
+        click.echo(json.dumps(found | {"traces": traces}, indent=1, default=str))
     else:
         print_tables(_tables(file, found))
+
+
+def _for_scripts(trace: Plain) -> Plain:
+    """The keys that every trace has, and its place where the format states a depth."""
+    is_placed = trace["depth_m"] is not None
+    return {k: v for k, v in trace.items() if k in ALWAYS or (is_placed and v not in (None, ()))}
 
 
 def _trace(number: int, each: "Channel | Trace") -> Plain:
