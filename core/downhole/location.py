@@ -1,12 +1,16 @@
 """Where and when a sounding was made, and with what. None or empty is not known."""
 
+import re
 from dataclasses import asdict, dataclass, replace
 from datetime import date
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from msgspec import Meta
 
-Text = Annotated[str, Meta(max_length=2000)]
+from downhole.units import FOOT_M
+
+LONGEST_TEXT = 2000
+Text = Annotated[str, Meta(max_length=LONGEST_TEXT)]
 Coordinate = Annotated[float, Meta(ge=-1e8, le=1e8)]
 
 # As AGS names them: a probe in a borehole, a seismic cone, a seismic dilatometer.
@@ -30,13 +34,19 @@ class Location:
     operator: Text = ""
     notes: Text = ""
 
+    @property
+    def grid_unit(self) -> Literal["m", "ft"]:
+        """Coordinates are typed and shown in their system's unit, whatever the depths are in."""
+        return "ft" if re.search(r"(?i)\b(ft|ftus|feet|foot)\b", self.system) else "m"
+
+    @property
+    def grid_m(self) -> float:
+        return FOOT_M if self.grid_unit == "ft" else 1.0
+
     def overruled_by(self, other: "Location") -> "Location":
         """
         >>> both = Location(1, 2, operator="A").overruled_by(Location(north_m=0))
         >>> both.east_m, both.north_m, both.operator
         (1, 0, 'A')
         """
-        return replace(self, **other.known())
-
-    def known(self) -> dict[str, Any]:
-        return {key: value for key, value in asdict(self).items() if value not in (None, "")}
+        return replace(self, **{k: v for k, v in asdict(other).items() if v not in (None, "")})

@@ -25,6 +25,7 @@ def average_to(
     extrapolation: Extrapolation | None = None,
     *,
     tolerances: Tolerances = Tolerances(),
+    offset_m: float = 0.0,
 ) -> Average | None:
     """The time-averaged velocity from the surface.
 
@@ -32,7 +33,9 @@ def average_to(
     """
     positive(depth_m=one(depth_m=depth_m))
     return averages.average_to(
-        Ensemble(profile, tolerances), depth_m, checked_extrapolation(extrapolation)
+        Ensemble(profile, tolerances, one(offset_m=offset_m)),
+        depth_m,
+        checked_extrapolation(extrapolation),
     )
 
 
@@ -43,12 +46,16 @@ def site_classes(
     codes: str | Sequence[str] = USUAL_CODES,
     foundation_m: float = 0.0,
     tolerances: Tolerances = Tolerances(),
+    offset_m: float = 0.0,
 ) -> tuple[SiteClass, ...]:
     """The class under each code."""
     _check_wave(profile, "s")
     if not one(foundation_m=foundation_m) >= 0:
         raise InputError("foundation_m must be zero or more.")
-    ground, how = Ensemble(profile, tolerances), checked_extrapolation(extrapolation)
+    ground, how = (
+        Ensemble(profile, tolerances, one(offset_m=offset_m)),
+        checked_extrapolation(extrapolation),
+    )
     return site_class.site_classes(ground, how, names(codes), foundation_m)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from downhole.errors import InputError
 from downhole_host.engineering.codes import codes_named
 from downhole_host.store.settings import Settings
 
@@ -21,6 +22,8 @@ def class_changes(settings: Settings, options: Mapping[str, Any]) -> dict[str, o
     if "extrapolate" in given:
         changes["extrapolation"] = None if given["extrapolate"] == "none" else given["extrapolate"]
     if "codes" in given:
+        if not given["codes"].strip(", "):
+            raise InputError("--codes names no code.")
         changes["codes"] = [code.name for code in codes_named(given["codes"].split(","))]
     if "foundation" in given:
         changes["foundation_m"] = given["foundation"]

@@ -1,5 +1,6 @@
 """`--detail KEY=TEXT` and `--locations`: what is told of the job, and of each sounding's place."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -14,8 +15,10 @@ from downhole.options import Number
 from downhole_host.analysis.result import Result
 from downhole_host.commands.options import Length
 from downhole_host.readers.tables.locations import read_locations
-from downhole_host.store.job import Job, changed_job, matched_locations, read_logo
+from downhole_host.store.job import Job, matched_locations, read_logo
+from downhole_host.store.project import Project
 from downhole_host.store.settings import Settings, with_changes
+from downhole_host.store.soundings import change_settings
 
 Reader = Callable[[str], object]
 
@@ -35,6 +38,12 @@ def _date(text: str) -> date:
         raise click.BadParameter(f"{text!r} is not a date written as 2026-03-31.") from None
 
 
+def _coordinate(text: str) -> float:
+    if re.search(r",\d{3}\b", text):
+        raise click.BadParameter(f"{text} can be read in two ways. Write it with no comma.")
+    return Number(-1e8, 1e8).convert(text, None, None)
+
+
 # Each key's field, and how its text is read.
 JOB_KEYS: dict[str, tuple[str, Reader]] = {
     **{key: (key, str) for key in ("title", "number", "client", "firm", "site")},
@@ -46,8 +55,8 @@ JOB_KEYS: dict[str, tuple[str, Reader]] = {
     "traces": ("traces", _choice("wiggle", "variable-area")),
 }
 PLACE_KEYS: dict[str, tuple[str, Reader]] = {
-    "east": ("east_m", _typed(Length(-1e8, 1e8))),
-    "north": ("north_m", _typed(Length(-1e8, 1e8))),
+    "east": ("east_m", _coordinate),
+    "north": ("north_m", _coordinate),
     "latitude": ("latitude_deg", _typed(Number(-90, 90))),
     "longitude": ("longitude_deg", _typed(Number(-180, 180))),
     "level": ("ground_level_m", _typed(Length(-11_000, 9000))),
@@ -71,16 +80,26 @@ class Told:
         places, unmatched = matched_locations(self.places, names)
         return replace(self, places=places, warnings=(*self.warnings, *unmatched))
 
-    def location_changes(self, name: str) -> dict[str, object]:
-        return self.places.get(name, Location()).known() | dict(self.place)
+    def placed(self, location: Location, name: str) -> Location:
+        """Coordinates are in their system's unit, and stay as typed when it is named later."""
+        old = location.overruled_by(self.places.get(name, Location()))
+        new = with_changes(old, self.place)
+        grid = {
+            key: value and value * new.grid_m / (1.0 if key in self.place else old.grid_m)
+            for key, value in (("east_m", new.east_m), ("north_m", new.north_m))
+        }
+        return with_changes(new, grid)
 
     def settings(self, settings: Settings, name: str = "") -> Settings:
-        location = with_changes(settings.location, self.location_changes(name))
-        return replace(settings, location=location)
+        return replace(settings, location=self.placed(settings.location, name))
+
+    def store(self, project: Project, number: int, name: str) -> None:
+        location = self.placed(project.settings(number).location, name)
+        change_settings(project, number, {"location": location})
 
     def result(self, result: Result) -> Result:
         settings = self.settings(result.settings, result.sounding.name)
-        return replace(result, job=changed_job(result.job, self.job), settings=settings)
+        return replace(result, job=with_changes(result.job, self.job), settings=settings)
 
 
 def read_told(details: Sequence[str], locations: Path | None) -> Told:
@@ -101,6 +120,9 @@ def read_told(details: Sequence[str], locations: Path | None) -> Told:
             changes[name] = read(text) if text else getattr(blank, name)
         except click.BadParameter as error:
             raise InputError(f"--detail {key}: {error.message}") from error
-    changed_job(Job(), job)
+    with_changes(Job(), job)
+    for pair in (("east", "north"), ("latitude", "longitude")):
+        if sum(PLACE_KEYS[key][0] in place for key in pair) == 1:
+            raise InputError(f"--detail: give {pair[0]} and {pair[1]} together.")
     places, warnings = read_locations(locations) if locations else ({}, [])
     return Told(job, place, places, tuple(warnings))

@@ -1,5 +1,6 @@
 """`downhole export`."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
@@ -16,7 +17,11 @@ FORMATS = ["json", "csv", "xlsx", "ags", "las", "seg2", "pystrata", "html", "pdf
 @click.option("--format", "form", type=click.Choice(FORMATS, case_sensitive=False), required=True)
 @click.option("--out", type=PATH, required=True, help="A file; for seg2, a new folder.")
 @click.option("--sounding", "names", multiple=True, metavar="NAME", help="Only this one. [all]")
-@click.option("--revision", metavar="LABEL", help="An issued pdf or json, as it was then.")
+@click.option(
+    "--revision",
+    metavar="LABEL",
+    help="An issued pdf or json as it was; another format, if nothing has changed since.",
+)
 @units_option
 @detail_options
 def export(
@@ -46,16 +51,17 @@ def export(
     from downhole_host.commands.details import read_told
     from downhole_host.commands.progress import invert_with_progress
     from downhole_host.exports import catalogue
-    from downhole_host.exports.issuing import write_issued
+    from downhole_host.exports.issuing import as_issued, write_issued
     from downhole_host.presentation.printing import say, with_progress
     from downhole_host.store.project import Project
+    from downhole_host.store.revisions import KEPT_FORMS
     from downhole_host.store.soundings import named
 
     refuse_overwrite(out, filter(None, [project, locations]))
     if revision and (names or units or detail or locations):
         raise InputError("An issued revision cannot be changed. Give only --format and --out.")
     with Project(project, writable=False) as opened:
-        if revision:
+        if revision and form in KEPT_FORMS:
             say(f"Wrote {write_issued(opened, revision, form, out)}")
             return
         listings = named(opened, opened.listings(), names)
@@ -72,6 +78,8 @@ def export(
                 found, settings=replace(found.settings, units=units or found.settings.units)
             )
 
-        results = (result(each.number) for each in listings)
+        results: Iterable[Result] = (result(each.number) for each in listings)
+        if revision:
+            results = as_issued(opened, cache.result, revision)
         for path in catalogue.export(with_progress(results, len(listings), "Exporting"), form, out):
             say(f"Wrote {path}")

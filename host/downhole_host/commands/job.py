@@ -97,8 +97,8 @@ def set_details(
     from downhole_host.commands.class_settings import class_changes
     from downhole_host.commands.details import read_told
     from downhole_host.presentation.printing import say
-    from downhole_host.store.job import changed_job
-    from downhole_host.store.soundings import change_settings, named, relocate
+    from downhole_host.store.settings import Settings, changed, with_changes
+    from downhole_host.store.soundings import change_every, change_settings, named
 
     if not (detail or locations or any(each is not None for each in options.values())):
         raise InputError("There is nothing to store. Give --detail, --locations or another option.")
@@ -106,9 +106,12 @@ def set_details(
     with _opened(path) as project, project.transaction():
         listings = named(project, project.listings(), names)
         told = told.matching([each.name for each in listings])
-        project.set_job(changed_job(project.job(), told.job))
+        project.set_job(with_changes(project.job(), told.job))
+        if not names:
+            shared = changed(Settings(), project.job().settings)
+            change_every(project, class_changes(shared, options))
         for each in listings:
-            relocate(project, each.number, told.location_changes(each.name))
+            told.store(project, each.number, each.name)
             changes = class_changes(project.settings(each.number), options)
             change_settings(project, each.number, changes)
     for warning in told.warnings:
@@ -177,17 +180,21 @@ def issue(path: Path, label: str, note: str, out: Path | None) -> None:
     Example:
       downhole job issue job.downhole A --note "For design" --out report-A.pdf
     """
-    from downhole.files.output import refuse_overwrite
+    from contextlib import nullcontext
+
+    from downhole.files.output import refuse_overwrite, written_whole
     from downhole_host.analysis.cache import ResultCache
     from downhole_host.commands.progress import invert_with_progress
     from downhole_host.exports import issuing
     from downhole_host.presentation.printing import say
+    from downhole_host.store.revisions import issued
 
     if out:
         refuse_overwrite(out, [path])
-    with _opened(path) as project:
+    # The file is begun first, so that a bad name does not use the label up.
+    with _opened(path) as project, written_whole(out) if out else nullcontext() as scratch:
         cache = ResultCache(project, invert_with_progress)
         revision = issuing.issue(project, cache.result, label, note)
-        say(f"Issued revision {revision.label}")
-        if out:
-            say(f"Wrote {issuing.write_issued(project, revision.label, 'pdf', out)}")
+        if scratch:
+            scratch.write_bytes(issued(project, revision.label, "pdf"))
+    say(f"Issued revision {revision.label}" + f", and wrote {out}" * bool(out))

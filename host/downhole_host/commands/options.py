@@ -118,14 +118,11 @@ engineering_options = together(
         "--borelog",
         type=PATH,
         metavar="FILE",
-        help="Boundaries, soils and densities: a table or AGS. FILE#HOLE chooses a hole.",
+        help="Boundaries, soils and densities: a table, AGS or GEF. FILE#HOLE chooses a hole.",
     ),
-    *(
-        click.option(
-            f"--{kind}", type=PATH, metavar="FILE", help="To plot alongside: a table, AGS or GEF."
-        )
-        for kind in ("spt", "cpt", "masw")
-    ),
+    click.option("--spt", type=PATH, metavar="FILE", help="To plot alongside: a table or AGS."),
+    click.option("--cpt", type=PATH, metavar="FILE", help="Likewise: a table, AGS or GEF."),
+    click.option("--masw", type=PATH, metavar="TABLE", help="Likewise."),
 )
 
 units_option = click.option(

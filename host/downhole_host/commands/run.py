@@ -13,7 +13,7 @@ from downhole.sounding import Sounding
 from downhole_host.analysis.batch import analyse_all
 from downhole_host.analysis.result import Result
 from downhole_host.commands.class_settings import class_changes
-from downhole_host.commands.details import read_told
+from downhole_host.commands.details import Told, read_told
 from downhole_host.commands.progress import invert_with_progress
 from downhole_host.exports.catalogue import export, write_figures
 from downhole_host.exports.result_json import results_json
@@ -22,9 +22,9 @@ from downhole_host.presentation.printing import say, with_progress
 from downhole_host.readers.attachments import ATTACHMENTS, attach, attach_to_each
 from downhole_host.reduction.methods import WAVEFORM, method_names
 from downhole_host.reduction.times import Options
-from downhole_host.store.job import changed_job
 from downhole_host.store.project import Project
-from downhole_host.store.settings import Settings, changed
+from downhole_host.store.settings import Settings, changed, with_changes
+from downhole_host.store.soundings import change_settings
 
 GEOMETRY = {
     "p_offset": "p_offset_m",
@@ -98,10 +98,10 @@ class Run:
             terminal.say_warnings(result)
         if options.get("project"):
             with Project(options["project"]) as project, project.transaction():
-                job = changed_job(project.job(), told.job)
+                job = with_changes(project.job(), told.job)
                 project.set_job(job)
                 for result in results:
-                    project.add(result.sounding, result.settings)
+                    self._store(project, result, told)
             results = [replace(each, job=job) for each in results]
         written = []
         if report := options.get("report"):
@@ -112,6 +112,14 @@ class Run:
         for path in written:
             say(f"Wrote {path}")
         return results
+
+    def _store(self, project: Project, result: Result, told: Told) -> None:
+        """What is given now overrules the job's settings, and the edits of an earlier import."""
+        number = project.add(result.sounding, result.settings)
+        if project.edits(number):
+            say(f"Warning: the project's edits of {result.sounding.name} are not shown here.")
+        told.store(project, number, result.sounding.name)
+        change_settings(project, number, class_changes(project.settings(number), self._options))
 
     def deliver(self, results: Sequence[Result]) -> None:
         results = self.write(results)

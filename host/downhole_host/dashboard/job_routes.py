@@ -21,9 +21,10 @@ from downhole_host.exports.issuing import issue
 from downhole_host.live.service import Host
 from downhole_host.presentation.units import Units
 from downhole_host.readers.tables.locations import read_locations
-from downhole_host.store.job import changed_job, matched_locations, read_logo
+from downhole_host.store.job import matched_locations, read_logo
 from downhole_host.store.revisions import issued
-from downhole_host.store.soundings import change_settings, relocate
+from downhole_host.store.settings import with_changes
+from downhole_host.store.soundings import change_every, change_settings
 
 
 class NewRevision(msgspec.Struct):
@@ -57,18 +58,14 @@ class JobRoutes:
 
     async def change(self, request: Request) -> Response:
         changes = await read_body(request, dict[str, Any])
-        if changes.get("logo") or changes.keys() & {"revision", "issued_on"}:
+        if changes.get("logo") or changes.keys() & {"revision", "issued_on", "settings"}:
             raise InputError("A logo is given as a file, and a revision by issuing it.")
         return await run_in_threadpool(self._change_job, changes)
 
     async def change_all(self, request: Request) -> Response:
-        def work(changes: dict[str, Any]) -> Response:
-            with self._project.transaction():
-                for each in self._project.listings():
-                    change_settings(self._project, each.number, changes)
-            return self._changed()
-
-        return await run_in_threadpool(work, await read_body(request, dict[str, Any]))
+        changes = await read_body(request, dict[str, Any])
+        await run_in_threadpool(change_every, self._project, changes)
+        return await run_in_threadpool(self._changed)
 
     async def logo(self, request: Request) -> Response:
         async with uploads.received(request) as (_, paths, _):
@@ -81,7 +78,8 @@ class JobRoutes:
             places, unmatched = matched_locations(table, list(numbers))
             with self._project.transaction():
                 for name, location in places.items():
-                    relocate(self._project, numbers[name], location.known())
+                    known = self._project.settings(numbers[name]).location.overruled_by(location)
+                    change_settings(self._project, numbers[name], {"location": known})
             said = [each.replace(str(path), path.name) for each in (*warnings, *unmatched)]
             return self._changed(said)
 
@@ -127,7 +125,7 @@ class JobRoutes:
 
     def _change_job(self, changes: dict[str, Any]) -> Response:
         with self._project.transaction():
-            self._project.set_job(changed_job(self._project.job(), changes))
+            self._project.set_job(with_changes(self._project.job(), changes))
         return self._changed()
 
     def _changed(self, answer: object = ()) -> Response:

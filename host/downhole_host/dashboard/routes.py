@@ -43,7 +43,7 @@ from downhole_host.live.service import Host
 from downhole_host.presentation.units import Units
 from downhole_host.readers import attachments
 from downhole_host.store.edits import ChangeSettings, Edit
-from downhole_host.store.settings import changed
+from downhole_host.store.settings import changed, plain
 from downhole_host.store.soundings import change_settings
 
 STATIC = Path(__file__).with_name("static")
@@ -145,7 +145,7 @@ class Routes:
             kind = request.path_params["kind"]
             attached = attachments.attach(result.settings, kind, path, result.sounding)
             number = request.path_params["number"]
-            change_settings(self._host.project, number, msgspec.to_builtins(attached))
+            change_settings(self._host.project, number, plain(attached))
             self._host.data_changed()
             return json_response({})
 

@@ -15,6 +15,9 @@ from downhole_host.presentation.figures import figures
 from downhole_host.presentation.units import Units
 from downhole_host.reduction.methods import METHODS, WAVEFORM
 from downhole_host.store.edits import excluded_blows
+from downhole_host.store.settings import plain
+
+BLOWS_AT_EACH_END = 30  # of a monitor's thousands
 
 
 def sounding_view(result: Result, units: Units, gain: bool) -> Plain:
@@ -44,10 +47,13 @@ def sounding_view(result: Result, units: Units, gain: bool) -> Plain:
         "kind": result.sounding.kind,
         "has_traces": bool(result.sections),
         "warnings": [units.text(warning) for warning in result.warnings],
-        "settings": replace(result.settings, geometry=result.geometry, location=result.location),
+        "settings": plain(
+            replace(result.settings, geometry=result.geometry, location=result.location)
+        ),
         "methods": [*METHODS, *[WAVEFORM] * can_fit],
         "codes": [each.name for each in CODES],
         "edit_count": len(result.edits),
+        "grid": {"unit": result.location.grid_unit, "metres": result.location.grid_m},
         "picks": picks,
         "depths": depth_list(result),
         "boundaries_m": [each.layer.bottom_m for each in result.design_layers[:-1]],
@@ -83,6 +89,8 @@ def depth_view(result: Result, units: Units, wave: Wave, depth_m: float) -> Plai
         if (blow.side == "vertical") == (wave == "p")
         and any(round(trace.depth_m, 3) == depth_m for trace in blow.traces)
     ]
+    if len(blows) > 2 * BLOWS_AT_EACH_END:
+        blows = blows[:BLOWS_AT_EACH_END] + blows[-BLOWS_AT_EACH_END:]
     return {
         "charts": list(trace_charts.one_depth(found, pick, units)) if found else [],
         "blows": blows,

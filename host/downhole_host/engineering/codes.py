@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from downhole.errors import InputError
 from downhole.units import FOOT_M
 
+ROCK_MPS = 760.0  # where class B begins
+
 
 @dataclass(frozen=True)
 class Cover:
@@ -28,7 +30,7 @@ class Code:
     # Each stiffer class, its lower limit, and whether a velocity at that limit belongs to it.
     stiffer: tuple[tuple[str, float, bool], ...]
     rule: Rule
-    rock_mps: float = 760.0
+    rock_mps: float = ROCK_MPS
     cover_from_foundation: bool = True
     average_from_foundation: bool = False
     average_ends_at_rock: bool = False

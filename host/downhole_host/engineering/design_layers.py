@@ -6,15 +6,16 @@ from itertools import pairwise
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.profile import Layer
+from downhole.profile import Layer, Profile
 from downhole_host.engineering.averages import sampled
-from downhole_host.engineering.ensemble import Ensemble
+from downhole_host.engineering.ensemble import INTERVAL_METHODS, Ensemble
 from downhole_host.reduction.wave_errors import UNRESOLVED
 
 MOST_FOUND = 6
 MOST_LOGGED = 8  # a borelog with more strata than this lends only its most telling boundaries
 THINNEST_M = 0.9  # a one-metre step, a little out
 SAME_M = 0.1  # a boundary this near the top or the bottom adds no layer
+IN_A_GAP = "not measured apart from its neighbour, since there is no pick"
 # A boundary is worth having if it takes this much off the variance of log Vs, weighted by travel
 # time: as a change of 6% halfway down does. Within a logged stratum it takes one of 12%.
 WORTH, WORTH_IN_STRATUM = 0.03**2, 0.06**2
@@ -24,7 +25,7 @@ def design_layers(
     ground: Ensemble, given_m: Sequence[float] = (), logged_m: Sequence[float] = ()
 ) -> tuple[Layer, ...]:
     """Time averages between the engineer's boundaries, or else the borelog's and those found."""
-    fine = [each for each in ground.profile.layers if each.velocity_mps]
+    fine = _sound(ground.profile)
     if not fine:
         return ()
     top_m, bottom_m = fine[0].top_m, fine[-1].bottom_m
@@ -33,7 +34,20 @@ def design_layers(
         return sorted({z for z in depths_m if top_m + SAME_M <= z <= bottom_m - SAME_M})
 
     boundaries_m = inside(given_m) if given_m else _found_m(fine, inside(logged_m))
-    return tuple(_layer(ground, fine, *span) for span in pairwise([top_m, *boundaries_m, bottom_m]))
+    edges_m = [top_m, *boundaries_m, bottom_m]
+    from_picks = set(edges_m) - {*given_m, *logged_m}
+    return tuple(_layer(ground, fine, *span, from_picks) for span in pairwise(edges_m))
+
+
+def _sound(profile: Profile) -> list[Layer]:
+    """An interval with no velocity has a wrong time at one end, which spoils its neighbour too."""
+    layers = profile.layers
+    known = [each for each in layers if each.velocity_mps]
+    if profile.method not in INTERVAL_METHODS or not known:
+        return known
+    void = [each for each in layers if not each.velocity_mps and each.top_m >= known[0].top_m]
+    suspect_m = {depth_m for each in void for depth_m in (each.top_m, each.bottom_m)}
+    return [each for each in known if not {each.top_m, each.bottom_m} & suspect_m]
 
 
 def _overlaps_m(fine: Sequence[Layer], top_m: float, bottom_m: float) -> Floats:
@@ -76,7 +90,9 @@ def _misfits(fine: Sequence[Layer], edges_m: Floats) -> Floats:
     return np.asarray(second - first**2 / np.maximum(share, 1e-12))
 
 
-def _layer(ground: Ensemble, fine: Sequence[Layer], top_m: float, bottom_m: float) -> Layer:
+def _layer(
+    ground: Ensemble, fine: Sequence[Layer], top_m: float, bottom_m: float, from_picks: set[float]
+) -> Layer:
     lengths_m = _overlaps_m(fine, top_m, bottom_m)
     parts = [(m, each) for m, each in zip(lengths_m.tolist(), fine, strict=True) if m > 1e-6]
     if not parts:
@@ -94,9 +110,21 @@ def _layer(ground: Ensemble, fine: Sequence[Layer], top_m: float, bottom_m: floa
         and (flag != UNRESOLVED or len(parts) == 1)  # together, thin layers are resolved
     ]
     if (missing_m := bottom_m - top_m - known_m) > 1e-3:
-        flags.append(f"leaves out {missing_m:.3g} m where the method gave no velocity")
+        flags.append(f"leaves out {missing_m:.3g} m where the method gave no sound velocity")
+    for depth_m in (top_m, bottom_m):
+        if (gap_m := ground.gap_around(depth_m)) and gap_m[0] + SAME_M < depth_m < gap_m[
+            1
+        ] - SAME_M:
+            flags.append(f"{IN_A_GAP} from {gap_m[0]:g} to {gap_m[1]:g} m")
     if len(ground) > 1:
-        low, high = sampled(bottom_m, ground.velocity_mps(top_m, bottom_m)).range_mps
+        low, high = sampled(bottom_m, ground.velocity_mps(top_m, bottom_m, from_picks)).range_mps
     else:  # without samples, the thin layers' errors are taken to go the same way
         low, high = mean([e.low_mps for _, e in parts]), mean([e.high_mps for _, e in parts])
-    return Layer(top_m, bottom_m, mean([e.velocity_mps for _, e in parts]), low, high, tuple(flags))
+    return Layer(
+        top_m,
+        bottom_m,
+        mean([e.velocity_mps for _, e in parts]),
+        low,
+        high,
+        tuple(dict.fromkeys(flags)),
+    )

@@ -1,6 +1,8 @@
 """A profile and others as likely, with the errors of the survey that no pick can show."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -8,6 +10,7 @@ from msgspec import Meta
 
 from downhole.arrays import Floats
 from downhole.profile import Profile
+from downhole.velocity.rays import crossed_m
 
 SIGMAS_IN_95 = 1.96
 # Between two picks only the whole time is known. This is the standard deviation of the log of
@@ -16,6 +19,8 @@ HIDDEN_CONTRAST = 0.5
 USUAL_STEP_M = 5.0  # no survey is planned coarser; a longer interval is a gap
 MOST_HIDDEN = 0.1  # of the time to a depth in a gap; with more, the picks do not bound it
 INTERVAL_METHODS = ("interval", "modified-interval", "three-point")  # a layer is pick to pick
+# Rock keeps its velocity to the deepest that any code looks, and for this far under its own top.
+CODES_REACH_M, ROCK_BODY_M = 30.5, 5.0
 THINNEST_ROCK_M = 2.0  # less may be a boulder, or one bad pick
 
 
@@ -61,14 +66,28 @@ class Ensemble:
     def bottom_m(self) -> float:
         return float(self._edges_m[-1])
 
-    def velocity_mps(self, top_m: float, bottom_m: float | Floats) -> Floats:
-        """The time average between two depths. Below the profile, its last layer goes on."""
-        below_m = np.broadcast_to(bottom_m, len(self))
-        above_m = np.full(len(self), top_m)
-        plain_s = self._time_s(below_m) - self._time_s(above_m)
-        error_s = self._error_s(below_m) - self._error_s(above_m)
+    def velocity_mps(
+        self, top_m: float, bottom_m: float | Floats, from_picks: Collection[float] = ()
+    ) -> Floats:
+        """The time average between two depths. Below the profile, its last layer goes on.
+
+        A depth in `from_picks` was found from the picks, so it is out by as much as they are.
+        """
+        ends = []
+        for end_m in (top_m, bottom_m):
+            depths_m = np.broadcast_to(end_m, len(self))
+            moves = isinstance(end_m, float) and end_m > 0 and end_m in from_picks
+            error_s = self._error_s(depths_m, self._deeper_m * (not moves))
+            ends.append((depths_m, self._time_s(depths_m), self._deeper_m * moves, error_s))
+        length_m, time_s, longer_m, later_s = np.diff(ends, axis=0)[0]
         # As a factor, an error cannot make a short time negative.
-        return np.asarray((below_m - top_m) / (plain_s * np.exp(error_s / plain_s)))
+        return np.asarray(length_m / time_s * np.exp(longer_m / length_m - later_s / time_s))
+
+    def gap_around(self, depth_m: float) -> tuple[float, float] | None:
+        """The picks on either side of a gap that holds this depth, or ends at it."""
+        picked_m = () if self._picked_m is None else self._picked_m.tolist()
+        gaps = (each for each in pairwise(picked_m) if each[1] - each[0] > USUAL_STEP_M)
+        return next((each for each in gaps if each[0] <= depth_m <= each[1] + 1e-6), None)
 
     def is_bounded(self, depth_m: float) -> bool:
         """Whether the picks fix the time to this depth, or it lies deep in a gap between them."""
@@ -85,7 +104,9 @@ class Ensemble:
         A stiff crust or lens with soil under it is not rock.
         """
         tops_m, bottoms_m = self._edges_m[:-1], self._edges_m[1:]
-        rest_m, rest_s = self.bottom_m - tops_m, self._times_s[:, -1:] - self._times_s[:, :-1]
+        ends_m = np.minimum(np.maximum(tops_m + ROCK_BODY_M, top_m + CODES_REACH_M), self.bottom_m)
+        rest_m = ends_m - tops_m
+        rest_s = self._slowness @ crossed_m(bottoms_m, ends_m).T - self._times_s[:, :-1]
         is_rock = (self._slowness > 0) & (self._slowness * rock_mps <= 1)
         is_rock &= (rest_m >= rock_mps * rest_s) & (rest_m >= THINNEST_ROCK_M) & (bottoms_m > top_m)
         found_m = np.where(is_rock, tops_m, np.inf).min(axis=1)
@@ -101,12 +122,12 @@ class Ensemble:
     def _time_s(self, depths_m: Floats) -> Floats:
         return self._layer(depths_m)[1]
 
-    def _error_s(self, depths_m: Floats) -> Floats:
+    def _error_s(self, depths_m: Floats, deeper_m: Floats) -> Floats:
         """Of the vertical time t z / R, to first order in each tolerance."""
         slowness, time_s = self._layer(depths_m)
         reach_m = np.maximum(np.hypot(depths_m, self._offset_m), 1e-9)
         return np.asarray(
-            (self._late_s - self._deeper_m * slowness) * depths_m / reach_m
+            (self._late_s - deeper_m * slowness) * depths_m / reach_m
             - self._farther_m * time_s * self._offset_m / reach_m**2
             + self._hidden_s(depths_m, self._contrast)
         )

@@ -1,8 +1,9 @@
 """Site class under each code, and its probability over the samples of the profile."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,13 +17,14 @@ CAVEAT = (
     "Eurocode S1 and S2) cannot be settled from a velocity profile."
 )
 THINNEST_COVER_M = 0.01
+GAP_TRIALS = 50
 WORTH_SAYING = 0.025  # of the samples: within the 95% range
 
 
 @dataclass(frozen=True, eq=False)
 class SiteClass:
     code: str
-    name: str | None  # None if the profile is too short, or has gaps
+    name: str | None  # None if the profile is too short or has gaps, or for the reason in `rule`
     average: Average | None  # None too where a short hole's own rock settles the class
     probabilities: dict[str, float]  # empty where the method states no uncertainty
     rule: str = ""  # what beside the average decided it, in words
@@ -45,27 +47,51 @@ def _classify(
     top_m = foundation_m * code.average_from_foundation
     average = average_to(ground, top_m + code.depth_m, extrapolation, top_m)
     count = len(ground) if average is None else len(_values_mps(average))
-    covers = _covers(code, ground, foundation_m * code.cover_from_foundation, count)
+    footing_m = foundation_m * code.cover_from_foundation
+    covers = _covers(code, ground, footing_m, count)
     velocities_mps = np.full(count, np.nan) if average is None else _values_mps(average)
-    if code.average_ends_at_rock:
-        for index, cover in enumerate(covers):
-            if cover.thickness_m <= code.depth_m:
-                velocities_mps[index] = cover.velocity_mps
-        if covers[0].thickness_m <= code.depth_m:
-            known_mps = velocities_mps[~np.isnan(velocities_mps)]
-            average = sampled(top_m + covers[0].thickness_m, known_mps, top_m)
-    rulings = []
-    for velocity_mps, cover in zip(velocities_mps.tolist(), covers, strict=True):
-        by_average = None if np.isnan(velocity_mps) else code.classify(velocity_mps)
-        rulings.append(code.rule(by_average, cover) or (by_average, ""))
-    (name, rule), *draws = rulings
+    (name, rule), *draws = map(partial(_ruling, code), velocities_mps.tolist(), covers)
     if name is None:
         return SiteClass(code.name, None, None, {})
+    if gap_m := ground.gap_around(footing_m + covers[0].thickness_m):
+        possible = _hidden_covers(code, ground, footing_m, *gap_m)
+        if any(_ruling(code, velocities_mps[0], each)[0] != name for each in possible):
+            unknown = "it turns on the depth to rock, and there is no pick from {:g} to {:g} m"
+            return SiteClass(code.name, None, None, {}, unknown.format(*gap_m))
+    if code.average_ends_at_rock and covers[0].thickness_m <= code.depth_m:
+        own_mps = np.array(list(map(partial(_averaged_mps, code), velocities_mps, covers)))
+        average = sampled(top_m + covers[0].thickness_m, own_mps[~np.isnan(own_mps)], top_m)
     counts = Counter(each or "undecided" for each, _ in draws).most_common()
     shares = {each: number / len(draws) for each, number in counts}
     if average and average.depth_m - top_m < THINNEST_COVER_M:
         average = None  # rock at the foundation leaves nothing to average
     return SiteClass(code.name, name, average, shares, rule or _likeliest_rule(draws))
+
+
+def _averaged_mps(code: Code, velocity_mps: float, cover: Cover) -> float:
+    ends_at_rock = code.average_ends_at_rock and cover.thickness_m <= code.depth_m
+    return cover.velocity_mps if ends_at_rock else velocity_mps
+
+
+def _ruling(code: Code, velocity_mps: float, cover: Cover) -> tuple[str | None, str]:
+    """`velocity_mps` is the average over the code's whole depth, or NaN where there is none."""
+    velocity_mps = _averaged_mps(code, velocity_mps, cover)
+    by_average = None if np.isnan(velocity_mps) else code.classify(velocity_mps)
+    return code.rule(by_average, cover) or (by_average, "")
+
+
+def _hidden_covers(
+    code: Code, ground: Ensemble, footing_m: float, above_m: float, below_m: float
+) -> Iterator[Cover]:
+    """Covers that give the same time to the foot of a gap, over the fastest rock that was found."""
+    if below_m <= footing_m:
+        return
+    rock_mps = max(each.velocity_mps or 0.0 for each in ground.profile.layers)
+    whole_s = (below_m - footing_m) / ground.velocity_mps(footing_m, below_m)[0]
+    for rock_m in np.linspace(max(above_m, footing_m), below_m, GAP_TRIALS)[1:].tolist():
+        cover_s = whole_s - (below_m - rock_m) / rock_mps
+        if rock_m - footing_m < code.rock_mps * cover_s:
+            yield Cover(rock_m - footing_m, (rock_m - footing_m) / cover_s)
 
 
 def _values_mps(average: Average) -> Floats:

@@ -1,6 +1,7 @@
 """What has changed since a revision was issued, from its JSON and today's."""
 
 import json
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -9,8 +10,20 @@ from downhole_host.presentation.record import software
 from downhole_host.store.project import Project
 from downhole_host.store.revisions import Revision, issued
 
-# Less than these does not show in a report.
-SAME_MPS, SAME_M, SAME_MS = 0.5, 0.005, 0.005
+SAME = 0.001  # a smaller share of a number does not show in a report
+# A sounding's keys that have no sentence of their own, and what each is called.
+CALLED = {
+    "vs30_extrapolated": "averages",
+    "site_classes": "classes' details",
+    "design_layers": "design layers' details",
+    "profiles": "fine profiles",
+    "moduli": "fine profiles",
+    "location": "location or test details",
+    "offset_m": "offset",
+    "inputs": "input files",
+}
+# These are the causes of changes, or are told by the sentences before.
+UNTOLD = ("edits", "name", "blow_count", "vs30_mps", "vs30_low_mps", "vs30_high_mps", "picks")
 
 Document = Mapping[str, Any]
 
@@ -37,9 +50,19 @@ def changes_since(project: Project, revision: Revision, today: Mapping[int, Plai
     return found
 
 
-def _differing(old: Document, new: Document) -> list[str]:
+def _is_same(old: Any, new: Any) -> bool:
     """A key that a later release added is no change."""
-    return [key for key, value in old.items() if new.get(key) != value]
+    if isinstance(old, dict) and isinstance(new, dict):
+        return not _differing(old, new)
+    if isinstance(old, list) and isinstance(new, list):
+        return len(old) == len(new) and all(map(_is_same, old, new))
+    if isinstance(old, float) and isinstance(new, float):
+        return math.isclose(old, new, rel_tol=SAME, abs_tol=1e-6)
+    return bool(old == new)
+
+
+def _differing(old: Document, new: Document) -> list[str]:
+    return [key for key, value in old.items() if not _is_same(value, new.get(key))]
 
 
 def _sounding_changes(old: Document, new: Document) -> Iterator[str]:
@@ -58,15 +81,13 @@ def _sounding_changes(old: Document, new: Document) -> Iterator[str]:
         was, now = (each.get(code, "not given") for each in classes)
         if was != now:
             yield f"the {code} class was {was} and is {now}"
-    yield from _layer_changes(old["design_layers"], new["design_layers"])
-    if moved := _moved_picks_m(old["picks"], new["picks"]):
+    yield from (layers := list(_layer_changes(old["design_layers"], new["design_layers"])))
+    if moved := _changed_picks_m(old["picks"], new["picks"]):
         yield f"the picks differ at {', '.join(f'{each:g}' for each in moved)} m"
-    elif _profiles_differ(old["profiles"], new["profiles"]):
-        yield "the fine profile or its range differs"
-    if _differing(old["location"], new["location"]):
-        yield "its location or test details differ"
-    if old["warnings"] != new["warnings"]:
-        yield "its warnings differ"
+    keys = [k for k in _differing(old, new) if k not in UNTOLD + ("design_layers",) * bool(layers)]
+    keys += ["location"] * any(new["location"].get(k) != v for k, v in old["location"].items())
+    if others := dict.fromkeys(CALLED.get(key, key.replace("_", " ")) for key in keys):
+        yield f"there are differences in its {', '.join(others)}"
 
 
 def _method(sounding: Document) -> str:
@@ -82,44 +103,18 @@ def _vs30(sounding: Document) -> str:
     return f"{velocity:.0f} m/s" + (f" ({low:.0f} to {high:.0f} m/s)" if low else "")
 
 
-def _is_same(old: float | None, new: float | None, within: float) -> bool:
-    return old == new if old is None or new is None else abs(old - new) < within
-
-
 def _layer_changes(old: list[Document], new: list[Document]) -> Iterator[str]:
-    pairs = list(zip(old, new, strict=False))
-    if len(old) != len(new) or not all(
-        _is_same(was["bottom_m"], now["bottom_m"], SAME_M) for was, now in pairs
-    ):
-        was_m, now_m = (", ".join(f"{e['bottom_m']:g}" for e in s) or "0" for s in (old, new))
+    bottoms_m = [[layer["bottom_m"] for layer in each] for each in (old, new)]
+    if not _is_same(*bottoms_m):
+        was_m, now_m = (", ".join(f"{z:g}" for z in each) or "0" for each in bottoms_m)
         yield f"the design layers ended at {was_m} m and end at {now_m} m"
         return
-    for was, now in pairs:
-        span = f"from {now['top_m']:g} to {now['bottom_m']:g} m"
-        if not _is_same(was["vs_mps"], now["vs_mps"], SAME_MPS):
-            yield f"Vs {span} was {was['vs_mps'] or 0:.0f} m/s and is {now['vs_mps'] or 0:.0f} m/s"
-        elif was["description"] != now["description"] or not all(
-            _is_same(was[key], now[key], SAME_MPS) for key in ("vp_mps", "density_kgm3")
-        ):
-            yield f"the soil, density or Vp {span} differs"
+    for was, now in zip(old, new, strict=True):
+        before, after = (f"{each['vs_mps'] or 0:.0f} m/s" for each in (was, now))
+        if before != after:
+            yield f"Vs from {now['top_m']:g} to {now['bottom_m']:g} m was {before} and is {after}"
 
 
-def _moved_picks_m(old: list[Document], new: list[Document]) -> list[float]:
+def _changed_picks_m(old: list[Document], new: list[Document]) -> list[float]:
     before, after = ({pick["depth_m"]: pick for pick in picks} for picks in (old, new))
-    return [
-        depth_m
-        for depth_m in sorted(before | after)
-        if not all(
-            _is_same(before.get(depth_m, {}).get(key), after.get(depth_m, {}).get(key), SAME_MS)
-            for key in ("s_ms", "p_ms")
-        )
-    ]
-
-
-def _profiles_differ(old: list[Document], new: list[Document]) -> bool:
-    before, after = ([layer for each in s for layer in each["layers"]] for s in (old, new))
-    return len(before) != len(after) or not all(
-        _is_same(was[key], now[key], SAME_MPS)
-        for was, now in zip(before, after, strict=True)
-        for key in ("velocity_mps", "low_mps", "high_mps")
-    )
+    return [z for z in sorted(before | after) if not _is_same(before.get(z), after.get(z))]

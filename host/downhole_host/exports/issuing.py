@@ -9,10 +9,17 @@ from pathlib import Path
 from downhole.errors import InputError
 from downhole.files.output import written_whole
 from downhole_host.analysis.result import Result
-from downhole_host.exports.result_json import dumps, results_document
+from downhole_host.exports.changes import changes_since
+from downhole_host.exports.result_json import dumps, results_document, sounding_document
 from downhole_host.presentation.record import software
 from downhole_host.store.project import Project
-from downhole_host.store.revisions import Revision, add_revision, check_unused, issued
+from downhole_host.store.revisions import (
+    Revision,
+    add_revision,
+    check_unused,
+    issued,
+    revision_named,
+)
 
 LONGEST_NOTE = 2000
 
@@ -34,6 +41,21 @@ def issue(project: Project, result_of: Callable[[int], Result], label: str, note
     revision = Revision(label, now.isoformat(timespec="seconds"), note.strip(), software())
     add_revision(project, revision, _numbered_json(results, numbers), pdf_report(results))
     return revision
+
+
+def as_issued(project: Project, result_of: Callable[[int], Result], label: str) -> list[Result]:
+    """Today's results under a revision's label, for a format that was not kept with it."""
+    revision = revision_named(project, label)
+    results = {each.number: result_of(each.number) for each in project.listings()}
+    today = {number: sounding_document(each) for number, each in results.items()}
+    if changes := changes_since(project, revision, today):
+        raise InputError(
+            f"The job has changed since revision {revision.label}. {changes[0]} Only its pdf and "
+            "json can be had as they were. Issue a new revision, or leave out --revision."
+        )
+    day = datetime.fromisoformat(revision.at).date()
+    job = replace(project.job(), revision=revision.label, issued_on=day)
+    return [replace(each, job=job) for each in results.values()]
 
 
 def write_issued(project: Project, label: str, form: str, path: Path) -> Path:

@@ -20,6 +20,7 @@ from downhole_host.store.job import Job
 from downhole_host.waveform.outcome import TraceFit
 
 FORMAT = 1
+SHORT = "The profile does not span the code's depth."
 
 Plain = dict[str, object]
 
@@ -43,7 +44,8 @@ def results_document(results: Iterable[Result]) -> Plain:
 
 
 def job_document(job: Job) -> Plain:
-    return asdict(job) | {"logo": job.logo and f"sha256:{hashlib.sha256(job.logo).hexdigest()}"}
+    told = {key: value for key, value in asdict(job).items() if key != "settings"}
+    return told | {"logo": job.logo and f"sha256:{hashlib.sha256(job.logo).hexdigest()}"}
 
 
 def sounding_document(result: Result) -> Plain:
@@ -70,7 +72,7 @@ def sounding_document(result: Result) -> Plain:
                 "probabilities": each.probabilities,
                 "rule": each.rule,
                 "average": each.average and _average(each.average),
-                "note": CAVEAT if each.name else "The profile does not span the code's depth.",
+                "note": CAVEAT if each.name or each.rule else SHORT,
             }
             for each in result.site_classes
         ],
@@ -80,6 +82,7 @@ def sounding_document(result: Result) -> Plain:
         "borelog": result.settings.borelog,
         "logs": result.settings.logs,
         "location": result.location,
+        "foundation_m": result.settings.foundation_m,
         "tolerances": result.settings.tolerances,
         "disagreement": result.disagreement,
         "anisotropy": [
@@ -144,6 +147,7 @@ def _moduli(moduli: Moduli) -> Plain:
         "vs_mps": moduli.layer.velocity_mps,
         "low_mps": moduli.layer.low_mps,
         "high_mps": moduli.layer.high_mps,
+        "flags": moduli.layer.flags,
         "description": moduli.description,
         "vp_mps": moduli.vp_mps,
         "density_kgm3": moduli.density_kgm3,

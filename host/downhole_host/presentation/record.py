@@ -17,7 +17,6 @@ from downhole_host.presentation.display_table import (
     display_table,
     facts,
 )
-from downhole_host.presentation.site_views import grid_units
 from downhole_host.presentation.units import Units
 from downhole_host.store.edits import excluded_blows
 from downhole_host.store.job import Job
@@ -100,7 +99,7 @@ def period(days: Sequence[date]) -> str:
 
 
 def position(place: Location) -> str:
-    found, grid = [], grid_units(place)
+    found, grid = [], Units(place.grid_unit)
     if place.east_m is not None and place.north_m is not None:
         found.append(f"E {grid.of(place.east_m):.2f}, N {grid.of(place.north_m):.2f}")
     if (north := place.latitude_deg) is not None and (east := place.longitude_deg) is not None:

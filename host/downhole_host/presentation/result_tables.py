@@ -164,7 +164,9 @@ def averages_table(result: Result, units: Units) -> DisplayTable:
         ]
         for depth_m, each in averages.items()
     ]
-    note = "" if result.vs30 or not rows else "No Vs30: the times measured do not bound it."
+    is_short = (shear := result.profile("s")) and shear.layers and shear.layers[-1].bottom_m < 30
+    cause = "the profile is too short" if is_short else "the times measured do not bound it"
+    note = "" if result.vs30 or not rows else f"No Vs30: {cause}."
     return display_table(
         "Time-averaged velocity", {"": None} | _average_headings(units), rows, note
     )
@@ -181,7 +183,7 @@ def odds(site_class: SiteClass) -> str:
 def site_class_table(result: Result, units: Units) -> DisplayTable:
     def note(each: SiteClass) -> str:
         if each.name is None:
-            return "the profile does not reach this code's depth"
+            return units.text(each.rule) or "the profile does not reach this code's depth"
         return units.text("; ".join(filter(None, (_extrapolation(each.average), each.rule))))
 
     rows = [

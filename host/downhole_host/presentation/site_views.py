@@ -1,7 +1,6 @@
 """Soundings together: where they are, their profiles over each other, and their classes."""
 
 import math
-import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -45,11 +44,6 @@ class _Plan:
     metres: float  # in one unit of the axes
 
 
-def grid_units(location: Location) -> Units:
-    """Coordinates are shown as their system has them, whatever the depths are in."""
-    return Units("ft" if re.search(r"(?i)\b(ft|ftus|feet|foot)\b", location.system) else "m")
-
-
 def _plan(results: Sequence[Result], units: Units) -> _Plan:
     """On the grid that most soundings have, or by latitude and longitude if more have those."""
     locations = dict(enumerate(result.location for result in results))
@@ -67,7 +61,7 @@ def _plan(results: Sequence[Result], units: Units) -> _Plan:
     gridded = {index: locations[index] for index, system in systems.items() if system in usual}
     if len(degrees) > len(gridded):
         return _projected(degrees, units)
-    grid = grid_units(next(iter(gridded.values()), Location()))
+    grid = Units(next(iter(gridded.values()), Location()).grid_unit)
     places = {
         index: (grid.of(each.east_m) or 0.0, grid.of(each.north_m) or 0.0)
         for index, each in gridded.items()
@@ -267,7 +261,7 @@ def locations_table(results: Sequence[Result], units: Units) -> DisplayTable:
     rows = []
     for result in results:
         place = result.location
-        grid = grid_units(place)
+        grid = Units(place.grid_unit)
         cells: list[Cell] = [grid.of(place.east_m), grid.of(place.north_m)]
         cells += [place.latitude_deg, place.longitude_deg, place.system]
         cells += [units.of(place.ground_level_m), units.of(place.water_table_m)]

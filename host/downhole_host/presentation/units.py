@@ -84,7 +84,10 @@ class Units:
         """
 
         def feet(found: re.Match[str]) -> str:
-            numbers = re.sub(r"[\d.]+", lambda n: f"{round(float(n[0]) / FOOT_M, 1):g}", found[1])
+            places = 0 if found[2] else 1
+            numbers = re.sub(
+                r"[\d.]+", lambda n: f"{round(float(n[0]) / FOOT_M, places):g}", found[1]
+            )
             return f"{numbers} ft{found[2] or ''}"
 
         return _METRES.sub(feet, message) if self.name == "ft" else message

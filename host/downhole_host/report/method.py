@@ -119,7 +119,7 @@ def _times(results: Sequence[Result]) -> Iterator[str]:
 
 
 def _velocity(results: Sequence[Result]) -> Iterator[str]:
-    methods = {profile.method for each in results for profile in each.profiles}
+    methods = {p.method for each in results for p in each.profiles if p.wave == "s"}
     firsts = [p.method for each in _from_surface(results) if (p := each.profile("s"))]
     yield from (METHODS[method] for method in dict.fromkeys(firsts) if method in METHODS)
     if others := [record.method_name(each) for each in METHODS if each in methods - {*firsts}]:

@@ -2,16 +2,16 @@
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
 from downhole.errors import InputError
-from downhole.location import Location, Text
-from downhole_host.store.settings import Details, with_changes
+from downhole.location import LONGEST_TEXT, Location, Text
+from downhole_host.store.settings import Details
 
 MAX_LOGO_BYTES = 2_000_000
 MAX_LOGO_PIXELS = 16_000_000
@@ -30,23 +30,28 @@ class Job:
     logo: Annotated[bytes, Meta(max_length=MAX_LOGO_BYTES)] | None = None  # PNG or JPEG
     paper: Literal["a4", "letter"] = "a4"
     traces: Literal["wiggle", "variable-area"] = "wiggle"
+    settings: dict[str, Any] = field(default_factory=dict)  # that each new sounding starts with
     # Set only while a revision is being issued. Without them, a report is a draft of today.
     revision: Text = ""
     issued_on: date | None = None
 
 
-def changed_job(job: Job, changes: Mapping[str, object]) -> Job:
-    return with_changes(job, changes)
-
-
 def job_from(details: Iterable[Details]) -> Job:
-    """Format 1 held the job's details with each sounding. The first to give one is taken."""
+    """Format 1 held these with each sounding. The first is taken, and any others are noted."""
     listed = list(details)
-    title, client, engineer = (
-        next(filter(None, (getattr(each, name) for each in listed)), "")
-        for name in ("project", "client", "engineer")
+    given = {
+        name: list(dict.fromkeys(filter(None, (getattr(each, name) for each in listed))))
+        for name in ("project", "client", "engineer", "location")
+    }
+    sites = given.pop("location")  # each sounding keeps its own, as a remark
+    title, client, engineer = (values[0] if values else "" for values in given.values())
+    notes = " ".join(
+        f"Some soundings name another {name}: {', '.join(values[1:])}."
+        for name, values in given.items()
+        if values[1:]
     )
-    return Job(title=title, client=client, engineer=engineer)
+    site = sites[0] if len(sites) == 1 else ""
+    return Job(title, client=client, site=site, engineer=engineer, notes=notes[:LONGEST_TEXT])
 
 
 def read_logo(path: Path) -> bytes:

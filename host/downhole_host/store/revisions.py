@@ -1,10 +1,11 @@
 """Issued revisions. Results are otherwise derived afresh; these are kept as they were signed."""
 
 from dataclasses import astuple, dataclass
-from typing import Literal
 
 from downhole.errors import InputError
 from downhole_host.store.project import Project
+
+KEPT_FORMS = {"pdf": "pdf", "json": "results"}  # and the column of each
 
 
 @dataclass(frozen=True)
@@ -37,15 +38,18 @@ def add_revision(project: Project, revision: Revision, results: bytes, pdf: byte
         )
 
 
+def revision_named(project: Project, label: str) -> Revision:
+    held = {each.label.casefold(): each for each in revisions(project)}
+    if label.casefold() not in held:
+        labels = ", ".join(each.label for each in held.values()) or "none"
+        raise InputError(f"{project.path.name} has no revision {label}. It has {labels}.")
+    return held[label.casefold()]
+
+
 def issued(project: Project, label: str, form: str) -> bytes:
     """A revision's report or its results, byte for byte."""
-    columns: dict[str, Literal["pdf", "results"]] = {"pdf": "pdf", "json": "results"}
-    if form not in columns:
+    if form not in KEPT_FORMS:
         raise InputError(f"A revision is kept as pdf and json, not as {form}. Choose one of those.")
     with project.transaction() as db:
-        query = f"SELECT {columns[form]} FROM revisions WHERE label = ? COLLATE NOCASE"
-        row = db.execute(query, (label,)).fetchone()
-    if row is None:
-        held = ", ".join(each.label for each in revisions(project)) or "none"
-        raise InputError(f"{project.path.name} has no revision {label}. It has {held}.")
-    return bytes(row[0])
+        query = f"SELECT {KEPT_FORMS[form]} FROM revisions WHERE label = ?"
+        return bytes(db.execute(query, (revision_named(project, label).label,)).fetchone()[0])

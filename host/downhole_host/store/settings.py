@@ -1,8 +1,8 @@
 """Everything that an engineer can choose about a sounding's results."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Annotated, Literal, TypeVar
+from dataclasses import asdict, dataclass, replace
+from typing import Annotated, Any, Literal, TypeVar
 
 import msgspec
 from msgspec import Meta
@@ -21,6 +21,8 @@ from downhole_host.reduction.times import Options
 from downhole_host.sasw.settings import SaswSettings
 
 T = TypeVar("T")
+FOR_CLASSING = ("extrapolation", "tolerances", "codes", "foundation_m")
+OF_THE_GROUND = (*FOR_CLASSING, "density_kgm3", "borelog", "logs", "table_warnings", "details")
 
 
 @dataclass(frozen=True)
@@ -63,15 +65,32 @@ class Settings:
     units: Literal["m", "ft"] = "m"  # of what people read; JSON is always metric
 
 
+def plain(stored: Any) -> dict[str, Any]:
+    """Every field of a dataclass. msgspec leaves out those that an older file did not hold."""
+    return dict(msgspec.to_builtins(asdict(stored)))
+
+
 def with_changes(stored: T, changes: Mapping[str, object]) -> T:
     """A dataclass with some of its fields replaced by plain data, which is checked."""
-    plain = msgspec.to_builtins(stored)
-    if unknown := changes.keys() - plain.keys():
+    held = plain(stored)
+    if unknown := changes.keys() - held.keys():
         raise InputError(f"{', '.join(unknown)} is not a setting.")
     try:
-        return msgspec.convert(plain | msgspec.to_builtins(dict(changes)), type(stored))
+        return msgspec.convert(held | msgspec.to_builtins(dict(changes)), type(stored))
     except msgspec.ValidationError as error:
         raise InputError(explain(error)) from error
+
+
+def filled_from(settings: Settings, others: Mapping[str, Any]) -> Settings:
+    """With the plain values of `others` wherever it has been left at its default."""
+    own, usual = plain(settings), plain(Settings())
+    return with_changes(settings, {key: v for key, v in others.items() if own[key] == usual[key]})
+
+
+def carried_over(old: Settings, new: Settings) -> Settings:
+    """Files that are read again keep what was told of their ground, unless it is told anew."""
+    kept = {key: value for key, value in plain(old).items() if key in OF_THE_GROUND}
+    return replace(filled_from(new, kept), location=old.location.overruled_by(new.location))
 
 
 def changed(settings: Settings, changes: Mapping[str, object]) -> Settings:

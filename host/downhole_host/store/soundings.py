@@ -1,13 +1,12 @@
 """Finding a project's soundings by name, and changing their settings."""
 
 from collections.abc import Mapping, Sequence
-
-import msgspec
+from dataclasses import replace
 
 from downhole.errors import InputError
 from downhole_host.store.edits import ChangeSettings
 from downhole_host.store.project import Listing, Project
-from downhole_host.store.settings import changed, with_changes
+from downhole_host.store.settings import Settings, changed, plain
 
 
 def named(
@@ -23,11 +22,18 @@ def named(
 def change_settings(project: Project, number: int, changes: Mapping[str, object]) -> None:
     """As one edit that can be undone; or as none, if the settings are so already."""
     old = project.settings(number)
-    before, after = map(msgspec.to_builtins, (old, changed(old, changes)))
+    before, after = map(plain, (old, changed(old, changes)))
     if differing := {key: value for key, value in after.items() if value != before[key]}:
         project.add_edit(number, ChangeSettings(differing))
 
 
-def relocate(project: Project, number: int, changes: Mapping[str, object]) -> None:
-    location = with_changes(project.settings(number).location, changes)
-    change_settings(project, number, {"location": location})
+def change_every(project: Project, changes: Mapping[str, object]) -> None:
+    """For the soundings that the job has, and for those that it will have."""
+    with project.transaction():
+        job = project.job()
+        checked = plain(changed(Settings(), {**job.settings, **changes}))
+        project.set_job(
+            replace(job, settings={key: checked[key] for key in (*job.settings, *changes)})
+        )
+        for each in project.listings():
+            change_settings(project, each.number, changes)

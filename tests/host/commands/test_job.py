@@ -16,6 +16,7 @@ from downhole_host.commands.details import read_told
 from downhole_host.exports.changes import changes_since
 from downhole_host.exports.issuing import issue
 from downhole_host.exports.result_json import sounding_document
+from downhole_host.presentation.record import position
 from downhole_host.store.edits import ChangeSettings, MovePick
 from downhole_host.store.job import Job
 from downhole_host.store.project import Project
@@ -65,6 +66,36 @@ def test_the_codes_and_the_tolerances_are_chosen_for_the_whole_job(path):
         assert each["tolerances"] == {"time_zero_s": 0.002, "depth_m": 0.3048, "offset_m": 0.1}
 
 
+def test_coordinates_in_feet_are_shown_as_they_were_typed(path):
+    in_feet, table = "California zone 3 (ftUS)", path.with_name("places.csv")
+    table.write_text(f"name,easting,northing,system\nCPT-02,6050000,2110000,{in_feet}\n")
+    first = "job", "set", path, "--sounding", "CPT-01"
+    in_process(*first, "--detail", "east=6050000", "--detail", "north=2110000")
+    in_process(*first, "--detail", f"system={in_feet}")
+    in_process("job", "set", path, "--locations", table)
+    with Project(path) as project:
+        for number in (1, 2):
+            shown = position(project.settings(number).location)
+            assert shown == f"E 6050000.00, N 2110000.00 ({in_feet})"
+
+
+def test_a_file_read_again_keeps_its_ground_and_a_new_one_takes_the_jobs_codes(path):
+    again = "reduce", ROOT / "examples/times.csv", "--method", "snell", "--project", path
+    in_process("job", "set", path, "--codes", "ec8")
+    borelog = "--borelog", ROOT / "examples/borelog.csv"
+    in_process(*again, "--offset", 2, *borelog, "--detail", "level=5")
+    assert [each["code"] for each in exported(path)["soundings"][2]["site_classes"]] == [
+        "Eurocode 8"
+    ]
+    in_process("job", "set", path, "--codes", "ntc", "--detail", "water-table=2")
+    in_process(*again, "--offset", 2.1, "--codes", "nbc", "--detail", "operator=R")
+    found = exported(path)["soundings"][2]
+    place = found["location"]
+    assert (found["offset_m"], len(found["borelog"])) == (2.1, 5)
+    assert (place["ground_level_m"], place["water_table_m"], place["operator"]) == (5, 2, "R")
+    assert [each["code"] for each in found["site_classes"]] == ["NBC 2020"]
+
+
 def test_the_released_detail_keys_still_fill_the_job(tmp_path):
     path = tmp_path / "job.downhole"
     details = ["project=Quay", "location=Berth 4", "operator=R", "probe=SCPT"]
@@ -81,6 +112,9 @@ def test_a_format_1_project_keeps_the_details_typed_for_a_sounding(tmp_path):
     details = {"project": "Quay", "client": "Board", "location": "Berth 4", "probe": "SDMT"}
     with Project(path) as project:
         project.add_edit(1, ChangeSettings({"details": details}))
+        project.add_edit(2, ChangeSettings({"details": {"client": "Another"}}))
+    assert exported(path)["job"]["notes"] == "Some soundings name another client: Another."
+    in_process("job", "set", path, "--detail", "level=3", "--codes", "ec8")
     found = exported(path)
     place = found["soundings"][0]["location"]
     assert (found["job"]["title"], found["job"]["client"]) == ("Quay", "Board")
@@ -93,6 +127,8 @@ def test_a_format_1_project_keeps_the_details_typed_for_a_sounding(tmp_path):
         ("colour=red", "KEY one of title"),
         ("client", "write KEY=TEXT"),
         ("date=31/03/2026", "not a date written as 2026-03-31"),
+        ("east=334,210", "can be read in two ways"),
+        ("east=3", "give east and north together"),
         ("latitude=95", "from -90 to 90"),
         ("logo=nowhere.png", "no such logo"),
         (f"logo={ROOT / 'README.md'}", "not a whole PNG or JPEG"),
@@ -122,6 +158,14 @@ def test_what_was_signed_stays_and_what_has_changed_is_listed(path, capsys):
     assert all("P01" in page.extract_text() for page in PdfReader(signed).pages)
     in_process("job", "show", path)
     assert "Nothing has changed" in capsys.readouterr().out
+
+    ags = path.with_name("job.ags")
+    in_process("export", path, "--format", "ags", "--revision", "P01", "--out", ags)
+    assert '"P01"' in ags.read_text()
+    assert '"Final"' in ags.read_text()
+    in_process("job", "set", path, "--depth-error", 1, "--detail", "level=2")
+    with pytest.raises(InputError, match="differences in its location or test details, tolerances"):
+        in_process("export", path, "--format", "ags", "--revision", "P01", "--out", ags)
 
     with Project(path) as project:
         project.add_edit(1, MovePick("s", 30.0, 200.0))

@@ -1,6 +1,7 @@
 """The site page, and the job's part of the review page, in a real Chromium."""
 
 import json
+import shutil
 from dataclasses import replace
 
 import pytest
@@ -19,7 +20,7 @@ from tests.brokers import wait_for
 from tests.browser import DESK, opened, settled
 from tests.host.commands.test_job import uniform
 from tests.host.dashboard.test_dashboard import NAME, served
-from tests.shared_data import shared
+from tests.shared_data import ROOT, shared
 
 
 def saved(page, label):
@@ -143,3 +144,17 @@ def test_the_waveforms_are_fitted_behind_the_page_and_the_host_never_waits(brows
         page.select_option("#format", "json")
         (found,) = json.loads(saved(page, "Download"))["soundings"]
         assert found["profiles"][0]["method"] == "waveform"
+
+
+def test_a_project_of_format_1_is_reviewed_and_takes_new_settings(browser, tmp_path):
+    shutil.copy(ROOT / "tests/samples/project-1.downhole", tmp_path / "job")
+    with served(tmp_path) as (host, address), opened(browser, f"{address}#review/1") as page:
+        settled(page)
+        expect(page.locator("#toast")).to_be_hidden()
+        page.click("summary:text('Location and test')")
+        page.get_by_label("Ground level").fill("4.5")
+        page.keyboard.press("Enter")
+        wait_for(lambda: host.results.result(1).location.ground_level_m == 4.5)
+        page.click("nav >> text=Site")
+        page.locator("#site-codes").get_by_label("NBC 2020").check()
+        wait_for(lambda: all("NBC 2020" in host.project.settings(n).codes for n in (1, 2)))

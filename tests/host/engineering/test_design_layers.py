@@ -3,13 +3,13 @@ import pytest
 
 from downhole.geometry import Geometry
 from downhole.pick import Pick
-from downhole.profile import Layer, Profile
+from downhole.profile import Layer
 from downhole.sounding import Sounding
 from downhole_hil.site import ground
 from downhole_host import api
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.engineering.design_layers import design_layers
-from downhole_host.engineering.ensemble import Ensemble
+from downhole_host.engineering.ensemble import Ensemble, Tolerances
 from downhole_host.engineering.logs import Stratum
 from downhole_host.engineering.moduli import layer_moduli
 from downhole_host.reduction.times import Options
@@ -44,6 +44,12 @@ def test_given_boundaries_are_kept_and_the_velocity_is_a_time_average():
     assert upper.low_mps < 12 / (4 / 150 + 8 / 240) < upper.high_mps < 1.1 * upper.low_mps
 
 
+def test_an_error_in_all_the_depths_moves_found_boundaries_with_it():
+    top, *_, last = (each.layer for each in analysed(tolerances=Tolerances(0, 1, 0)))
+    assert top.high_mps / top.velocity_mps == pytest.approx(np.exp(1 / 4), rel=0.04)
+    assert last.high_mps / last.low_mps < 1.03
+
+
 def test_a_borelog_gives_its_boundaries_and_a_jump_within_a_stratum_adds_one():
     borelog = Stratum(0, 4, "Fill"), Stratum(4, 8, "Sand"), Stratum(8, 12, "Gravelly sand")
     found = analysed(borelog=(*borelog, Stratum(12, 40, "Clay")))
@@ -62,10 +68,20 @@ def test_a_crowded_borelog_lends_only_the_boundaries_that_matter():
     assert found[0].description == "bed 0; bed 2"
 
 
-def test_uniform_ground_is_one_layer_and_a_gap_is_named():
-    layers = Layer(0, 2, 200), Layer(2, 3, None), Layer(3, 6, 203)
-    (found,) = design_layers(Ensemble(Profile("s", "interval", layers)))
-    assert found.flags == ("leaves out 1 m where the method gave no velocity",)
+def test_an_early_pick_makes_no_soft_layer_by_the_interval_method():
+    depths_m = np.arange(2.0, 21, 2)
+    times_s = np.where(depths_m == 10, 0.037, depths_m / 200)
+    (found,) = design_layers(Ensemble(api.reduce_times(depths_m, times_s, 0, "interval")))
+    assert found.velocity_mps == pytest.approx(200)
+    assert found.flags == ("leaves out 6 m where the method gave no sound velocity",)
+
+
+def test_a_boundary_with_no_pick_near_it_or_below_the_hole_is_named():
+    picks = tuple(Pick("s", z, z / 450) for z in (30.0, 31.0, 32.0))
+    settings = Settings(("snell",), options=Options(bottoms_m=(10, 45)))
+    said = " ".join(analyse(Sounding("A", Geometry(0.0), picks=picks), settings).warnings)
+    assert "layer from 0 to 10 m is not measured apart from its neighbour" in said
+    assert "No boundary is drawn at 45 m" in said
 
 
 def test_a_layer_across_two_strata_weighs_their_densities():

@@ -4,11 +4,16 @@ import numpy as np
 import pytest
 
 from downhole.errors import InputError
+from downhole.geometry import Geometry
+from downhole.pick import Pick
 from downhole.profile import Layer, Profile
+from downhole.sounding import Sounding
 from downhole_host import api
+from downhole_host.analysis.pipeline import analyse
 from downhole_host.engineering.codes import codes_named
 from downhole_host.engineering.ensemble import Ensemble, Tolerances
 from downhole_host.engineering.site_class import site_classes
+from downhole_host.store.settings import Settings
 
 
 def classed(code, *layers, foundation_m=0.0):
@@ -36,6 +41,8 @@ def measured(bottoms_m, velocities_mps, depths_m, noise_s=1e-5):
         ("ec8", [(6, 600), (40, 2000)], "B", "over 5 m of weaker material"),
         ("ec8", [(4, 600), (40, 2000)], "A", ""),
         ("ec8", [(8, 200), (11, 900), (40, 250)], "C", ""),  # a lens is not bedrock
+        ("ec8", [(10, 200), (34, 950), (70, 600)], "E", "10.0 m of soil"),
+        ("nehrp", [(34, 1000), (70, 550)], "B", ""),
         ("nehrp", [(4, 400), (40, 2000)], "C", "B by the average, but over 3 m of soil"),
         ("nehrp", [(2, 400), (40, 2000)], "A", ""),
         ("asce 7-16", [(4, 400), (40, 2000)], "C", "of soil"),
@@ -83,6 +90,29 @@ def test_the_rules_are_applied_to_each_sample():
     at_the_limit = api.site_classes(measured([20, 40], [200, 1200], depths_m))[3]
     assert at_the_limit.probabilities == pytest.approx({"E": 0.5, "C": 0.5}, abs=0.2)
     assert "over 800 m/s" in at_the_limit.rule
+
+
+@pytest.mark.parametrize(
+    ("soil_m", "soil_mps", "rock_mps", "first_m", "names"),
+    [
+        (8, 300, 1800, 40, [None, None, None]),
+        (10, 200, 1200, 30, ["C", None, None]),
+        (6, 330, 2500, 20, [None, None, None]),
+        (1, 1000, 1000, 10, ["B", "A", "A"]),  # no soil can hide in a gap as fast as the rock
+    ],
+)
+def test_no_class_is_given_that_turns_on_rock_in_a_gap(soil_m, soil_mps, rock_mps, first_m, names):
+    profile = measured([soil_m, 99], [soil_mps, rock_mps], np.arange(first_m, 51.0), 1e-6)
+    assert [each.name for each in api.site_classes(profile, codes="nehrp,ec8,ntc")] == names
+
+
+def test_boores_estimate_is_doubted_over_rock_and_a_deep_first_pick_is_named():
+    picks = tuple(Pick("s", z, min(z, 12) / 200 + max(z - 12, 0) / 1200) for z in range(6, 17))
+    found = analyse(Sounding("A", Geometry(0.0), picks=picks), Settings(extrapolation="boore"))
+    assert [each[:26] for each in found.warnings] == [
+        "The first pick is at 6 m, ",
+        "Rock was reached at 12 m. ",
+    ]
 
 
 def test_a_name_that_fits_two_codes_is_refused():

@@ -18,8 +18,8 @@ const PLACES = {
   "waterfall-s": ["shear", "wide"], vs: ["shear", ""], borelog: ["shear", "narrow"], spt: ["shear", "narrow"], cpt: ["shear", "narrow"],
   "waveform-fit": ["fitted", "wide"], "waveform-share": ["fitted", ""],
   "waterfall-p": ["compression", "wide"], vp: ["compression", ""],
-  dispersion: ["others", "flat"], annuli: ["others", "flat"], stress: ["others", "flat"], readings: ["others", "flat"],
-  "readings-change": ["others", "flat"],
+  dispersion: ["others", "flat"], annuli: ["others", "flat"], stress: ["others", "flat"], readings: ["leading", "flat"],
+  "readings-change": ["leading", "flat"],
 };
 
 let number, view, selection;

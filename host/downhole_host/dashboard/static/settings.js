@@ -59,9 +59,9 @@ const SASW = [
   ["Water table", "sasw.water_table_m", length],
   ["K0", "sasw.k0", number()],
 ];
-const LOCATION = [
-  ["East", "location.east_m", length],
-  ["North", "location.north_m", length],
+const locationFields = ({ unit, metres }) => [
+  ["East", "location.east_m", number(unit, metres)],
+  ["North", "location.north_m", number(unit, metres)],
   ["Or latitude", "location.latitude_deg", degrees],
   ["And longitude", "location.longitude_deg", degrees],
   ["Coordinate system", "location.system", words],
@@ -94,7 +94,7 @@ export function showSettings(box, view, actions) {
   const wasOpen = new Set([...box.querySelectorAll("details[open] summary")].map((each) => each.textContent));
   // What is being typed is left alone; the next change of settings brings the rest up to date.
   const typing = box.contains(document.activeElement) && document.activeElement.type === "text" && document.activeElement;
-  box.replaceChildren(...Object.entries({ ...groups, "Location and test": fields(LOCATION) }).map(([title, controls]) =>
+  box.replaceChildren(...Object.entries({ ...groups, "Location and test": fields(locationFields(view.grid)) }).map(([title, controls]) =>
     element("details", { open: wasOpen.has(title) }, element("summary", {}, title), ...controls)));
   const again = typing && box.querySelector(`[name="${typing.name}"]`);
   if (again) Object.assign(again, { value: typing.value }).focus();

@@ -82,7 +82,7 @@ async function draw(view) {
   $("#site h1").textContent = view.job.title || "This job has no title yet";
   $("#for-all").hidden = !view.soundings.length;
   $("#site-extrapolation").value = view.extrapolation ?? "mixed";
-  if (isNew("site-codes", view.codes)) $("#site-codes").replaceChildren(...view.codes.map(codeBox));
+  $("#site-codes").replaceChildren(...view.codes.map(codeBox));
   $("#site-empty").hidden = view.soundings.length > 0;
   $("#site-download").disabled = $("#issue button").disabled = !view.soundings.length;
   fillList($("#site-warnings"), view.warnings);

@@ -10,6 +10,8 @@ import msgspec
 from downhole import units
 from downhole.errors import InputError
 from downhole.location import Location
+from downhole.plain_words import explain
+from downhole.units import FOOT_M
 from downhole_host.readers.tables import ags, dates, places
 from downhole_host.readers.tables.cells import is_missing, may_be_thousands, split_number
 from downhole_host.readers.tables.headers import Column
@@ -17,6 +19,7 @@ from downhole_host.readers.tables.reader import read_table
 from downhole_host.readers.tables.table import Row, Table, some
 
 T = TypeVar("T")
+GRID = ("east", "north")  # with no unit, they are in their system's
 
 COLUMNS = (
     Column(
@@ -59,9 +62,9 @@ def read_locations(path: Path) -> tuple[dict[str, Location], list[str]]:
     if file := ags.opened(path):
         return file.locations, file.warnings
     table = read_table(path, COLUMNS, {"length": "m", "level": "m"})
-    if table.assumed:
+    if assumed := [key for key in table.assumed if key not in GRID]:
         table.warnings.append(
-            f"{table.place} gives no unit for {some(table.assumed)}, so metres were assumed."
+            f"{table.place} gives no unit for {some(assumed)}, so metres were assumed."
         )
     day_first = dates.is_day_first(table.text(row, "date") for row in table.rows)
     found: dict[str, Location] = {}
@@ -89,7 +92,11 @@ def _location(table: Table, row: Row, day_first: bool | None) -> Location:
 
     ground_m = table.within(row, "ground_level", -11_000, 9000)
     system = words("system")
-    grid = _pair(table, row, *(_coordinate_m(table, row, key) for key in ("east", "north")))
+    system = f"EPSG:{system}" if system.isdigit() else system
+    grid_m = Location(system=system).grid_m
+    grid = _pair(table, row, *(_coordinate_m(table, row, key, grid_m) for key in GRID))
+    if table.units.get("east") and table.factor("east", table.units["east"]) == FOOT_M != grid_m:
+        system = f"{system} (ft)".strip()
     angles = _pair(
         table,
         row,
@@ -99,7 +106,7 @@ def _location(table: Table, row: Row, day_first: bool | None) -> Location:
     location = Location(
         *grid,
         *angles,
-        system=f"EPSG:{system}" if system.isdigit() else system,
+        system=system,
         ground_level_m=ground_m,
         water_table_m=_water_table_m(table, row, ground_m),
         tested_on=read("date", partial(dates.day, day_first=day_first), "Write it as 2026-03-04"),
@@ -112,7 +119,7 @@ def _location(table: Table, row: Row, day_first: bool | None) -> Location:
     try:
         return msgspec.convert(msgspec.to_builtins(location), Location)
     except msgspec.ValidationError as error:
-        raise table.error(row, f"{error}. Correct it") from None
+        raise table.error(row, explain(error).rstrip(".")) from None
 
 
 def _pair(
@@ -124,11 +131,12 @@ def _pair(
     return None, None
 
 
-def _coordinate_m(table: Table, row: Row, key: str) -> float | None:
+def _coordinate_m(table: Table, row: Row, key: str, grid_m: float) -> float | None:
     value, cell = table.within(row, key, -1e8, 1e8), table.text(row, key)
     if value is not None and abs(value) < 1000 and "," in cell and may_be_thousands(cell):
         table.warn(row, f"{key} {cell} was read as {value:g} m. If it is thousands, drop the comma")
-    return value
+    is_bare = key in table.assumed and not (split_number(cell) or ("", ""))[1]
+    return value * grid_m if value and is_bare else value
 
 
 def _water_table_m(table: Table, row: Row, ground_m: float | None) -> float | None:
