@@ -19,9 +19,10 @@ from downhole.signal.series import Series
 
 VS_OVER_VP = 0.5  # of the ground at the beam, which is seldom saturated
 JUDGED_ARRIVALS = 3
-# Shares of the swing ahead of the wave. The low cut alone leaves the first. The second is proof
+BEFORE_P = 0.3  # of the S wave's time
+# Shares of the swing ahead of the wave. The filter alone leaves the first. The second is proof
 # of the whole, since water just below the beam weakens that swing more than the delay.
-PROOF = (0.15, 0.6)
+PROOF = (0.1, 0.5)
 
 
 def far_field(arrivals: Sequence[Arrival], onsets_s: Sequence[float]) -> list[Arrival]:
@@ -35,7 +36,9 @@ def far_field(arrivals: Sequence[Arrival], onsets_s: Sequence[float]) -> list[Ar
         seen, near = (
             each[i].at(ahead_s) / np.abs(waves[i].values).max() for each in (waves, nears)
         )
-        along, size = along + seen @ near, size + near @ near
+        # The low cut leaves a shelf ahead of any wave, which is there before the P wave too.
+        shelf = np.median(waves[i].at(BEFORE_P * ahead_s)) / np.abs(waves[i].values).max()
+        along, size = along + (seen - shelf) @ near, size + near @ near
     share = float(np.interp(along / max(size, 1e-12), PROOF, (0, 1)))
     return [
         replace(a, stack=replace(a.stack, wave=wave.holding(wave.values - share * near.values)))
