@@ -1,7 +1,8 @@
 """P picks that no ground with the measured Vs could give.
 
 A rod wave that overtakes the P wave only low in the hole shows too little of itself to be
-recognised by its fading. Its speed gives it away.
+recognised by its fading. Its speed gives it away. No ray is quicker than the vertical one, nor
+slower than the straight one, so each pick sets an earliest time for every depth below it.
 """
 
 import math
@@ -9,56 +10,83 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import ndimage
 
+from downhole.arrays import Floats
 from downhole.pick import Pick
-from downhole.picking.p_wave.hole import ADVICE, HIDDEN
-from downhole.picking.p_wave.lines import robust_line
+from downhole.picking.p_wave.hole import ADVICE, HIDDEN, LEAST_BEHIND
+from downhole.signal.series import background
 
-# Soft ground carries P at little more than the speed of its water, and rock at about twice its Vs.
-# The sum leaves room for both, and for the picks' error.
-WATER_MPS = 1900.0
-MOST_RATIO = 2.0
+# The stiffness of the pore water adds to that of the skeleton (Gassmann), so the fastest Vp is the
+# root of the sum of two squares: that of dense saturated soil, and a multiple of Vs.
+WET_SOIL_MPS = 1800.0
+MOST_RATIO = 2.5  # at a Poisson's ratio of 0.4
 LEAST_PICKS = 6
-LEAST_SPAN_M = 4.0
-STEEP = 3.0  # depth over offset; above it, a ray bent by the water table seems as fast
-ON_LINE_S = 0.0005
+LEAST_EARLY = 3  # picks at the bottom, where the noise may move one or two
+EARLY_S = 0.0003  # damping brings an onset forward
+SURE_SIGMAS = 3.0  # of the picks' scatter
 
 
 def without_impossible(
     p_picks: Sequence[Pick], s_picks: Sequence[Pick], offset_m: float
 ) -> tuple[tuple[Pick, ...], tuple[str, ...]]:
-    """The P picks, with no time for a run at the bottom that is too fast; and a warning."""
-    timed = [each for each in p_picks if each.time_s and each.depth_m > STEEP * offset_m]
-    if len(timed) < LEAST_PICKS:
+    """The P picks, with no time from where they start to come too soon; and a warning."""
+    depths_m, times_s = _timed(p_picks)
+    if len(depths_m) < LEAST_PICKS:
         return tuple(p_picks), ()
-    top_m = min(timed[-LEAST_PICKS].depth_m, timed[-1].depth_m - LEAST_SPAN_M)
-    p_run, s_run = (
-        [each for each in picks if each.time_s and top_m <= each.depth_m <= timed[-1].depth_m]
-        for picks in (timed, s_picks)
+    least_s = _least_s(depths_m, s_picks, offset_m)
+    # What each pick has to spare, at the most and at the least. One stray pick decides nothing.
+    most_s, sure_s = (
+        ndimage.median_filter(each - least_s, 3, mode="mirror")
+        for each in (times_s, _vertical_s(depths_m, times_s, offset_m))
     )
-    if top_m < timed[0].depth_m or len(s_run) < LEAST_PICKS / 2:
+    scatter_s = float(background(np.diff(times_s, 2))) / math.sqrt(6)
+    is_early = np.maximum.accumulate(sure_s) - most_s > EARLY_S + SURE_SIGMAS * scatter_s
+    if not is_early[-LEAST_EARLY:].all():
         return tuple(p_picks), ()
-    (p_slowness, start_s), (s_slowness, _) = _line(p_run, offset_m), _line(s_run, offset_m)
-    if s_slowness <= 0 or p_slowness * (WATER_MPS + MOST_RATIO / s_slowness) >= 1:
-        return tuple(p_picks), ()
-    for each in reversed([each for each in p_picks if each.time_s and each.depth_m < top_m]):
-        on_line_s = start_s + p_slowness * math.hypot(each.depth_m, offset_m)
-        if abs((each.time_s or 0.0) - on_line_s) > ON_LINE_S:
-            break
-        top_m = each.depth_m
-    kept = tuple(
+    # The two waves overlap before one leads, so the doubt starts where P last had most to spare.
+    first = int(np.argmax(sure_s[: np.argmax(is_early)]))
+    top_m = float(depths_m[first if first >= LEAST_BEHIND else 0])
+    return _hidden_from(top_m, p_picks), (
+        f"From {top_m:g} m down the first wave comes too soon to be the P wave of ground with the "
+        f"Vs measured. It probably ran down the rods, so no Vp is given there. {ADVICE}",
+    )
+
+
+def hidden_alike(picks: Sequence[Pick], judged: Sequence[Pick]) -> tuple[Pick, ...]:
+    """Each blow's own picks, withheld from the same depth as the hole's were."""
+    withheld_m = [each.depth_m for each in judged if HIDDEN in each.flags]
+    timed_m = max((each.depth_m for each in judged if each.time_s), default=-math.inf)
+    return _hidden_from(min((z for z in withheld_m if z > timed_m), default=math.inf), picks)
+
+
+def _hidden_from(top_m: float, picks: Sequence[Pick]) -> tuple[Pick, ...]:
+    return tuple(
         each
         if each.depth_m < top_m
         else replace(each, time_s=None, sigma_s=None, feature_s=None, flags=(HIDDEN,))
-        for each in p_picks
-    )
-    return kept, (
-        f"From {top_m:g} m down the first wave is too fast to be the P wave of ground with a Vs of "
-        f"{1 / s_slowness:.0f} m/s. It probably ran down the rods, so no Vp is given there. "
-        + ADVICE,
+        for each in picks
     )
 
 
-def _line(picks: Sequence[Pick], offset_m: float) -> tuple[float, float]:
-    reach_m = np.hypot([each.depth_m for each in picks], offset_m)
-    return robust_line(reach_m, np.array([each.time_s for each in picks]))
+def _timed(picks: Sequence[Pick]) -> tuple[Floats, Floats]:
+    """Depths and times, from the top down."""
+    timed = [each for each in picks if each.time_s and each.depth_m > 0]
+    pairs = sorted((each.depth_m, each.time_s or 0.0) for each in timed)
+    depths_m, times_s = np.reshape(pairs, (-1, 2)).T
+    return depths_m, times_s
+
+
+def _vertical_s(depths_m: Floats, times_s: Floats, offset_m: float) -> Floats:
+    return np.asarray(times_s * depths_m / np.hypot(depths_m, offset_m))
+
+
+def _least_s(depths_m: Floats, s_picks: Sequence[Pick], offset_m: float) -> Floats:
+    """The vertical time of the fastest P wave. Ground with no Vs is allowed any speed."""
+    s_depths_m, s_times_s = _timed(s_picks)
+    shear_s = np.interp(
+        depths_m, [0.0, *s_depths_m], [0.0, *_vertical_s(s_depths_m, s_times_s, offset_m)]
+    )
+    wet_s = np.maximum(np.diff(depths_m, prepend=0.0) / WET_SOIL_MPS, 1e-12)
+    dry_s = np.maximum(np.diff(shear_s, prepend=0.0) / MOST_RATIO, 1e-12)
+    return np.cumsum(1 / np.hypot(1 / wet_s, 1 / dry_s))

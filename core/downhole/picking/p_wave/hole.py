@@ -20,19 +20,22 @@ BY_SHAPE = (
 def pick_p_wave(stacks: Sequence[Stack]) -> tuple[list[Measurement], list[str]]:
     """A measurement for each of a hole's stacks, which are in order of depth, and warnings."""
     rod_wave = rods.find_rod_wave(stacks)
-    if rod_wave and not rod_wave.is_alone:
+    if rod_wave and rod_wave.is_alone:
+        return [Measurement(each, flags=(HIDDEN,)) for each in stacks], [_rods_or_rock(rod_wave)]
+    if rod_wave:
         return _behind(rod_wave, stacks)
-    found, warnings = measure_p_wave(stacks), [_rods_or_rock(rod_wave)] if rod_wave else []
+    found = measure_p_wave(stacks)
     sure = sum(bool(each.time_s and not each.flags) for each in found)
     if sure < LEAST_ONSETS and (shared := faint.by_shape_alone(stacks)):
-        return faint.followed(shared), [*warnings, BY_SHAPE]
-    return faint.followed(found), warnings
+        return faint.followed(shared), [BY_SHAPE]
+    return faint.followed(found), []
 
 
 def _rods_or_rock(rod_wave: rods.RodWave) -> str:
     return (
-        f"The wave picked as P runs at {rod_wave.speed_mps:.0f} m/s and hardly fades, so it ran "
-        f"down the rods, unless the ground is rock and the recorder's gain was turned up. {ADVICE}"
+        f"The first wave runs at {rod_wave.speed_mps:.0f} m/s and hardly fades, so it ran down the "
+        "rods, unless the ground is rock and the recorder's gain was turned up. The records cannot "
+        f"tell which, so no Vp is given. {ADVICE}"
     )
 
 

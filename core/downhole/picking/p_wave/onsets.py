@@ -7,7 +7,7 @@ run of swings, one a depth and all the same way up, that scores best and moves l
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +17,7 @@ from downhole.picking.features import tangent_onset
 from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import Stack
 from downhole.signal.attributes import matched, maxima, taper, vertex
+from downhole.signal.filters import band_pass
 from downhole.velocity.interval import FASTEST_MPS
 
 CANDIDATES = 6
@@ -25,6 +26,8 @@ ENOUGH_CONTRAST = 8.0  # more does not make a swing more surely the first
 SURE_CONTRAST = 3.5  # over the largest earlier swing; a wave's later cycles reach about 3
 FAINT = 0.02  # of the wave that follows: the air wave and a filter's ringing are below this
 LEVEL_SLOPE = 0.1  # of the steepest
+NARROWER_RATIOS = (4.0, 3.0, 2.0)  # high cuts over the wave's frequency; lower ones blunt it
+SHORT_RISE = 0.75  # of those above; the near field lengthens the first few by less
 SKIP_COST = 0.5
 REVERSAL_COST = 2.0
 LONGEST_SKIP = 3
@@ -69,10 +72,37 @@ def measure_p_wave(stacks: Sequence[Stack], floors: Sequence[float] = ()) -> lis
     clear = sum(swing.contrast > SURE_CONTRAST for swing in run.values())
     if clear < min(2, len(stacks)):
         return [Measurement(stack) for stack in stacks]
+    # A probe's true intervals are added up down the hole, so one late onset moves all below it.
+    # A lone receiver's error stays at its depth, and is not worth a narrower band's early onset.
+    if len({each.position_m for each in stacks}) < len(stacks):
+        run = _steadied(stacks, run)
     return [
         _measurement(stacks, run, index) if index in run else Measurement(stack)
         for index, stack in enumerate(stacks)
     ]
+
+
+def _steadied(stacks: Sequence[Stack], run: dict[int, Swing]) -> dict[int, Swing]:
+    """The run, with the rises that noise has cut short drawn again in a narrower band.
+
+    The hole's band suits its strong records. On a faint one a ripple can pass for the foot of the
+    rise, and the onset is then late. Damping only lengthens a wave, so a short rise gives it away.
+    """
+    steadied: dict[int, Swing] = {}
+    for index, swing in sorted(run.items()):
+        above_s = [each.period_s for each in steadied.values()]
+        period_s = float(np.median(above_s)) if len(above_s) > NEIGHBOURS else 0.0
+        stack, wave = stacks[index], stacks[index].wave
+        steadied[index] = swing
+        for ratio in NARROWER_RATIOS:
+            if steadied[index].period_s >= SHORT_RISE * period_s:
+                break
+            narrow = wave.holding(band_pass(wave.values, wave.rate_hz, None, ratio / period_s))
+            for each in _swings(replace(stack, wave=narrow), 0.0, swing.sign):
+                if abs(each.peak_s - swing.peak_s) < period_s / 4:
+                    steadied[index] = replace(swing, onset_s=each.onset_s, peak_s=each.peak_s)
+                    break
+    return steadied
 
 
 def _is_second(swing: Swing, others: Sequence[Swing]) -> bool:

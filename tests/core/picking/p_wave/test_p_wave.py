@@ -5,7 +5,7 @@ import pytest
 
 from downhole.geometry import Geometry
 from downhole.pick import Pick
-from downhole.picking.p_wave import without_impossible
+from downhole.picking.p_wave import hidden_alike, without_impossible
 from downhole.picking.whole import pick_sounding
 from downhole_hil.site.ground import Ground, Stratum, typical_ground
 from downhole_hil.site.survey import Survey
@@ -58,7 +58,7 @@ def test_a_rod_wave_that_cannot_be_taken_off_gives_no_time_and_the_reason():
     assert "no Vp is given" in section.warnings[0]
 
 
-def test_a_rod_wave_that_is_all_the_record_shows_is_known_by_the_vs():
+def test_a_rod_wave_that_is_all_the_record_shows_gives_no_wrong_time():
     site = replace(SITE, rods=Rods(1.0))
     blows = replace(SURVEY, site=site, sides=("vertical",)).blows()
     shear = replace(SURVEY, sides=("left", "right"), components=("x",)).blows()
@@ -82,6 +82,40 @@ def test_p_that_outruns_soft_ground_is_withheld_and_in_rock_is_kept(vs_mps, deep
     kept, said = without_impossible(p, [Pick("s", z, z / vs_mps) for z in depths_m], 0.0)
     assert max(each.depth_m for each in kept if each.time_s) == pytest.approx(deepest_m, abs=1)
     assert bool(said) == (vs_mps == 150)
+
+
+def test_a_wave_at_2300_m_s_is_too_fast_for_soft_wet_soil():
+    depths_m = np.arange(1.0, 31)
+    p = [Pick("p", z, min(z / 1500, 0.0025 + z / 2300)) for z in depths_m]  # they meet below 10 m
+    kept, said = without_impossible(p, [Pick("s", z, z / 150) for z in depths_m], 0.0)
+    assert [each.depth_m for each in kept if each.time_s] == list(range(1, 10))
+    assert "no Vp is given" in said[0]
+    assert hidden_alike(p[::-1], kept) == kept[::-1]
+
+
+def test_a_ray_that_bends_at_the_water_table_is_not_too_fast():
+    ground = Ground((Stratum(0, 120, 250), Stratum(4, 150, 1700)))
+    p, s = (
+        [Pick(wave, z, ground.ray(wave, z, 4.0).time_s) for z in np.arange(0.5, 7, 0.5)]
+        for wave in "ps"
+    )
+    assert without_impossible(p, s, 4.0) == (tuple(p), ())
+
+
+def test_a_wave_that_may_be_the_rods_or_rock_gives_no_vp():
+    section = picked(replace(SURVEY, site=replace(SITE, rods=Rods(1.0))))
+    assert not any(each.time_s for each in section.picks)
+    assert "no Vp is given" in section.warnings[0]
+
+
+def test_one_noisy_onset_does_not_move_the_depths_below_it_on_a_probe_with_two_receivers():
+    sounding, truth = references.load_site("wavefield/dual")
+    vertical = [each for each in sounding.blows if each.side == "vertical"]
+    (section,) = pick_sounding(vertical, sounding.geometry)
+    true_ms = {each["depth_m"]: each["p_ms"] for each in truth["ray_times"]}
+    deep = [each for each in section.picks if each.depth_m > 15]
+    found_ms = [1e3 * each.time_s for each in deep]
+    assert found_ms == pytest.approx([true_ms[each.depth_m] for each in deep], abs=0.3)
 
 
 @pytest.mark.parametrize(
