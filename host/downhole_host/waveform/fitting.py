@@ -128,10 +128,19 @@ class Fitting:
         cost = self._cost(self.trial)
         for share in STEP_SHARES:
             with np.errstate(over="ignore", invalid="ignore"):  # such a step is not taken
-                trial = self.model.trial(self.trial.unknowns + share * step)
+                trial = self._best_wavelets(self.model.trial(self.trial.unknowns + share * step))
                 if self._cost(trial) < cost:
                     self.trial = trial
                     return
+
+    def _best_wavelets(self, trial: Trial) -> Trial:
+        """A step that delays the ground must advance the wavelet, which a line follows badly."""
+        model = self.model
+        design = np.vstack(list((self.noise.whiteners @ model.by_taps(trial))[self.used]))
+        wanted = self.noise.whiten(self.records.values - trial.traces)[self.used].ravel()
+        normal = design.T @ design + np.diag(model.source.tap_sigmas**-2)
+        pull = wanted @ design - trial.unknowns[model.taps] / model.source.tap_sigmas**2
+        return model.changed_wavelets(trial, np.linalg.solve(normal, pull))
 
     def _cost(self, trial: Trial) -> float:
         """Minus twice the log of the posterior."""
@@ -145,7 +154,9 @@ class Fitting:
     def _turn_rows_over(self) -> None:
         """Noise can mislead the first guess of which way up a row is."""
         recorded, modelled = map(self.noise.whiten, (self.records.values, self.trial.traces))
-        signs = np.copysign(1.0, np.sum(recorded * modelled, axis=1, keepdims=True))
+        plain = self.records.values * self.trial.traces * self.records.windows
+        agreement = np.maximum(np.sum(recorded * modelled, axis=1), plain.sum(axis=1))
+        signs = np.copysign(1.0, agreement)[:, None]
         self.records = replace(self.records, values=self.records.values * signs)
 
     def _learn_noise(self) -> None:

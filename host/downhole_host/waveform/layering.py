@@ -34,7 +34,7 @@ DAMPING_LIMITS = (0.001, 0.25)
 VS_LIMITS_MPS = (15.0, 5000.0)
 # Other properties change where Vs does: these are their steps, for a step of one in log Vs.
 WITH_VS = {"ratio": 0.15, "density": 0.2, "damping": 0.9}
-WANDER = {"ratio": 0.02, "density": 0.005, "damping": 0.04}  # per root step
+WANDER = {"ratio": 0.02, "density": 0.005, "damping": 0.1}  # per root step
 GREAT_STEP = 0.5  # beyond it, a greater step in Vs says no more of the others
 
 

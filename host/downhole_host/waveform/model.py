@@ -21,7 +21,7 @@ class Trial:
 
     unknowns: Floats
     ground: Ground
-    response: Complexes
+    passed: Complexes  # by the ground and each row's filter
     spectra: Complexes
     traces: Floats
 
@@ -38,6 +38,7 @@ class Model:
         self.mean = np.concatenate([block.mean for block in self.blocks])
         self._edges = np.cumsum([len(layering.start), len(response.start)])
         self.shared_count = int(self._edges[-1]) + source.tap_count  # the rest are each row's own
+        self.taps = slice(self._edges[-1], self.shared_count)
         self._row_count = len(records.values)
 
     def parts(self, unknowns: Floats) -> list[Floats]:
@@ -53,10 +54,22 @@ class Model:
         layers, beam, rest = self.parts(unknowns)
         layers, beam = self.layering.bounded(layers), self.response.bounded(beam)
         ground = self.layering.ground(layers)
-        response = self.response.spectra(ground, beam)
-        spectra = response * self.source.wavelets(rest) * self.source.filters(rest)
-        unknowns = np.concatenate([layers, beam, rest])
-        return Trial(unknowns, ground, response, spectra, self.clock.samples(spectra))
+        passed = self.response.spectra(ground, beam) * self.source.filters(rest)
+        return self._trial(np.concatenate([layers, beam, rest]), ground, passed)
+
+    def changed_wavelets(self, trial: Trial, change: Floats) -> Trial:
+        unknowns = trial.unknowns.copy()
+        unknowns[self.taps] += change
+        return self._trial(unknowns, trial.ground, trial.passed)
+
+    def _trial(self, unknowns: Floats, ground: Ground, passed: Complexes) -> Trial:
+        spectra = passed * self.source.wavelets(unknowns[self.taps])
+        return Trial(unknowns, ground, passed, spectra, self.clock.samples(spectra))
+
+    def by_taps(self, trial: Trial) -> Floats:
+        """The traces are linear in the wavelets' samples. By row, time and sample."""
+        spectra = [self.source.taps(row) * each for row, each in enumerate(trial.passed)]
+        return self.clock.samples(np.array(spectra)).transpose(0, 2, 1)
 
     def first_trial(self, records: Records) -> tuple[Trial, Floats]:
         """The picks' ground and the wavelet that fits it best; and which way up each row is."""
@@ -75,16 +88,12 @@ class Model:
         gains = sizes / (np.linalg.norm(response * spectra, axis=1) + 1e-9)
         gains /= np.median(gains)
         source.amounts(rest)[GAIN] = np.log(gains)
-        scaled = response * (gains / sizes)[:, None]
-        design = np.vstack(
-            [clock.samples(source.taps(i) * each).T for i, each in enumerate(scaled)]
-        )
+        trial = self.trial(unknowns)
+        design = np.vstack(list(self.by_taps(trial) / sizes[:, None, None]))
         normal = design.T @ design
         normal += FIRST_RIDGE * normal.diagonal().mean() * np.eye(len(normal))
-        rest[: source.tap_count] = np.linalg.solve(
-            normal, (waves * signs[:, None]).ravel() @ design
-        )
-        return self.trial(unknowns), signs
+        wavelets = np.linalg.solve(normal, (waves * signs[:, None]).ravel() @ design)
+        return self.changed_wavelets(trial, wavelets), signs
 
     def linearise(self, trial: Trial) -> None:
         """The costly part of the derivatives, which changes little between nearby trials."""
@@ -93,16 +102,13 @@ class Model:
 
     def derivatives(self, trial: Trial, row: int) -> Complexes:
         """Of a row's spectrum, by the unknowns in its `columns`."""
-        layers, _, rest = self.parts(trial.unknowns)
+        layers = self.parts(trial.unknowns)[0]
         place, spectrum = self.response.places[row], trial.spectra[row]
-        filtered = trial.response[row] * np.exp(
-            self.source.amounts(rest)[:, row] @ self.source.modes
-        )
         return np.vstack(
             [
                 self.layering.chain(layers, self._by_ground[place]) * spectrum,
                 self._by_beam[place] * spectrum,
-                self.source.taps(row) * filtered,
+                self.source.taps(row) * trial.passed[row],
                 self.source.modes * spectrum,
             ]
         )

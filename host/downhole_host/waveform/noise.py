@@ -25,8 +25,13 @@ BURST_PERIODS = np.arange(0.0, 4.6, 0.75)
 BURST_WIDTH_PERIODS = 0.6
 BURST_SPACING = 0.35  # times the dominant frequency
 COPY_PERIODS = (-0.75, 5.0)
-FIRST_MISFIT, LEAST_MISFIT = 0.1, 0.001  # of each copy, in the wave's own size
-FLOOR = 1e-3  # of a row's peak: the accuracy of the field
+# Of each copy, in the wave's own size. Larger copies could stand in for the wave itself, and the
+# fit would then shrink the model to be rid of its errors.
+LEAST_MISFIT, MOST_MISFIT = 0.001, 0.05
+FREE_ROUNDS = 3
+# White noise, as a share of a row's peak. It starts high, so that the weak high frequencies wait
+# until the ground is near enough not to skip a cycle, and falls to the accuracy of the field.
+FIRST_FLOOR, FLOOR_FALL, FLOOR = 0.2, 0.4, 0.002
 LEVEL_FIRMNESS = 3.0  # how many observations the usual level is worth
 MOST_CHANGE = 10.0  # of a variance, in one round
 
@@ -65,12 +70,14 @@ class Noise:
         self._lags = np.array(clock.shifts(*COPY_PERIODS))
         fading = np.exp(-np.abs(self._lags) / (clock.period_s * clock.rate_hz))
         self._copies = _Kind(
-            np.empty(0), np.arange(len(fading)), FIRST_MISFIT**2 * fading, np.ones(rows)
+            np.empty(0), np.arange(len(fading)), MOST_MISFIT**2 * fading, np.ones(rows)
         )
+        self._floor = FIRST_FLOOR
         self.follow(modelled)
 
     def follow(self, modelled: Floats) -> None:
         """Take the modelled traces for the wave that is copied, and weigh the rows afresh."""
+        self._floor = max(FLOOR, self._floor * FLOOR_FALL)
         count, reach = modelled.shape[1], np.abs(self._lags).max()
         padded = np.pad(modelled, ((0, 0), (reach, reach)))
         self._copies.shapes = padded[:, reach + np.arange(count)[:, None] - self._lags]
@@ -89,7 +96,7 @@ class Noise:
             covariance += records.unknown.get(row, 0.0)
             peak = np.abs(records.values[row]).max()
             covariance += peak**2  # the baseline is not known
-            covariance.flat[:: len(covariance) + 1] += (FLOOR * peak) ** 2
+            covariance.flat[:: len(covariance) + 1] += (self._floor * peak) ** 2
             self.whiteners[row] = whitener(covariance)
 
         list(self._pool.map(weigh, range(len(records.values))))
@@ -100,7 +107,7 @@ class Noise:
     def whiten(self, residuals: Floats) -> Floats:
         return np.asarray((self.whiteners @ residuals[..., None])[..., 0])
 
-    def learn(self, residuals: Floats) -> None:
+    def learn(self, residuals: Floats, most_misfit: float = MOST_MISFIT) -> None:
         """From the misfits of several equally likely models: by row, time and model."""
         precisions = self.whiteners.transpose(0, 2, 1) @ self.whiteners
         pulls = precisions @ residuals
@@ -117,10 +124,16 @@ class Noise:
         kind.learn(
             seen.sum(axis=0), expected.sum(axis=0), seen @ kind.variances, expected @ kind.variances
         )
+        kind.variances = np.minimum(kind.variances, most_misfit**2 / np.median(kind.levels))
         self._weigh()
 
     def unexplained(self, residuals: Floats) -> Floats:
-        """The part of each row's misfit that follows the S wave, and so is not noise."""
+        """The part of each row's misfit that follows the S wave, and so is not noise.
+
+        The copies are first let grow as they will, so that no misfit passes for noise.
+        """
+        for _ in range(FREE_ROUNDS):
+            self.learn(residuals[..., None], np.inf)
         pulls = np.einsum("rst,rs->rt", self.whiteners, self.whiten(residuals))
         return np.array(
             [

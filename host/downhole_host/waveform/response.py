@@ -11,7 +11,7 @@ from downhole_host.waveform.belief import Block, Part
 from downhole_host.waveform.field import Field, Ground, greatest_wavenumber, wavenumber_path
 
 # Frequencies are taken a few at a time, which bounds the memory and shares out the work.
-CHUNK_VALUES = 40_000  # layers × frequencies × wavenumbers
+CHUNK_VALUES = 20_000  # layers × frequencies × wavenumbers
 SPARE = 1.25  # the path serves ground this much slower, and a beam this much farther, than at first
 OFFSET_SIGMA_M = 0.02  # a tape's reading, to a beam that has a width
 STATED_LENGTH_SIGMA = 0.1  # in the log: a beam does not bear evenly on the ground

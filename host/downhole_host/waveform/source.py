@@ -1,8 +1,9 @@
 """What lies between the ground's response and a record: the blow, the trigger and the probe.
 
-Each side of the beam has a wavelet of any shape. On top of it each row has a smooth filter, whose
-logarithm is a sum of a few modes. Their priors say what the rows share: a blow is common to the
-receivers of one position, the beam changes slowly or all at once, and coupling is a row's own.
+Each side and each setting of the beam has a wavelet of any shape. On top of it each row has a
+smooth filter, whose logarithm is a sum of a few modes. Their priors say what the rows share: a
+blow is common to the receivers of one position, the beam changes slowly or all at once, and
+coupling is a row's own.
 """
 
 from collections.abc import Sequence
@@ -10,17 +11,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from downhole.arrays import Complexes, Floats, Mask
-from downhole_host.waveform.belief import Block, Part, level, steps
+from downhole_host.waveform.belief import Block, Part, steps
 from downhole_host.waveform.records import Records
 
 WAVELET_PERIODS = (-1.0, 5.0)
-SIDES_DIFFER = 0.3  # of the wavelet
+# The standard deviation of a wavelet's samples, which are scaled to be about two at most. It dies
+# away before and after the first half period, by these nepers a period.
+WAVELET_SIGMA, FADE_BEFORE, FADE_AFTER = 10.0, 2.0, 0.8
+SIDE_SIGMA = 1.0  # of the difference between the sides' wavelets
+SETTING_SIGMA = 0.1  # of what changes with a move of the beam, beyond what the modes can follow
+MOST_SETTINGS = 6  # more moves than this are followed by the modes alone
+
 BEAM_DAMPING = 0.35  # the beam on the ground is a damped oscillator, tuned to the dominant period
 PROBE_RATIO, PROBE_DAMPING = 4.0, 0.35  # and so is the probe in it, at a higher frequency
-GAIN, DELAY, BEAM_TUNING = 0, 1, 2  # modes
-UNSEEN_JITTER_S = 5e-5
+GAIN, DELAY = 0, 1  # the first two modes; a delay is in radians at the dominant frequency
+
+# Usual sizes, in the logs. The records overrule them: see `Part.firmness`.
+BLOW_GAIN, COUPLING_GAIN, RECEIVER_GAIN, GAIN_DRIFT = 0.15, 0.03, 0.1, 0.01
+BLOW_TUNING, BEDDING_IN, TUNING_DRIFT, MOVED_TUNING = 0.01, 0.03, 0.004, 0.15
+BEAM_MODE_SIZES = (1.0, 0.5, 0.3, 0.3)  # of each mode, to the tuning's
+COUPLING_TUNING, RECEIVER_TUNING = 0.03, 0.05
+UNSEEN_JITTER_S, LEAST_JITTER_S = 5e-5, 5e-6
 DEPTH_ERROR_M = 0.003
-FREE_DELAY = 1.0  # radians at the dominant frequency
+OWN_DELAY, MOVED_DELAY, FREE_DELAY = 0.002, 0.02, 1.0
+# While the ground is still far out, the rows must be free to differ.
+FIRST_SIZE, FIRST_DEPTH_ERROR_M = 0.1, 0.02
 
 
 class Source:
@@ -30,59 +45,28 @@ class Source:
         self, records: Records, vs_mps: Floats, moves_m: Sequence[float], retimed: Mask
     ) -> None:
         """`vs_mps` is at each row. The times of `retimed` rows are the engineer's to set."""
-        clock, self._records, self.retimed = records.clock, records, retimed
+        clock, self.retimed = records.clock, retimed
         x = 1j * clock.omega * clock.period_s / (2 * np.pi)
+        self.modes = np.array([x**0, -x, *_oscillator(x, BEAM_DAMPING), *_probe_modes(x)])
         lags_s = np.array(clock.shifts(*WAVELET_PERIODS)) / clock.rate_hz
+        # Each sample is a short pulse with no low frequencies, as a geophone's wavelet has none.
         self._taps = np.exp(-1j * clock.omega * lags_s[:, None]) * x**2 / (1 + x) ** 3
-        self._envelope = np.exp(
-            -np.abs(lags_s / clock.period_s - 0.5) * np.where(lags_s < 0, 2, 0.8)
-        )
-        self.modes = np.array([x**0, -x, *_beam_modes(x), *_probe_modes(x)])
-        shares = records.side_shares
-        # The sides' mean, and their difference if they were ever struck apart.
-        balance = shares[:, :1] - shares[:, -1:]
-        self._mix = np.hstack([np.ones_like(balance), balance][: 1 + bool(np.ptp(balance))])
-        self.tap_count = self._mix.shape[1] * len(lags_s)
+        fade = np.where(lags_s < 0, FADE_BEFORE, FADE_AFTER) * np.abs(lags_s / clock.period_s - 0.5)
+        sharing = _Sharing(records, moves_m)
+        self._mix, sigmas = sharing.wavelets()
+        self.tap_sigmas = np.outer(sigmas, np.exp(-fade)).ravel()
+        self.tap_count = len(self.tap_sigmas)
+        modes = [
+            sharing.gain(),
+            sharing.delay(vs_mps, retimed),
+            *map(sharing.beam, BEAM_MODE_SIZES),
+            sharing.probe(),
+            sharing.probe(),
+        ]
         self.blocks = [
-            Block(0 * lags_s, [Part(np.diag(self._envelope), 10 * size)])
-            for size in (1.0, SIDES_DIFFER)[: self._mix.shape[1]]
+            Block(np.zeros(self.tap_count), [Part(np.diag(self.tap_sigmas), 1.0)]),
+            *(Block(np.zeros(len(vs_mps)), parts) for parts in modes),
         ]
-        self.blocks += self._mode_blocks(vs_mps, moves_m, retimed)
-
-    def _mode_blocks(self, vs_mps: Floats, moves_m: Sequence[float], retimed: Mask) -> list[Block]:
-        records, count = self._records, len(vs_mps)
-        radians = 2 * np.pi / records.clock.period_s
-        self.positions_m, position = np.unique(records.positions_m, return_inverse=True)
-        own, blow = np.eye(count), np.eye(len(self.positions_m))[position]
-        receiver = np.eye(records.receivers.max() + 1)[records.receivers]
-        later = steps(len(self.positions_m))[position]
-        moved = np.isin(
-            np.arange(1, len(self.positions_m)),
-            np.searchsorted(self.positions_m, np.array(moves_m) - 1e-3),
-        )
-        bedding = (position / position.max() - 0.5)[:, None]
-        jitter_s = UNSEEN_JITTER_S if records.jitter_s is None else max(records.jitter_s, 5e-6)
-        self.gain_blows = Part(blow, 0.15, 2)
-        gain = [level(count, 2.0), self.gain_blows, Part(own, 0.03, 2), Part(receiver, 0.1)]
-        gain += [Part(later, 0.01 + 0.2 * moved, 2, False)]
-        delay = [
-            level(count, FREE_DELAY),
-            Part(blow, radians * jitter_s, 2 if records.jitter_s is None else 20),
-            Part(blow * (radians / vs_mps[:, None]), DEPTH_ERROR_M, 1, first=0.02),
-            Part(own, 0.002, 3, False, first=0.1),
-            Part(own[:, retimed], FREE_DELAY),
-            Part(later[:, moved], 0.02),
-        ]
-        self.jumps = [
-            Part(later, size * (0.004 + 0.1 * moved), 1, False, size * (0.02 + 0.1 * moved))
-            for size in (1, 0.5, 0.3, 0.3)
-        ]
-        beam = [
-            [Part(blow, 0.01 * size, 1), Part(bedding, 0.03 * size, 1), jumps]
-            for size, jumps in zip((1, 0.5, 0.3, 0.3), self.jumps, strict=True)
-        ]
-        probe = [[Part(own, 0.03, 1, first=0.1), Part(receiver, 0.05)] for _ in range(2)]
-        return [Block(np.zeros(count), parts) for parts in (gain, delay, *beam, *probe)]
 
     def amounts(self, unknowns: Floats) -> Floats:
         """By mode and row."""
@@ -91,22 +75,88 @@ class Source:
     def filters(self, unknowns: Floats) -> Complexes:
         return np.asarray(np.exp(self.amounts(unknowns).T @ self.modes))
 
-    def wavelets(self, unknowns: Floats) -> Complexes:
+    def wavelets(self, samples: Floats) -> Complexes:
         """The spectrum for each row, before its filter."""
-        samples = unknowns[: self.tap_count].reshape(-1, len(self._taps))
-        return np.asarray(self._mix @ samples @ self._taps)
+        return np.asarray(self._mix @ samples.reshape(-1, len(self._taps)) @ self._taps)
 
     def taps(self, row: int) -> Complexes:
         """The derivatives of a row's wavelet."""
         return np.concatenate([share * self._taps for share in self._mix[row]])
 
 
-def _beam_modes(x: Complexes) -> list[Complexes]:
-    """An oscillator's log response by its log frequency and log damping, and the next order."""
-    response = 1 / (1 + 2 * BEAM_DAMPING * x + x**2)
-    loss = 2 * BEAM_DAMPING * x * response
+class _Sharing:
+    """Which rows share what. Each method gives the parts of one mode's prior."""
+
+    def __init__(self, records: Records, moves_m: Sequence[float]) -> None:
+        self._records = records
+        positions_m, position = np.unique(records.positions_m, return_inverse=True)
+        self._own, self._blow = np.eye(len(position)), np.eye(len(positions_m))[position]
+        self._receiver = np.eye(records.receivers.max() + 1)[records.receivers]
+        self._later = steps(len(positions_m))[position]
+        first_after = np.searchsorted(positions_m.round(3), np.round(moves_m, 3))
+        self._moved = np.isin(np.arange(1, len(positions_m)), first_after)
+        self._progress = (position / max(position.max(), 1) - 0.5)[:, None]
+
+    def wavelets(self) -> tuple[Floats, list[float]]:
+        """Each row's share of each wavelet, and the wavelets' sizes.
+
+        The first is the sides' mean. Their difference shows only where one side was struck alone.
+        """
+        shares = self._records.side_shares
+        balance = shares[:, 0] - shares[:, -1]
+        columns = [(np.ones_like(balance), WAVELET_SIGMA)]
+        if np.ptp(balance):
+            columns.append((balance, SIDE_SIGMA))
+        if self._moved.sum() <= MOST_SETTINGS:
+            columns += [(each, SETTING_SIGMA) for each in self._later.T[self._moved]]
+        return np.transpose([each for each, _ in columns]), [sigma for _, sigma in columns]
+
+    def gain(self) -> list[Part]:
+        return [
+            Part(self._blow, BLOW_GAIN, firmness=2),
+            Part(self._own, COUPLING_GAIN, firmness=2),
+            Part(self._receiver, RECEIVER_GAIN),
+            Part(self._later, GAIN_DRIFT + BLOW_GAIN * self._moved, firmness=2, alike=False),
+        ]
+
+    def delay(self, vs_mps: Floats, retimed: Mask) -> list[Part]:
+        radians, seen_s = 2 * np.pi / self._records.clock.period_s, self._records.jitter_s
+        jitter_s = UNSEEN_JITTER_S if seen_s is None else max(seen_s, LEAST_JITTER_S)
+        by_depth = self._blow * radians / vs_mps[:, None]
+        return [
+            Part(self._blow, radians * jitter_s, firmness=2 if seen_s is None else 20),
+            Part(by_depth, DEPTH_ERROR_M, firmness=1, first=FIRST_DEPTH_ERROR_M),
+            Part(self._own, OWN_DELAY, firmness=3, alike=False, first=FIRST_SIZE),
+            Part(self._own[:, retimed], FREE_DELAY),
+            Part(self._later[:, self._moved], MOVED_DELAY),
+        ]
+
+    def beam(self, size: float) -> list[Part]:
+        drift = size * (TUNING_DRIFT + MOVED_TUNING * self._moved)
+        return [
+            Part(self._blow, size * BLOW_TUNING, firmness=1),
+            Part(self._progress, size * BEDDING_IN, firmness=1),
+            Part(self._later, drift, firmness=1, alike=False, first=drift + size * FIRST_SIZE / 2),
+        ]
+
+    def probe(self) -> list[Part]:
+        return [
+            Part(self._own, COUPLING_TUNING, firmness=1, first=FIRST_SIZE),
+            Part(self._receiver, RECEIVER_TUNING),
+        ]
+
+
+def _oscillator(x: Complexes, damping: float) -> list[Complexes]:
+    """Its log response by its log frequency and log damping, and two modes of the next order.
+
+    `x` is iω over its own frequency. Every mode is causal: a change of shape brings its own delay.
+    """
+    response = 1 / (1 + 2 * damping * x + x**2)
+    loss = 2 * damping * x * response
     return [loss + 2 * x**2 * response - 1, -loss, loss**2, loss * (1 - x**2) * response]
 
 
 def _probe_modes(x: Complexes) -> list[Complexes]:
-    return [each - each[0].real for each in _beam_modes(x / PROBE_RATIO)[:2]]
+    """Far below its own frequency the probe follows the ground, however it is coupled."""
+    tuning, loss, _, _ = _oscillator(x / PROBE_RATIO, PROBE_DAMPING)
+    return [tuning + 1, loss]
