@@ -1,6 +1,6 @@
 """Gauss-Newton steps on ground and source together, with the weights learned between them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -15,8 +15,9 @@ from downhole_host.waveform.records import Records
 
 LEAST_ROUNDS, USUAL_ROUNDS, MOST_ROUNDS = 8, 12, 20
 SETTLED = 0.15  # the rms step in Vs, in its standard errors
-NEARBY = 0.03  # in log Vs: the field's derivatives are kept until a layer has moved this far
+NEARBY = 0.02  # the field's derivatives are kept until log Vs has moved by this rms
 ROUNDS_BEFORE_LEARNING = 2  # of the priors, which a poor fit would mislead
+WATER_ROUNDS = (1, 4)
 PRIOR_ROUNDS = 2  # for each step
 NOISE_ROUNDS = 2
 NOISE_DRAWS = 3
@@ -63,10 +64,12 @@ class Fitting:
     def _round(self) -> float:
         """One step. Returns how far it moved Vs, in standard errors."""
         before, count = self.trial, self.model.layering.count
-        if np.abs(np.log(self._linearised_mps / before.ground.vs_mps)).max() > NEARBY:
+        if np.mean(np.log(self._linearised_mps / before.ground.vs_mps) ** 2) > NEARBY**2:
             self.model.linearise(before)
             self._linearised_mps = before.ground.vs_mps
-        normal, gradient = self._normal_equations()
+        if self._rounds in WATER_ROUNDS and len(depths := self.model.layering.water_tables()):
+            self._try_water_tables(depths)
+        normal, (gradient,) = self._normal_equations([self.trial])
         step = self._solve(normal, gradient)
         for _ in range(PRIOR_ROUNDS if self._rounds >= ROUNDS_BEFORE_LEARNING else 0):
             self._learn_priors(step)
@@ -78,33 +81,59 @@ class Fitting:
         moved = step[:count] / np.linalg.norm(self._root[:, :count], axis=0)
         return float(np.sqrt(np.mean(moved**2)))
 
-    def _normal_equations(self) -> tuple[Floats, Floats]:
-        """Of the records and the onsets, without the priors."""
+    def _try_water_tables(self, log_depths: Floats) -> None:
+        """Steps cannot move the water table far, so each depth is judged by where it would lead."""
+        trials = [self.trial]
+        for log_depth in log_depths:
+            unknowns = self.trial.unknowns.copy()
+            self.model.parts(unknowns)[0][-1] = log_depth
+            trials.append(self.model.trial(unknowns))
+        normal, gradients = self._normal_equations(trials)
+        self._solve(normal, gradients[0])
+        costs = [
+            self._cost(trial) - np.sum((self._root @ (gradient - self._prior_pull(trial))) ** 2)
+            for trial, gradient in zip(trials, gradients, strict=True)
+        ]
+        if best := int(np.argmin(costs)):
+            self.trial = trials[best]
+            self.model.linearise(self.trial)
+
+    def _normal_equations(self, trials: Sequence[Trial]) -> tuple[Floats, Floats]:
+        """Of the records and the onsets, without the priors: the matrix, and a row for each trial."""
         model, size, shared = self.model, len(self.model.mean), self.model.shared_count
-        normal, gradient = np.zeros((size, size)), np.zeros(size)
-        residuals = self.noise.whiten(self.residuals)
+        normal, gradients = np.zeros((size, size)), np.zeros((len(trials), size))
+        residuals, weights = np.array([self._misfits(each) for each in trials]), self._weights()
 
         def products(row: int) -> tuple[Floats, Floats]:
-            weighing = self.noise.whiteners[row] @ model.clock.synthesis
+            weighing = weights[row] * self.noise.whiteners[row] @ model.clock.synthesis
             weighted = model.derivatives(self.trial, row).view(np.float64) @ weighing.T
-            return weighted @ weighted.T, weighted @ residuals[row]
+            return weighted @ weighted.T, residuals[:, row] @ weighted.T
 
         used = np.flatnonzero(self.used)
         for rows in np.array_split(used, len(used) // ROWS_AT_ONCE + 1):
-            for row, (square, pull) in zip(rows, self._pool.map(products, rows), strict=True):
+            for row, (square, pulls) in zip(rows, self._pool.map(products, rows), strict=True):
                 columns = model.columns(row)
                 normal[:shared, :shared] += square[:shared, :shared]
                 normal[columns[shared:, None], columns] = square[shared:]
                 normal[:shared, columns[shared:]] = square[:shared, shared:]
-                gradient[columns] += pull
+                gradients[:, columns] += pulls
         shares_s, count = self.ray_shares_s(self.trial), model.layering.count
         late_s = self.onsets.times_s - shares_s.sum(axis=1)
         alone = ~np.isin(self.onsets.recorded_m, self.records.depths_m[self.used])
         self._onset_whitener = self.onsets.whitener(late_s, model.clock.period_s, alone)
         weighted = -self._onset_whitener @ shares_s
         normal[:count, :count] += weighted.T @ weighted
-        gradient[:count] += self._onset_whitener @ late_s @ weighted
-        return normal, gradient
+        gradients[:, :count] += self._onset_whitener @ late_s @ weighted
+        return normal, gradients
+
+    def _weights(self) -> Floats:
+        """Rows from one place hear the same scattering, and so together count as one."""
+        places = self.model.response.places
+        return np.asarray(self.used / np.sqrt(np.bincount(places, self.used)[places].clip(1)))
+
+    def _misfits(self, trial: Trial) -> Floats:
+        """In standard errors."""
+        return self._weights()[:, None] * self.noise.whiten(self.records.values - trial.traces)
 
     def _solve(self, normal: Floats, gradient: Floats) -> Floats:
         """The step. The root's transpose times the root is the posterior covariance."""
@@ -136,8 +165,9 @@ class Fitting:
     def _best_wavelets(self, trial: Trial) -> Trial:
         """A step that delays the ground must advance the wavelet, which a line follows badly."""
         model = self.model
-        design = np.vstack(list((self.noise.whiteners @ model.by_taps(trial))[self.used]))
-        wanted = self.noise.whiten(self.records.values - trial.traces)[self.used].ravel()
+        design = self._weights()[:, None, None] * (self.noise.whiteners @ model.by_taps(trial))
+        design = design.reshape(-1, model.source.tap_count)
+        wanted = self._misfits(trial).ravel()
         normal = design.T @ design + np.diag(model.source.tap_sigmas**-2)
         pull = wanted @ design - trial.unknowns[model.taps] / model.source.tap_sigmas**2
         return model.changed_wavelets(trial, np.linalg.solve(normal, pull))
@@ -146,7 +176,7 @@ class Fitting:
         """Minus twice the log of the posterior."""
         late_s = self.onsets.times_s - self.ray_shares_s(trial).sum(axis=1)
         return float(
-            np.sum(self.noise.whiten(self.records.values - trial.traces)[self.used] ** 2)
+            np.sum(self._misfits(trial) ** 2)
             + np.sum((self._onset_whitener @ late_s) ** 2)
             + (trial.unknowns - self.model.mean) @ self._prior_pull(trial)
         )

@@ -1,6 +1,5 @@
 """Whether the fitted model explains the records, depth by depth and as a whole."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +8,9 @@ from downhole.arrays import Floats, Mask
 from downhole_host.waveform.fitting import Fitting
 from downhole_host.waveform.source import DELAY
 
-# Of the modelled S wave's amplitude. Sound computed records, with every trouble, stay under half.
-MOST_MISFIT = 0.45
+# Of the modelled S wave's amplitude: for one row, and for the median. Each is about twice the
+# most that computed records leave, with every trouble that flat layers allow.
+MOST_MISFIT, LOOSE_MISFIT = 0.45, 0.2
 MOST_DELAY_PERIODS = 0.08  # of a row, beyond what the trigger's scatter allows
 JITTERS = 4.0
 MOST_UNEXPLAINED = 1 / 3  # of the depths
@@ -24,6 +24,11 @@ class Judgement:
     misfits: Floats  # what follows the S wave and is not modelled, over the modelled wave
     delays_s: Floats  # that the row needed, from where flat layers put its wave
     unexplained: Mask
+
+    @property
+    def misfit(self) -> float:
+        """Of the whole: rows that are not explained cast doubt on the rest too."""
+        return float(np.sqrt(np.mean(np.where(self.unexplained, 1.0, self.misfits) ** 2)))
 
 
 def judge(fitting: Fitting) -> Judgement:
@@ -49,15 +54,24 @@ def _energy(traces: Floats, windows: Floats) -> Floats:
     return np.asarray(np.sum(about_mean**2 * windows, axis=1) + 1e-30)
 
 
-def offset_warnings(fitting: Fitting, offset_m: float) -> list[str]:
+def warnings(fitting: Fitting, judgement: Judgement, lost_m: Floats, offset_m: float) -> list[str]:
+    """For a profile that stands, though not at the depths `lost_m`."""
+    found = []
+    if len(lost_m):
+        depths = ", ".join(f"{each:g}" for each in np.unique(lost_m))
+        found.append(
+            f"Flat layers do not explain the records at {depths} m, so the waveform profile is "
+            "that of the picks there. Check those depths and their triggers."
+        )
+    if (usual := np.median(judgement.misfits)) > LOOSE_MISFIT:
+        found.append(
+            f"Flat layers explain the records only loosely: what is left over is {usual:.0%} of "
+            "the wave, and the ranges are widened for it. Compare with the profile of the picks."
+        )
     error_m = fitting.model.parts(fitting.trial.unknowns)[1][0]
-    if abs(error_m) <= max(OFFSET_SHARE * offset_m, OFFSET_M):
-        return []
-    return [
-        f"The waveforms fit a beam {offset_m + error_m:.2f} m from the hole better than the "
-        f"stated {offset_m:g} m, and the waveform profile uses that. Check the offset."
-    ]
-
-
-def listed(depths_m: Iterable[float]) -> str:
-    return ", ".join(f"{each:g}" for each in sorted(set(depths_m)))
+    if abs(error_m) > max(OFFSET_SHARE * offset_m, OFFSET_M):
+        found.append(
+            f"The waveforms fit a beam {offset_m + error_m:.2f} m from the hole better than the "
+            f"stated {offset_m:g} m, and the waveform profile uses that. Check the offset."
+        )
+    return found

@@ -24,9 +24,11 @@ STEPS_BELOW = 2  # of layers under the deepest receiver, whose echoes it hears
 STRESS_DEPTH_M = 0.5  # Vs follows a power of depth plus this
 VS_STEP, VS_STEP_FIRMNESS = 0.01, 0.6  # most steps are slight, and a few are boundaries
 BEDDING = 0.03
+STRADDLING = 0.25  # of a step, in the layers beside it: a real boundary falls inside one of them
 DRY_RATIO = 1.87  # Vp over Vs, for a Poisson's ratio of 0.3
 RATIO_LIMITS = (1.45, 12.0)
 WATER_VP_MPS = 1500.0
+USUAL_WATER_M, UNKNOWN_WATER_SIGMA, WATER_TRIALS = 4.0, 1.5, 7
 WET_VP_MPS, WET_RATIO = 1200.0, 2.8  # beyond both, a P profile is in water
 USUAL_DENSITY_KGM3, USUAL_VS_MPS, DENSITY_POWER = 1800.0, 200.0, 0.1
 USUAL_DAMPING, DAMPING_POWER = 0.025, -0.35  # stiffer ground is denser, and damps less
@@ -82,7 +84,7 @@ class Layering:
         given = np.array([_density_kgm3(known, z - height_m) for z in self.middles_m])
         self._density_power = DENSITY_POWER * np.isnan(given)
         self._density_kgm3 = np.nan_to_num(given, nan=USUAL_DENSITY_KGM3)
-        water_m, self.water_sigma = _water_table(known, start)
+        water_m, self._water_sigma = _water_table(known, start)
         self._wet_vp_mps = _wet_vp_mps(known, water_m)
         self._steps = {
             name: Part(
@@ -99,7 +101,7 @@ class Layering:
                 np.full(self.count, np.log(USUAL_DAMPING)),
                 [level(self.count, 0.7), self._steps["damping"]],
             ),
-            Block(np.log([max(water_m + height_m, 0.05)]), [level(1, self.water_sigma)]),
+            Block(np.log([max(water_m + height_m, 0.05)]), [level(1, self._water_sigma)]),
         ]
         self.start = np.concatenate([log_vs, *(block.mean for block in self.blocks[1:])])
         self.follow_vs()
@@ -114,18 +116,28 @@ class Layering:
         index = np.arange(self.count)
         bumps = np.exp(-(((index[:, None] - index) / 1.5) ** 2))
         self.beds = [Part(np.eye(self.count), BEDDING, 0.5), Part(bumps, BEDDING / 3, 0.5)]
+        self._straddling = Part(np.eye(self.count), 1.0)
         parts = [level(self.count, 1.0), Part(trend, 0.2), self.vs_steps, *self.beds]
+        parts.append(self._straddling)
         return Block(np.full(self.count, log_vs.mean()), parts)
 
     def follow_vs(self) -> None:
         """Let the other properties change where Vs has been found to."""
         jumps = np.minimum(self.vs_steps.variances, GREAT_STEP**2)
+        self._straddling.variances = STRADDLING**2 * np.convolve(jumps, [1, 1])
+        self.blocks[0].refresh()
         for (name, part), block in zip(self._steps.items(), self.blocks[1:], strict=False):
             share = WITH_VS[name] ** 2
             if name == "density":
                 share *= (self._density_power[1:] + self._density_power[:-1] > 0) + 0.05
             part.variances = part.typical**2 + share * jumps
             block.refresh()
+
+    def water_tables(self) -> Floats:
+        """Logs of depths to try, if nothing has said where it is. The last is dry ground."""
+        if self._water_sigma < UNKNOWN_WATER_SIGMA:
+            return np.empty(0)
+        return np.log(np.geomspace(self.tops_m[2], 2 * self.tops_m[-1], WATER_TRIALS))
 
     def bounded(self, unknowns: Floats) -> Floats:
         limits = np.log([VS_LIMITS_MPS, RATIO_LIMITS, (0.5, 2.0), DAMPING_LIMITS])
@@ -181,7 +193,7 @@ def _water_table(known: Known, start: Profile) -> tuple[float, float]:
     if known.water_table_m is not None:
         return known.water_table_m, 0.15
     if known.p_profile is None or not known.p_profile.layers:
-        return 3.0, 1.5
+        return USUAL_WATER_M, UNKNOWN_WATER_SIGMA
     for layer in known.p_profile.layers:
         vs = between(start, layer.top_m, layer.bottom_m) or np.inf
         if (layer.velocity_mps or 0.0) > max(WET_VP_MPS, WET_RATIO * vs):

@@ -19,7 +19,7 @@ from downhole_host.waveform import judging
 from downhole_host.waveform.fitting import Fitting
 from downhole_host.waveform.layering import Known
 from downhole_host.waveform.outcome import METHOD, UNPROVEN, Inversion, TraceFit
-from downhole_host.waveform.posterior import FROM_PICKS, Posterior, trace_fits
+from downhole_host.waveform.posterior import Posterior, from_picks, trace_fits
 from downhole_host.waveform.setting_up import Evidence, UnfittableError, set_up
 
 MOST_THREADS = 8
@@ -58,15 +58,14 @@ def invert_waveforms(
         try:
             inversion = _invert(set_up(evidence, pool), evidence, report)
         except UnfittableError as reason:
-            inversion = _from_picks(start, f"The waveforms were not fitted, because {reason}.")
+            inversion = _from_picks(start, f"The waveforms could not be fitted ({reason})")
         except np.linalg.LinAlgError:
-            inversion = _from_picks(start, "The waveform fit broke down on these records.")
+            inversion = _from_picks(start, "The waveform fit broke down on these records")
     report(1.0)
     return inversion
 
 
 def _invert(fitting: Fitting, evidence: Evidence, report: Progress) -> Inversion:
-    depths_m = fitting.records.depths_m
     fitting.run(lambda share: report(FIRST_FIT_SHARE * share))
     judgement = judging.judge(fitting)
     if 0 < judgement.unexplained.mean() <= judging.MOST_UNEXPLAINED:
@@ -74,32 +73,26 @@ def _invert(fitting: Fitting, evidence: Evidence, report: Progress) -> Inversion
         fitting.run(lambda share: report(FIRST_FIT_SHARE + (1 - FIRST_FIT_SHARE) * share))
         judgement = judging.judge(fitting)
     fitting.set_aside(judgement.unexplained)
-    lost_m = np.setdiff1d(depths_m, depths_m[fitting.used])
-    if np.mean(~fitting.used) > judging.MOST_UNEXPLAINED:
+    depths_m, used = fitting.records.depths_m, fitting.used
+    if np.mean(~used) > judging.MOST_UNEXPLAINED:
         return _from_picks(
             evidence.start,
-            f"Flat layers do not explain the records: {np.sum(~fitting.used)} of "
-            f"{len(depths_m)} traces do not fit.",
+            f"Flat layers do not explain the records: {np.sum(~used)} of {len(used)} traces do "
+            "not fit",
             " Check the depths, and that all the records are from one hole.",
             trace_fits(fitting, trusted=False),
         )
-    misfit = float(np.sqrt(np.mean(judgement.misfits[fitting.used] ** 2)))
-    posterior = Posterior(fitting, misfit, evidence.geometry.source_height_m)
-    nodes = fitting.model.response.nodes[np.isin(depths_m, lost_m)]
-    profile = posterior.profile(fitting.trial.ground.tops_m[nodes].tolist())
-    warnings = [UNPROVEN, *judging.offset_warnings(fitting, evidence.geometry.offset_m)]
-    if len(lost_m):
-        warnings.append(
-            f"Flat layers do not explain the records at {judging.listed(lost_m)} m, so the "
-            "waveform profile rests on the picks there. Check those depths and their triggers."
-        )
+    lost = ~np.isin(depths_m, depths_m[used])
+    posterior = Posterior(fitting, judgement.misfit, evidence.geometry.source_height_m)
+    profile = posterior.profile(evidence.start, lost)
+    warnings = judging.warnings(fitting, judgement, depths_m[lost], evidence.geometry.offset_m)
     traces = trace_fits(fitting, trusted=True)
-    return Inversion(profile, posterior.damping(profile.layers), tuple(warnings), traces)
+    return Inversion(profile, posterior.damping(profile.layers), (UNPROVEN, *warnings), traces)
 
 
 def _from_picks(
     start: Profile, why: str, advice: str = "", traces: tuple[TraceFit, ...] = ()
 ) -> Inversion:
-    layers = tuple(replace(each, flags=(*each.flags, FROM_PICKS)) for each in start.layers)
-    warning = f"{why} The waveform profile is therefore that of the picks.{advice}"
+    layers = tuple(map(from_picks, start.layers))
+    warning = f"{why}, so the waveform profile is that of the picks.{advice}"
     return Inversion(replace(start, method=METHOD, layers=layers), (), (UNPROVEN, warning), traces)

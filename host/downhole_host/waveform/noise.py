@@ -24,8 +24,9 @@ BAND_EDGES = (0.6, 1.6)  # times the dominant frequency; each band has its own l
 BURST_PERIODS = np.arange(0.0, 4.6, 0.75)
 BURST_WIDTH_PERIODS = 0.6
 BURST_SPACING = 0.35  # times the dominant frequency
-COPY_PERIODS = (-0.75, 5.0)
-# Of each copy, in the wave's own size. Larger copies could stand in for the wave itself, and the
+COPY_PERIODS = (-0.75, 8.0)
+NEAR_PERIODS = 1.0
+# Of each copy, in the wave's own size. Larger copies near the wave could stand in for it, and the
 # fit would then shrink the model to be rid of its errors.
 LEAST_MISFIT, MOST_MISFIT = 0.001, 0.05
 FREE_ROUNDS = 3
@@ -68,7 +69,8 @@ class Noise:
         self._bursts = _bursts(clock, np.full(rows, np.median(power)))
         self._shared = [*_tones(clock, levels), self._bursts]
         self._lags = np.array(clock.shifts(*COPY_PERIODS))
-        fading = np.exp(-np.abs(self._lags) / (clock.period_s * clock.rate_hz))
+        periods = np.abs(self._lags) / (clock.period_s * clock.rate_hz)
+        self._near, fading = periods < NEAR_PERIODS, 1 / (1 + periods)
         self._copies = _Kind(
             np.empty(0), np.arange(len(fading)), MOST_MISFIT**2 * fading, np.ones(rows)
         )
@@ -124,7 +126,8 @@ class Noise:
         kind.learn(
             seen.sum(axis=0), expected.sum(axis=0), seen @ kind.variances, expected @ kind.variances
         )
-        kind.variances = np.minimum(kind.variances, most_misfit**2 / np.median(kind.levels))
+        most = most_misfit**2 / np.median(kind.levels)
+        kind.variances[self._near] = np.minimum(kind.variances[self._near], most)
         self._weigh()
 
     def unexplained(self, residuals: Floats) -> Floats:

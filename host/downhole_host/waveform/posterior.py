@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from downhole.arrays import Floats
+from downhole.arrays import Mask
 from downhole.profile import Fit, Layer, Profile
 from downhole.signal.series import Series
 from downhole_host.engineering.damping import Damping, main_bottoms_m
@@ -21,9 +21,10 @@ WIDENING = 1.25
 LAYER_ERROR_PER_MISFIT, COMMON_ERROR_PER_MISFIT = 0.03, 0.02
 DAMPING_ERROR, DAMPING_ERROR_PER_MISFIT = 0.0005, 0.005
 VAGUE_DAMPING = 0.6  # the standard error of its log, at which it is little more than the prior
+MOST_DOUBTED = 0.5  # of a thick layer, that may rest on the picks if it is to have a damping
 Z95 = 1.96
 SHOWN_PER_SAMPLE = 3
-FROM_PICKS = "rests on the picks: the model does not explain the records here"
+FROM_PICKS = "taken from the picks, for the waveforms gave no answer here"
 
 
 class Posterior:
@@ -38,22 +39,28 @@ class Posterior:
         self._edges_m = np.append(0.0, edges_m[self._kept + 1])
         self._errors = WIDENING * fitting.model.parts(fitting.draw(DRAWS).T)[0].T
 
-    def profile(self, unexplained_m: Sequence[float]) -> Profile:
-        """`unexplained_m` are depths under the source."""
+    def profile(self, start: Profile, lost: Mask) -> Profile:
+        """The layers around each `lost` row are those of the picks' profile, `start`."""
         vs_mps, random = self._ground.vs_mps[self._kept], np.random.default_rng(0)
         errors = self._errors[:, self._kept] + self._misfit * (
             LAYER_ERROR_PER_MISFIT * random.standard_normal((DRAWS, len(vs_mps)))
             + COMMON_ERROR_PER_MISFIT * random.standard_normal((DRAWS, 1))
         )
-        factors = np.exp(Z95 * errors.std(axis=0))
-        doubted = self._beside(np.array(unexplained_m))
+        draws, factors = np.exp(-errors) / vs_mps, np.exp(Z95 * errors.std(axis=0))
         rows = np.transpose([vs_mps, vs_mps / factors, vs_mps * factors]).tolist()
         layers = [
-            Layer(top_m, bottom_m, velocity, low, high, (FROM_PICKS,) * flagged)
-            for (top_m, bottom_m), (velocity, low, high), flagged in zip(
-                pairwise(self._edges_m.tolist()), rows, doubted, strict=True
+            Layer(top_m, bottom_m, velocity, low, high)
+            for (top_m, bottom_m), (velocity, low, high) in zip(
+                pairwise(self._edges_m.tolist()), rows, strict=True
             )
         ]
+        bottoms_m = [each.bottom_m for each in start.layers[:-1]]
+        for i in np.flatnonzero(self._beside(lost)):
+            top_m, bottom_m = layers[i].top_m, layers[i].bottom_m
+            j = int(np.searchsorted(bottoms_m, (top_m + bottom_m) / 2))
+            layers[i] = from_picks(replace(start.layers[j], top_m=top_m, bottom_m=bottom_m))
+            if start.slowness_draws is not None:
+                draws[:, i] = np.resize(start.slowness_draws[:, j], DRAWS)
         onsets = self._fitting.onsets
         fitted_s = self._fitting.ray_shares_s(self._fitting.trial).sum(axis=1)
         depths_m = np.round(onsets.depths_m - self._height_m, 6)
@@ -63,16 +70,16 @@ class Posterior:
             tuple(layers),
             float(np.sqrt(np.mean((onsets.times_s - fitted_s) ** 2))),
             tuple(map(Fit, depths_m.tolist(), onsets.times_s.tolist(), fitted_s.tolist())),
-            slowness_draws=np.exp(-errors) / vs_mps,
+            slowness_draws=draws,
         )
 
-    def _beside(self, depths_m: Floats) -> list[bool]:
-        """The layers between each of these depths and the receivers above and below it."""
-        layering = self._fitting.model.layering
-        receivers_m = np.union1d(layering.tops_m[self._fitting.model.response.nodes], depths_m)
-        below = np.searchsorted(receivers_m, layering.middles_m[self._kept])
-        is_doubted = np.pad(np.isin(receivers_m, depths_m), 1)
-        return list(map(bool, is_doubted[below] | is_doubted[below + 1]))
+    def _beside(self, lost: Mask) -> Mask:
+        """The layers between each of these rows and the receivers above and below it."""
+        nodes = self._fitting.model.response.nodes
+        receivers = np.unique(nodes)
+        is_lost = np.pad(np.isin(receivers, nodes[lost]), 1)
+        below = np.searchsorted(receivers, self._kept, side="right")
+        return np.asarray(is_lost[below] | is_lost[below + 1])
 
     def damping(self, layers: Sequence[Layer]) -> tuple[Damping, ...]:
         """For thick layers: the mean of the thin ones, by the time that the wave spends in each."""
@@ -90,8 +97,15 @@ class Posterior:
             each = Damping(top_m, bottom_m, ratio, margin)
             if spread > VAGUE_DAMPING:
                 each = replace(each, ratio=None, reason="the wave loses too little here to measure")
+            doubted = [FROM_PICKS in layer.flags for layer in layers]
+            if shares @ doubted > MOST_DOUBTED * shares.sum():
+                each = Damping(top_m, bottom_m, None, reason="the model does not explain the records")
             found.append(each)
         return tuple(found)
+
+
+def from_picks(layer: Layer) -> Layer:
+    return replace(layer, flags=(*layer.flags, FROM_PICKS))
 
 
 def trace_fits(fitting: Fitting, trusted: bool) -> tuple[TraceFit, ...]:

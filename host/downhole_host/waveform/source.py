@@ -28,6 +28,7 @@ GAIN, DELAY = 0, 1  # the first two modes; a delay is in radians at the dominant
 
 # Usual sizes, in the logs. The records overrule them: see `Part.firmness`.
 BLOW_GAIN, COUPLING_GAIN, RECEIVER_GAIN, GAIN_DRIFT = 0.15, 0.03, 0.1, 0.01
+RANGED_GAIN = 0.05  # as a power of the travel time: deeper blows are harder, or more amplified
 BLOW_TUNING, BEDDING_IN, TUNING_DRIFT, MOVED_TUNING = 0.01, 0.03, 0.004, 0.15
 BEAM_MODE_SIZES = (1.0, 0.5, 0.3, 0.3)  # of each mode, to the tuning's
 COUPLING_TUNING, RECEIVER_TUNING = 0.03, 0.05
@@ -95,6 +96,7 @@ class _Sharing:
         self._later = steps(len(positions_m))[position]
         first_after = np.searchsorted(positions_m.round(3), np.round(moves_m, 3))
         self._moved = np.isin(np.arange(1, len(positions_m)), first_after)
+        self._spreading = np.log(records.arrivals_s / np.median(records.arrivals_s))[:, None]
         self._progress = (position / max(position.max(), 1) - 0.5)[:, None]
 
     def wavelets(self) -> tuple[Floats, list[float]]:
@@ -116,6 +118,7 @@ class _Sharing:
             Part(self._blow, BLOW_GAIN, firmness=2),
             Part(self._own, COUPLING_GAIN, firmness=2),
             Part(self._receiver, RECEIVER_GAIN),
+            Part(self._spreading, RANGED_GAIN, firmness=0.5, first=1.0),
             Part(self._later, GAIN_DRIFT + BLOW_GAIN * self._moved, firmness=2, alike=False),
         ]
 
