@@ -25,7 +25,7 @@ PATH_STEP = 0.42  # the sum's error is about exp(−2π angle / step)
 LEAST_WAVENUMBER = 0.15  # times 1/depth
 DECAYED = 9.0  # nepers, between the surface and the first receiver
 BEAM_POINTS = 6  # on each half
-NUDGE = 1e-5  # of a log velocity, to differentiate a layer's stiffness
+NUDGE = 1e-5  # of a log velocity or thickness, to differentiate a layer's stiffness
 SINGLE_SCALE = 1e8  # a usual modulus in pascals: it keeps single precision well within its range
 
 
@@ -38,6 +38,13 @@ class Ground:
     vp_mps: Floats
     density_kgm3: Floats
     damping: Floats
+
+    def cut_at(self, depths_m: Floats) -> "Ground":
+        """The same ground, with a layer that starts at each of these depths."""
+        tops_m = np.union1d(self.tops_m, depths_m)
+        inside = np.searchsorted(self.tops_m, tops_m, side="right") - 1
+        values = self.vs_mps, self.vp_mps, self.density_kgm3, self.damping
+        return Ground(tops_m, *(each[inside] for each in values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,23 +110,31 @@ class Field:
         return np.asarray(total[..., 0] / SINGLE_SCALE)
 
     def derivatives(self, nodes: Indices, weights: Complexes) -> Complexes:
-        """By property (log Vs, log Vp, log density, damping), layer, receiver and frequency."""
+        """By property, layer, receiver and frequency.
+
+        The properties are log Vs, log Vp, log density, damping and the depth of the layer's top.
+        """
         stiffer = self._modulus * np.exp(2 * NUDGE)
         s, p = self._faster(self._s, self._ks2), self._faster(self._p, self._kp2)
-        sh_forces = _forces(self._sh, sh_stiffness(stiffer, s))
+        thick_s, thick_p = self._thicker(self._s), self._thicker(self._p)
+        sh_forces = _forces(
+            self._sh, sh_stiffness(stiffer, s), sh_stiffness(self._modulus, thick_s)
+        )
         psv_forces = _forces(
             self._psv,
             self._psv_stiffness(stiffer, s, self._p),
+            self._psv_stiffness(self._modulus, thick_s, thick_p),
             self._psv_stiffness(self._modulus, self._s, p),
         )
         changes = self._psv.changes(psv_forces, nodes, weights[1])
-        changes[..., :2] += self._sh.changes(sh_forces, nodes, weights[0])
-        density, vs, vp = changes.transpose(3, 0, 2, 1) / -SINGLE_SCALE
-        damping = self._ground.damping[:, None, None]
-        by_power = self._log_frequency - np.pi / 2 * np.tan(np.arctan(2 * damping) / 2)
-        return np.array(
-            [vs, vp, density, (vs + vp) * (by_power * 2 / np.pi / (1 + 4 * damping**2))]
-        )
+        changes[..., :3] += self._sh.changes(sh_forces, nodes, weights[0])
+        density, vs, thickness, vp = changes.transpose(3, 0, 2, 1) / -SINGLE_SCALE
+        ratio = self._ground.damping[:, None, None]
+        by_power = self._log_frequency - np.pi / 2 * np.tan(np.arctan(2 * ratio) / 2)
+        damping = (vs + vp) * (by_power * 2 / np.pi / (1 + 4 * ratio**2))
+        thickness[:-1] /= 2 * self._half_m[:-1]
+        top = np.roll(thickness, 1, axis=0) - thickness
+        return np.array([vs, vp, density, damping, top])
 
     def _wave(self, wavenumber_squared: Complexes) -> Wave:
         vertical = np.sqrt(self._k**2 - wavenumber_squared)
@@ -130,6 +145,10 @@ class Field:
     def _faster(self, wave: Wave, wavenumber_squared: Complexes) -> Wave:
         change = NUDGE * wavenumber_squared / wave.vertical
         return Wave(wave.vertical + change, wave.tanh + (1 - wave.tanh**2) * self._half_m * change)
+
+    def _thicker(self, wave: Wave) -> Wave:
+        change = NUDGE * self._half_m * wave.vertical
+        return Wave(wave.vertical, wave.tanh + (1 - wave.tanh**2) * change)
 
     def _psv_stiffness(self, modulus: Complexes, s: Wave, p: Wave) -> Stiffness:
         return psv_stiffness(modulus, self._inertia, self._k, s, p)

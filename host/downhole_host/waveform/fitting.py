@@ -15,9 +15,9 @@ from downhole_host.waveform.records import Records
 
 LEAST_ROUNDS, USUAL_ROUNDS, MOST_ROUNDS = 8, 12, 20
 SETTLED = 0.15  # the rms step in Vs, in its standard errors
-NEARBY = 0.02  # the field's derivatives are kept until log Vs has moved by this rms
+NEARBY = 0.02  # the field's derivatives are kept until the layers have changed by this rms
 ROUNDS_BEFORE_LEARNING = 2  # of the priors, which a poor fit would mislead
-WATER_ROUNDS = (1, 4)
+WATER_ROUNDS, FREEING_ROUNDS = (1, 4), (3, 5, 8)
 PRIOR_ROUNDS = 2  # for each step
 NOISE_ROUNDS = 2
 NOISE_DRAWS = 3
@@ -39,7 +39,7 @@ class Fitting:
         for _ in range(NOISE_ROUNDS + 1):
             self.noise.learn(self.residuals[..., None])
         self._rounds = 0
-        self._linearised_mps = np.full(model.layering.count, np.inf)
+        self._linearise()
 
     @property
     def residuals(self) -> Floats:
@@ -63,11 +63,11 @@ class Fitting:
 
     def _round(self) -> float:
         """One step. Returns how far it moved Vs, in standard errors."""
-        before, count = self.trial, self.model.layering.count
-        if np.mean(np.log(self._linearised_mps / before.ground.vs_mps) ** 2) > NEARBY**2:
-            self.model.linearise(before)
-            self._linearised_mps = before.ground.vs_mps
-        if self._rounds in WATER_ROUNDS and len(depths := self.model.layering.water_tables()):
+        layering, count = self.model.layering, self.model.layering.count
+        freed = self._rounds in FREEING_ROUNDS and layering.free_boundaries(self.trial.unknowns)
+        if freed or self._has_strayed():
+            self._linearise()
+        if self._rounds in WATER_ROUNDS and len(depths := layering.water_tables()):
             self._try_water_tables(depths)
         normal, (gradient,) = self._normal_equations([self.trial])
         step = self._solve(normal, gradient)
@@ -80,6 +80,16 @@ class Fitting:
         self._rounds += 1
         moved = step[:count] / np.linalg.norm(self._root[:, :count], axis=0)
         return float(np.sqrt(np.mean(moved**2)))
+
+    def _linearise(self) -> None:
+        self.model.linearise(self.trial)
+        self._linearised = self.trial.ground
+
+    def _has_strayed(self) -> bool:
+        then, now = self._linearised, self.trial.ground
+        slower = np.log(then.vs_mps / now.vs_mps)[:-1]
+        thicker = np.diff(now.tops_m - then.tops_m) / np.diff(self.model.layering.tops_m)
+        return bool(np.mean(slower**2 + (thicker / 4) ** 2) > NEARBY**2)
 
     def _try_water_tables(self, log_depths: Floats) -> None:
         """Steps cannot move the water table far, so each depth is judged by where it would lead."""
@@ -96,7 +106,7 @@ class Fitting:
         ]
         if best := int(np.argmin(costs)):
             self.trial = trials[best]
-            self.model.linearise(self.trial)
+            self._linearise()
 
     def _normal_equations(self, trials: Sequence[Trial]) -> tuple[Floats, Floats]:
         """Of the records and the onsets, without the priors: the matrix, and a row for each trial."""

@@ -17,7 +17,7 @@ from downhole.profile import Profile
 from downhole_host.engineering.logs import Stratum
 from downhole_host.waveform import judging
 from downhole_host.waveform.fitting import Fitting
-from downhole_host.waveform.layering import Known
+from downhole_host.waveform.known import Known
 from downhole_host.waveform.outcome import METHOD, UNPROVEN, Inversion, TraceFit
 from downhole_host.waveform.posterior import Posterior, from_picks, trace_fits
 from downhole_host.waveform.setting_up import Evidence, UnfittableError, set_up
@@ -48,8 +48,8 @@ def invert_waveforms(
     Records that cannot be fitted or explained give `start`'s layers, flagged, and a warning.
     `progress` is told the share done; an exception that it raises ends the work.
     """
-    known = Known(p_profile, water_table_m, borelog, density_kgm3)
-    evidence = Evidence(blows, geometry, section, picks, start, known, beam_moves_m, picking)
+    known = Known(start, p_profile, water_table_m, borelog, density_kgm3)
+    evidence = Evidence(blows, geometry, section, picks, known, beam_moves_m, picking)
     report = progress or (lambda _: None)
     threads = min(os.cpu_count() or 1, MOST_THREADS)
     # The work is shared out here, in pieces that do not depend on the machine. The linear algebra
@@ -76,7 +76,7 @@ def _invert(fitting: Fitting, evidence: Evidence, report: Progress) -> Inversion
     depths_m, used = fitting.records.depths_m, fitting.used
     if np.mean(~used) > judging.MOST_UNEXPLAINED:
         return _from_picks(
-            evidence.start,
+            evidence.known.s_profile,
             f"Flat layers do not explain the records: {np.sum(~used)} of {len(used)} traces do "
             "not fit",
             " Check the depths, and that all the records are from one hole.",
@@ -84,7 +84,7 @@ def _invert(fitting: Fitting, evidence: Evidence, report: Progress) -> Inversion
         )
     lost = ~np.isin(depths_m, depths_m[used])
     posterior = Posterior(fitting, judgement.misfit, evidence.geometry.source_height_m)
-    profile = posterior.profile(evidence.start, lost)
+    profile = posterior.profile(evidence.known.s_profile, lost)
     warnings = judging.warnings(fitting, judgement, depths_m[lost], evidence.geometry.offset_m)
     traces = trace_fits(fitting, trusted=True)
     return Inversion(profile, posterior.damping(profile.layers), (UNPROVEN, *warnings), traces)

@@ -97,8 +97,9 @@ class Model:
 
     def linearise(self, trial: Trial) -> None:
         """The costly part of the derivatives, which changes little between nearby trials."""
-        beam = self.parts(trial.unknowns)[1]
-        self._by_ground, self._by_beam = self.response.relative_changes(trial.ground, beam)
+        layers, beam, _ = self.parts(trial.unknowns)
+        ground = self.layering.ground(layers)
+        self._by_ground, self._by_beam = self.response.relative_changes(ground, beam)
 
     def derivatives(self, trial: Trial, row: int) -> Complexes:
         """Of a row's spectrum, by the unknowns in its `columns`."""

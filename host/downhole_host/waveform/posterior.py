@@ -6,10 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from downhole.arrays import Mask
+from downhole.arrays import Floats, Mask
 from downhole.profile import Fit, Layer, Profile
 from downhole.signal.series import Series
 from downhole_host.engineering.damping import Damping, main_bottoms_m
+from downhole_host.waveform.field import Ground
 from downhole_host.waveform.fitting import Fitting
 from downhole_host.waveform.judging import explained_shares
 from downhole_host.waveform.outcome import METHOD, TraceFit
@@ -24,6 +25,8 @@ VAGUE_DAMPING = 0.6  # the standard error of its log, at which it is little more
 MOST_DOUBTED = 0.5  # of a thick layer, that may rest on the picks if it is to have a damping
 Z95 = 1.96
 SHOWN_PER_SAMPLE = 3
+UNEXPLAINED = "the model does not explain the records"
+TOO_LITTLE = "the wave loses too little here to measure"
 FROM_PICKS = "taken from the picks, for the waveforms gave no answer here"
 
 
@@ -32,21 +35,33 @@ class Posterior:
 
     def __init__(self, fitting: Fitting, misfit: float, height_m: float) -> None:
         self._fitting, self._misfit, self._height_m = fitting, misfit, height_m
-        self._ground = ground = fitting.trial.ground
-        edges_m = np.round(ground.tops_m - height_m, 6)
+        layering, model = fitting.model.layering, fitting.model
+        edges_m = np.round(layering.tops_m - height_m, 6)
         bottom_m = fitting.onsets.depths_m.max() - height_m
         self._kept = np.flatnonzero((edges_m[1:] > 0) & (edges_m[1:] < bottom_m + 1e-5))
         self._edges_m = np.append(0.0, edges_m[self._kept + 1])
-        self._errors = WIDENING * fitting.model.parts(fitting.draw(DRAWS).T)[0].T
+        best, errors = model.parts(fitting.trial.unknowns)[0], model.parts(fitting.draw(DRAWS).T)[0]
+        grounds = [layering.ground(layering.bounded(best + WIDENING * each)) for each in errors.T]
+        self._time_s, self._loss_s = self._crossing(fitting.trial.ground)
+        self._times_s, self._losses_s = np.stack(list(map(self._crossing, grounds)), axis=1)
+
+    def _crossing(self, ground: Ground) -> Floats:
+        """The time to cross each of the profile's layers, and that time times the damping."""
+        edges_m = self._fitting.model.layering.tops_m
+        depths_m = np.append(ground.tops_m, 2 * edges_m[-1])
+        parts_s = np.diff(depths_m) / ground.vs_mps
+        totals = np.cumsum([np.append(0, each) for each in (parts_s, parts_s * ground.damping)], 1)
+        per_m = np.diff([np.interp(edges_m, depths_m, each) for each in totals]) / np.diff(edges_m)
+        return np.asarray(per_m[:, self._kept] * np.diff(self._edges_m))
 
     def profile(self, start: Profile, lost: Mask) -> Profile:
         """The layers around each `lost` row are those of the picks' profile, `start`."""
-        vs_mps, random = self._ground.vs_mps[self._kept], np.random.default_rng(0)
-        errors = self._errors[:, self._kept] + self._misfit * (
+        vs_mps, random = np.diff(self._edges_m) / self._time_s, np.random.default_rng(0)
+        errors = np.log(self._time_s / self._times_s) + self._misfit * (
             LAYER_ERROR_PER_MISFIT * random.standard_normal((DRAWS, len(vs_mps)))
             + COMMON_ERROR_PER_MISFIT * random.standard_normal((DRAWS, 1))
         )
-        draws, factors = np.exp(-errors) / vs_mps, np.exp(Z95 * errors.std(axis=0))
+        draws, factors = np.exp(-errors) / vs_mps, np.exp(Z95 * np.sqrt(np.mean(errors**2, axis=0)))
         rows = np.transpose([vs_mps, vs_mps / factors, vs_mps * factors]).tolist()
         layers = [
             Layer(top_m, bottom_m, velocity, low, high)
@@ -83,24 +98,20 @@ class Posterior:
 
     def damping(self, layers: Sequence[Layer]) -> tuple[Damping, ...]:
         """For thick layers: the mean of the thin ones, by the time that the wave spends in each."""
-        logs = self._fitting.model.layering.log_damping_changes(self._errors)[:, self._kept]
-        ratios = self._ground.damping[self._kept]
-        times_s = np.diff(self._edges_m) / self._ground.vs_mps[self._kept]
+        doubted = np.array([FROM_PICKS in each.flags for each in layers])
+        floor = np.hypot(DAMPING_ERROR, DAMPING_ERROR_PER_MISFIT * self._misfit)
         found = []
         for top_m, bottom_m in pairwise([0.0, *main_bottoms_m(layers)]):
-            shares = times_s * ((self._edges_m[:-1] >= top_m) & (self._edges_m[1:] <= bottom_m))
-            losses = ratios * shares / shares.sum()
-            ratio = float(losses.sum())
-            spread = float(np.std(logs @ losses)) / ratio
-            floor = np.hypot(DAMPING_ERROR, DAMPING_ERROR_PER_MISFIT * self._misfit)
+            inside = (self._edges_m[:-1] >= top_m) & (self._edges_m[1:] <= bottom_m)
+            ratio = float(self._loss_s @ inside / (self._time_s @ inside))
+            spread = float(np.std(np.log(self._losses_s @ inside / (self._times_s @ inside))))
             margin = float(Z95 * np.hypot(ratio * spread, floor))
-            each = Damping(top_m, bottom_m, ratio, margin)
-            if spread > VAGUE_DAMPING:
-                each = replace(each, ratio=None, reason="the wave loses too little here to measure")
-            doubted = [FROM_PICKS in layer.flags for layer in layers]
-            if shares @ doubted > MOST_DOUBTED * shares.sum():
-                each = Damping(top_m, bottom_m, None, reason="the model does not explain the records")
-            found.append(each)
+            if doubted[inside].mean() > MOST_DOUBTED:
+                found.append(Damping(top_m, bottom_m, None, reason=UNEXPLAINED))
+            elif spread > VAGUE_DAMPING:
+                found.append(Damping(top_m, bottom_m, None, margin, TOO_LITTLE))
+            else:
+                found.append(Damping(top_m, bottom_m, ratio, margin))
         return tuple(found)
 
 

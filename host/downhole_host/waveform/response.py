@@ -36,7 +36,7 @@ class Response:
     ) -> None:
         self.nodes = np.abs(depths_m[:, None] - start.tops_m).argmin(axis=1)
         places, self.places = np.unique([self.nodes, offsets_m], axis=1, return_inverse=True)
-        self._nodes, self._offsets_m = places[0].astype(np.intp), places[1]
+        self._depths_m, self._offsets_m = start.tops_m[places[0].astype(np.intp)], places[1]
         self._pool = pool
         stated = beam_length_m is not None
         length_m = USUAL_LENGTH_M if beam_length_m is None else max(beam_length_m, SHORTEST_M)
@@ -56,7 +56,7 @@ class Response:
 
     def _plan(self, start: Ground, omega: Complexes, length_m: float) -> None:
         """One path serves all frequencies, and the lower ones need less of it."""
-        first_m, last_m = start.tops_m[self._nodes[[0, -1]]]
+        first_m, last_m = self._depths_m[[0, -1]]
         self._reach_m = max(float(np.hypot(self._offsets_m.max(), length_m / 2)), first_m)
 
         def greatest(omega: Complexes) -> float:
@@ -75,10 +75,9 @@ class Response:
 
     def spectra(self, ground: Ground, beam: Floats) -> Complexes:
         """By row and frequency, scaled so that they are about one."""
-        weights = self._weights(beam)
-        parts = self._each(
-            ground, lambda field, n: field.displacement(self._nodes, weights[..., :n])
-        )
+        weights, cut = self._weights(beam), ground.cut_at(self._depths_m)
+        nodes = np.searchsorted(cut.tops_m, self._depths_m)
+        parts = self._each(cut, lambda field, n: field.displacement(nodes, weights[..., :n]))
         return np.asarray(np.hstack(parts)[self.places] * self._factors)
 
     def relative_changes(self, ground: Ground, beam: Floats) -> tuple[Complexes, Complexes]:
@@ -87,13 +86,17 @@ class Response:
         Those by the ground are by property, layer and frequency; then come those by the beam.
         """
         weights = np.array([self._weights(beam + each) for each in NUDGE * np.eye(3, 2, -1)])
+        cut = ground.cut_at(self._depths_m)
+        nodes, firsts = (np.searchsorted(cut.tops_m, z) for z in (self._depths_m, ground.tops_m))
 
         def changes(field: Field, n: int) -> tuple[Complexes, Complexes]:
-            here, *nudged = (field.displacement(self._nodes, each[..., :n]) for each in weights)
-            by_ground = field.derivatives(self._nodes, weights[0, ..., :n]) / here
-            return by_ground.astype(np.complex64), (np.array(nudged) / here - 1) / NUDGE
+            here, *nudged = (field.displacement(nodes, each[..., :n]) for each in weights)
+            by_cut = (field.derivatives(nodes, weights[0, ..., :n]) / here).astype(np.complex64)
+            by_ground = np.add.reduceat(by_cut, firsts, axis=1)
+            by_ground[-1] = by_cut[-1, firsts]  # a layer's top is that of its first part
+            return by_ground, (np.array(nudged) / here - 1) / NUDGE
 
-        by_ground, by_beam = zip(*self._each(ground, changes), strict=True)
+        by_ground, by_beam = zip(*self._each(cut, changes), strict=True)
         return np.moveaxis(np.concatenate(by_ground, -1), 2, 0), np.dstack(by_beam).swapaxes(0, 1)
 
     def _weights(self, beam: Floats) -> Complexes:

@@ -14,12 +14,12 @@ from downhole.picking import time_zero
 from downhole.picking.conditioning import sensing
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section
-from downhole.profile import Profile
 from downhole.velocity.rays import ray_lengths_m
 from downhole_host.reduction.methods import is_below_source, position_m
 from downhole_host.waveform.clock import Clock, choose_clock
 from downhole_host.waveform.fitting import Fitting
-from downhole_host.waveform.layering import Known, Layering, layer_tops_m
+from downhole_host.waveform.known import Known
+from downhole_host.waveform.layering import Layering, layer_tops_m
 from downhole_host.waveform.model import Model
 from downhole_host.waveform.onsets import Onsets
 from downhole_host.waveform.records import Records, gather
@@ -46,7 +46,6 @@ class Evidence:
     geometry: Geometry
     section: Section
     picks: Sequence[Pick]
-    start: Profile
     known: Known
     beam_moves_m: Sequence[float]
     picking: PickSettings
@@ -62,7 +61,7 @@ def set_up(evidence: Evidence, pool: Executor) -> Fitting:
     recorded_m = np.array([round(pick.depth_m, 3) for pick in picks])
     depths_m, offsets_m = evidence.places_m(picks)
     height_m = evidence.geometry.source_height_m
-    layering = Layering(layer_tops_m(depths_m), evidence.start, evidence.known, height_m)
+    layering = Layering(layer_tops_m(depths_m), evidence.known, height_m)
     ground = layering.ground(layering.start)
     # The profile's times, and not the picks, say where to look: one pick may be a cycle out.
     bottoms_m, slowness = np.append(ground.tops_m[1:], np.inf), 1 / ground.vs_mps

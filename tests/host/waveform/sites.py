@@ -99,13 +99,11 @@ def made_up(
 
 def _responses(layers, depths_m, offset_m, omega):
     tops_m, vs_mps, damping = np.transpose(layers)
-    nodes_m = np.union1d(tops_m, depths_m)
-    inside = np.searchsorted(tops_m, nodes_m, side="right") - 1
-    vs_mps, density = vs_mps[inside], np.full(len(nodes_m), 1850.0)
-    ground = Ground(nodes_m, vs_mps, 1.8 * vs_mps, density, damping[inside])
+    density = np.full(len(tops_m), 1850.0)
+    ground = Ground(tops_m, vs_mps, 1.8 * vs_mps, density, damping).cut_at(depths_m)
     greatest = greatest_wavenumber(ground, depths_m[0], omega[-1].real / (2 * np.pi))
     path = wavenumber_path(greatest, max(offset_m, depths_m[0]), depths_m[-1])
     weights = path.weights(np.full(len(depths_m), offset_m), 0.0)
-    nodes = np.searchsorted(nodes_m, depths_m)
+    nodes = np.searchsorted(ground.tops_m, depths_m)
     parts = np.array_split(omega, len(omega) // 8)
     return np.hstack([Field(ground, path.k, each).displacement(nodes, weights) for each in parts])
