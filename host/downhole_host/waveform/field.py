@@ -22,9 +22,10 @@ REFERENCE_HZ = 60.0  # damping makes velocity grow with frequency; it is stated 
 PATH_ANGLE = 0.45  # radians, at which it leaves the origin
 PATH_HEIGHT = 1.3  # times 1/r: any higher, and the Bessel functions grow
 PATH_STEP = 0.42  # the sum's error is about exp(−2π angle / step)
-LEAST_WAVENUMBER = 0.15  # times 1/depth
-DECAYED = 9.0  # nepers, between the surface and the first receiver
+LEAST_WAVENUMBER = 0.3  # times 1/depth
+DECAYED = 7.5  # nepers, after which a wave has died
 BEAM_POINTS = 6  # on each half
+PROPERTIES = 5  # of a layer, that the field has derivatives by
 NUDGE = 1e-5  # of a log velocity or thickness, to differentiate a layer's stiffness
 SINGLE_SCALE = 1e8  # a usual modulus in pascals: it keeps single precision well within its range
 
@@ -45,6 +46,11 @@ class Ground:
         inside = np.searchsorted(self.tops_m, tops_m, side="right") - 1
         values = self.vs_mps, self.vp_mps, self.density_kgm3, self.damping
         return Ground(tops_m, *(each[inside] for each in values))
+
+    def down_to(self, depth_m: float) -> "Ground":
+        """The layer at this depth goes on without end."""
+        values = self.tops_m, self.vs_mps, self.vp_mps, self.density_kgm3, self.damping
+        return Ground(*(each[self.tops_m <= depth_m] for each in values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +88,9 @@ def wavenumber_path(greatest: float, reach_m: float, deepest_m: float) -> Path:
     least = LEAST_WAVENUMBER / np.hypot(deepest_m, reach_m)
     u = np.arange(np.log(least / scale), greatest / scale + PATH_STEP, PATH_STEP) + 1j * PATH_ANGLE
     k = scale * (u + np.log(1 + np.exp(-u)))  # even steps in log k at first, and then in k
-    return Path(k, k * scale * PATH_STEP / (1 + np.exp(-u)))
+    k_dk = k * scale * PATH_STEP / (1 + np.exp(-u))
+    k_dk[0] /= 1 - np.exp(-2 * PATH_STEP)  # it stands for all smaller wavenumbers too
+    return Path(k, k_dk)
 
 
 class Field:
@@ -131,10 +139,10 @@ class Field:
         density, vs, thickness, vp = changes.transpose(3, 0, 2, 1) / -SINGLE_SCALE
         ratio = self._ground.damping[:, None, None]
         by_power = self._log_frequency - np.pi / 2 * np.tan(np.arctan(2 * ratio) / 2)
-        damping = (vs + vp) * (by_power * 2 / np.pi / (1 + 4 * ratio**2))
+        damping = (vs + vp) * (by_power * 2 / np.pi / (1 + 4 * ratio**2)).astype(np.complex64)
         thickness[:-1] /= 2 * self._half_m[:-1]
         top = np.roll(thickness, 1, axis=0) - thickness
-        return np.array([vs, vp, density, damping, top])
+        return np.array([vs, vp, density, damping, top], dtype=np.complex64)
 
     def _wave(self, wavenumber_squared: Complexes) -> Wave:
         vertical = np.sqrt(self._k**2 - wavenumber_squared)

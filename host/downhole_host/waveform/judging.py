@@ -8,11 +8,14 @@ from downhole.arrays import Floats, Mask
 from downhole_host.waveform.fitting import Fitting
 from downhole_host.waveform.source import DELAY
 
-# Of the modelled S wave's amplitude: for one row, and for the median. Each is about twice the
+# Of the modelled S wave's amplitude: for one row, and for the whole. Each is about twice the
 # most that computed records leave, with every trouble that flat layers allow.
 MOST_MISFIT, LOOSE_MISFIT = 0.45, 0.2
 MOST_DELAY_PERIODS = 0.08  # of a row, beyond what the trigger's scatter allows
 JITTERS = 4.0
+QUIET_PERIODS = 0.25  # before the arrival
+NOISE_MARGIN = 3.0  # in power: a short stretch measures noise poorly
+MOST_HAND_PERIODS = 0.04  # nearer than this, a hand on a trace and the model agree
 MOST_UNEXPLAINED = 1 / 3  # of the depths
 OFFSET_SHARE, OFFSET_M = 0.1, 0.1  # an offset is doubted if the fit moves it by more than both
 
@@ -24,11 +27,13 @@ class Judgement:
     misfits: Floats  # what follows the S wave and is not modelled, over the modelled wave
     delays_s: Floats  # that the row needed, from where flat layers put its wave
     unexplained: Mask
+    looseness: float  # the misfit that a third of the rows exceed, whatever it was taken for
 
     @property
     def misfit(self) -> float:
         """Of the whole: rows that are not explained cast doubt on the rest too."""
-        return float(np.sqrt(np.mean(np.where(self.unexplained, 1.0, self.misfits) ** 2)))
+        misfits = np.where(self.unexplained, 1.0, self.misfits)
+        return max(float(np.sqrt(np.mean(misfits**2))), self.looseness)
 
 
 def judge(fitting: Fitting) -> Judgement:
@@ -39,7 +44,28 @@ def judge(fitting: Fitting) -> Judgement:
     radians = model.source.amounts(model.parts(trial.unknowns)[2])[DELAY]
     delays_s = (radians - np.median(radians)) * period_s / (2 * np.pi) * ~model.source.retimed
     allowed_s = MOST_DELAY_PERIODS * period_s + JITTERS * (records.jitter_s or 0.0)
-    return Judgement(misfits, delays_s, (misfits > MOST_MISFIT) | (np.abs(delays_s) > allowed_s))
+    unexplained = (misfits > MOST_MISFIT) | (np.abs(delays_s) > allowed_s)
+    looseness = np.quantile(np.maximum(misfits, _beyond_noise(fitting)), 1 - MOST_UNEXPLAINED)
+    return Judgement(misfits, delays_s, unexplained, float(looseness))
+
+
+def _beyond_noise(fitting: Fitting) -> Floats:
+    """A misfit can pass for noise in the fit, but true noise is there before the wave as well."""
+    records, clock = fitting.records, fitting.records.clock
+    residuals = fitting.residuals - fitting.noise.early_waves(fitting.residuals)
+    before = 1.0 * (clock.times_s < records.arrivals_s[:, None] - QUIET_PERIODS * clock.period_s)
+    before[:, 0] = 1.0
+    noise = _energy(residuals, before) / before.sum(axis=1) * records.windows.sum(axis=1)
+    beyond = _energy(residuals, records.windows) - NOISE_MARGIN * noise
+    return np.sqrt(beyond.clip(0) / _energy(fitting.trial.traces, records.windows))
+
+
+def overruled_m(fitting: Fitting) -> Floats:
+    """The depths whose times were set by hand, and which the records kept the model from."""
+    onsets = fitting.onsets
+    late_s = onsets.times_s - fitting.ray_shares_s(fitting.trial).sum(axis=1)
+    allowed_s = MOST_HAND_PERIODS * fitting.records.clock.period_s
+    return onsets.recorded_m[onsets.by_hand & (np.abs(late_s - np.median(late_s)) > allowed_s)]
 
 
 def explained_shares(fitting: Fitting) -> Floats:
@@ -58,12 +84,16 @@ def warnings(fitting: Fitting, judgement: Judgement, lost_m: Floats, offset_m: f
     """For a profile that stands, though not at the depths `lost_m`."""
     found = []
     if len(lost_m):
-        depths = ", ".join(f"{each:g}" for each in np.unique(lost_m))
         found.append(
-            f"Flat layers do not explain the records at {depths} m, so the waveform profile is "
-            "that of the picks there. Check those depths and their triggers."
+            f"Flat layers do not explain the records at {_listed(lost_m)} m, so the waveform "
+            "profile is that of the picks there. Check those depths and their triggers."
         )
-    if (usual := np.median(judgement.misfits)) > LOOSE_MISFIT:
+    if len(by_hand_m := overruled_m(fitting)):
+        found.append(
+            f"The waveforms disagree with the time set by hand at {_listed(by_hand_m)} m, so the "
+            "waveform profile is that of the picks there. Check the time."
+        )
+    if (usual := judgement.looseness) > LOOSE_MISFIT:
         found.append(
             f"Flat layers explain the records only loosely: what is left over is {usual:.0%} of "
             "the wave, and the ranges are widened for it. Compare with the profile of the picks."
@@ -75,3 +105,7 @@ def warnings(fitting: Fitting, judgement: Judgement, lost_m: Floats, offset_m: f
             f"stated {offset_m:g} m, and the waveform profile uses that. Check the offset."
         )
     return found
+
+
+def _listed(depths_m: Floats) -> str:
+    return ", ".join(f"{each:g}" for each in np.unique(depths_m))

@@ -22,7 +22,7 @@ from downhole_host.waveform.outcome import METHOD, UNPROVEN, Inversion, TraceFit
 from downhole_host.waveform.posterior import Posterior, from_picks, trace_fits
 from downhole_host.waveform.setting_up import Evidence, UnfittableError, set_up
 
-MOST_THREADS = 8
+MOST_THREADS = 8  # each holds a patch of the field in memory
 FIRST_FIT_SHARE = 0.9  # of the progress
 
 Progress = Callable[[float], object]
@@ -83,8 +83,9 @@ def _invert(fitting: Fitting, evidence: Evidence, report: Progress) -> Inversion
             trace_fits(fitting, trusted=False),
         )
     lost = ~np.isin(depths_m, depths_m[used])
+    by_hand = np.isin(depths_m, judging.overruled_m(fitting))
     posterior = Posterior(fitting, judgement.misfit, evidence.geometry.source_height_m)
-    profile = posterior.profile(evidence.known.s_profile, lost)
+    profile = posterior.profile(evidence.known.s_profile, lost | by_hand)
     warnings = judging.warnings(fitting, judgement, depths_m[lost], evidence.geometry.offset_m)
     traces = trace_fits(fitting, trusted=True)
     return Inversion(profile, posterior.damping(profile.layers), (UNPROVEN, *warnings), traces)

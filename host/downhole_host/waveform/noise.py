@@ -130,6 +130,14 @@ class Noise:
         kind.variances[self._near] = np.minimum(kind.variances[self._near], most)
         self._weigh()
 
+    def early_waves(self, residuals: Floats) -> Floats:
+        """The part of each row's misfit that comes soon after the trigger at every depth."""
+        bursts = self._bursts
+        return np.asarray(bursts.levels[:, None] * (self._pulls(residuals) @ bursts.covariance()))
+
+    def _pulls(self, residuals: Floats) -> Floats:
+        return np.asarray(np.einsum("rst,rs->rt", self.whiteners, self.whiten(residuals)))
+
     def unexplained(self, residuals: Floats) -> Floats:
         """The part of each row's misfit that follows the S wave, and so is not noise.
 
@@ -137,7 +145,7 @@ class Noise:
         """
         for _ in range(FREE_ROUNDS):
             self.learn(residuals[..., None], np.inf)
-        pulls = np.einsum("rst,rs->rt", self.whiteners, self.whiten(residuals))
+        pulls = self._pulls(residuals)
         return np.array(
             [
                 shapes @ (self._copy_variances(row) * (pull @ shapes))

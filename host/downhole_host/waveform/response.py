@@ -1,25 +1,25 @@
 """The ground's response at each row of the records, computed on all cores."""
 
-from collections.abc import Callable
 from concurrent.futures import Executor
-from typing import TypeVar
 
 import numpy as np
 
-from downhole.arrays import Complexes, Floats
+from downhole.arrays import Complexes, Floats, Indices, Samples
 from downhole_host.waveform.belief import Block, Part
-from downhole_host.waveform.field import Field, Ground, greatest_wavenumber, wavenumber_path
+from downhole_host.waveform.field import (
+    PROPERTIES,
+    Field,
+    Ground,
+    greatest_wavenumber,
+    wavenumber_path,
+)
+from downhole_host.waveform.patches import SPARE, Patch, cut_patches
 
-# Frequencies are taken a few at a time, which bounds the memory and shares out the work.
-CHUNK_VALUES = 20_000  # layers × frequencies × wavenumbers
-SPARE = 1.25  # the path serves ground this much slower, and a beam this much farther, than at first
 OFFSET_SIGMA_M = 0.02  # a tape's reading, to a beam that has a width
 STATED_LENGTH_SIGMA = 0.1  # in the log: a beam does not bear evenly on the ground
 USUAL_LENGTH_M, UNSTATED_LENGTH_SIGMA = 1.2, 0.8
 SHORTEST_M, LONGEST_M = 0.02, 4.0  # unless a longer beam is stated
 NUDGE = 1e-4
-
-T = TypeVar("T")
 
 
 class Response:
@@ -37,7 +37,7 @@ class Response:
         self.nodes = np.abs(depths_m[:, None] - start.tops_m).argmin(axis=1)
         places, self.places = np.unique([self.nodes, offsets_m], axis=1, return_inverse=True)
         self._depths_m, self._offsets_m = start.tops_m[places[0].astype(np.intp)], places[1]
-        self._pool = pool
+        self._omega, self._pool = omega, pool
         stated = beam_length_m is not None
         length_m = USUAL_LENGTH_M if beam_length_m is None else max(beam_length_m, SHORTEST_M)
         self._longest_m = max(LONGEST_M, SPARE * length_m)
@@ -47,27 +47,19 @@ class Response:
             Block(self.start[:1], [Part(np.eye(1), OFFSET_SIGMA_M, firmness=2)]),
             Block(self.start[1:], [Part(np.eye(1), length_sigma)]),
         ]
-        self._plan(start, omega, length_m if stated else 2 * length_m)
+        self._plan(start, length_m if stated else 2 * length_m)
         # A receiver a little off its boundary hears the same wave a little later.
         late_s = (depths_m - start.tops_m[self.nodes]) / start.vs_mps[self.nodes]
         late_s *= depths_m / np.hypot(depths_m, offsets_m)
         self._factors = np.exp(-1j * omega * late_s[:, None])
         self._factors /= np.median(np.abs(self.spectra(start, self.start)))
 
-    def _plan(self, start: Ground, omega: Complexes, length_m: float) -> None:
-        """One path serves all frequencies, and the lower ones need less of it."""
+    def _plan(self, start: Ground, length_m: float) -> None:
         first_m, last_m = self._depths_m[[0, -1]]
         self._reach_m = max(float(np.hypot(self._offsets_m.max(), length_m / 2)), first_m)
-
-        def greatest(omega: Complexes) -> float:
-            return greatest_wavenumber(start, first_m, SPARE * omega[-1].real / (2 * np.pi))
-
-        self._path = wavenumber_path(greatest(omega), self._reach_m, last_m)
-        pairs = -(-len(omega) * len(start.tops_m) * len(self._path.k) // (2 * CHUNK_VALUES))
-        self._chunks = [
-            (each, int(np.searchsorted(self._path.k.real, greatest(each))) + 1)
-            for each in np.array_split(omega, min(2 * pairs, len(omega)))
-        ]
+        greatest = greatest_wavenumber(start, first_m, SPARE * self._omega[-1].real / (2 * np.pi))
+        self._path = wavenumber_path(greatest, self._reach_m, last_m)
+        self._patches = cut_patches(start, self._path, self._omega, first_m)
 
     def bounded(self, beam: Floats) -> Floats:
         least = -self._offsets_m.min() / 2, np.log(SHORTEST_M / 2)
@@ -76,9 +68,15 @@ class Response:
     def spectra(self, ground: Ground, beam: Floats) -> Complexes:
         """By row and frequency, scaled so that they are about one."""
         weights, cut = self._weights(beam), ground.cut_at(self._depths_m)
-        nodes = np.searchsorted(cut.tops_m, self._depths_m)
-        parts = self._each(cut, lambda field, n: field.displacement(nodes, weights[..., :n]))
-        return np.asarray(np.hstack(parts)[self.places] * self._factors)
+
+        def work(patch: Patch) -> Complexes:
+            field, nodes = self._field(cut, patch)
+            return field.displacement(nodes, patch.weights(weights[:, : len(nodes)]))
+
+        total = np.zeros((len(self._depths_m), len(self._omega)), complex)
+        for patch, part in zip(self._patches, self._pool.map(work, self._patches), strict=True):
+            total[: len(part), patch.frequencies] += part
+        return np.asarray(total[self.places] * self._factors)
 
     def relative_changes(self, ground: Ground, beam: Floats) -> tuple[Complexes, Complexes]:
         """The derivatives of the spectra's logs, for each place (`places` gives each row's).
@@ -87,26 +85,34 @@ class Response:
         """
         weights = np.array([self._weights(beam + each) for each in NUDGE * np.eye(3, 2, -1)])
         cut = ground.cut_at(self._depths_m)
-        nodes, firsts = (np.searchsorted(cut.tops_m, z) for z in (self._depths_m, ground.tops_m))
+        firsts = np.searchsorted(cut.tops_m, ground.tops_m)
 
-        def changes(field: Field, n: int) -> tuple[Complexes, Complexes]:
-            here, *nudged = (field.displacement(nodes, each[..., :n]) for each in weights)
-            by_cut = (field.derivatives(nodes, weights[0, ..., :n]) / here).astype(np.complex64)
-            by_ground = np.add.reduceat(by_cut, firsts, axis=1)
-            by_ground[-1] = by_cut[-1, firsts]  # a layer's top is that of its first part
-            return by_ground, (np.array(nudged) / here - 1) / NUDGE
+        def work(patch: Patch) -> tuple[Complexes, Complexes]:
+            field, nodes = self._field(cut, patch)
+            own = patch.weights(weights[:, :, : len(nodes)])
+            by_cut = field.derivatives(nodes, own[0])
+            inside = firsts[firsts < by_cut.shape[1]]
+            by_ground = np.add.reduceat(by_cut, inside, axis=1)
+            by_ground[-1] = by_cut[-1, inside]  # a layer's top is that of its first part
+            moved = np.array([field.displacement(nodes, each) for each in own])
+            return np.moveaxis(by_ground, 2, 0), moved.swapaxes(0, 1)
 
-        by_ground, by_beam = zip(*self._each(cut, changes), strict=True)
-        return np.moveaxis(np.concatenate(by_ground, -1), 2, 0), np.dstack(by_beam).swapaxes(0, 1)
+        places, count = len(self._depths_m), len(self._omega)
+        by_ground: Samples = np.zeros((places, PROPERTIES, len(firsts), count), np.complex64)
+        moved = np.zeros((places, len(weights), count), complex)
+        for patch, (part, own) in zip(
+            self._patches, self._pool.map(work, self._patches), strict=True
+        ):
+            by_ground[: len(part), :, : part.shape[2], patch.frequencies] += part
+            moved[: len(own), :, patch.frequencies] += own
+        by_ground *= (1 / moved[:, None, :1]).astype(np.complex64)
+        return by_ground, (moved[:, 1:] / moved[:, :1] - 1) / NUDGE
 
     def _weights(self, beam: Floats) -> Complexes:
         return self._path.weights(self._offsets_m + beam[0], float(np.exp(beam[1])))
 
-    def _each(self, ground: Ground, work: Callable[[Field, int], T]) -> list[T]:
-        """`work` is given the field of some frequencies, and how many wavenumbers it has."""
-
-        def run(chunk: tuple[Complexes, int]) -> T:
-            omega, count = chunk
-            return work(Field(ground, self._path.k[:count], omega), count)
-
-        return list(self._pool.map(run, self._chunks))
+    def _field(self, cut: Ground, patch: Patch) -> tuple[Field, Indices]:
+        """In the layers that the patch reaches, and the nodes of the receivers among them."""
+        depths_m = self._depths_m[self._depths_m <= patch.depth_m]
+        k, omega = self._path.k[patch.wavenumbers], self._omega[patch.frequencies]
+        return Field(cut.down_to(patch.depth_m), k, omega), np.searchsorted(cut.tops_m, depths_m)

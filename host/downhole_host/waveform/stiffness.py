@@ -94,12 +94,13 @@ class Column:
         """
         fields = self._fields(nodes, weights)
         loads = np.ascontiguousarray(forces.transpose(1, 2, 3, 4, 5, 0), dtype=np.complex64)
-        work = np.zeros((self.count, forces.shape[-2], len(nodes), len(forces)), np.complex64)
+        shape = self.count, forces.shape[-2], len(nodes), len(forces)
+        work: Samples = np.zeros(shape, np.complex64)
         for direction in range(fields.shape[1]):
             field = fields[:, direction].transpose(0, 2, 1, 3)
             work += field @ loads[0, direction]
             work[:-1] += field[1:] @ loads[1, direction, :-1]
-        return work.astype(np.complex128)
+        return work
 
     def _fields(self, nodes: Indices, weights: Complexes) -> Complexes:
         """By node, direction and loaded node. Single precision is enough for a derivative."""

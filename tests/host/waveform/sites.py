@@ -107,3 +107,14 @@ def _responses(layers, depths_m, offset_m, omega):
     nodes = np.searchsorted(ground.tops_m, depths_m)
     parts = np.array_split(omega, len(omega) // 8)
     return np.hstack([Field(ground, path.k, each).displacement(nodes, weights) for each in parts])
+
+
+def damping_errors(damping, truth, from_m=3.0):
+    """|found − true| every 0.1 m, in the layers that were given a value."""
+    tops_m, ratios = np.transpose([(each["top_m"], each["damping"]) for each in truth["layers"]])
+    return [
+        abs(each.ratio - ratios[np.searchsorted(tops_m, depth_m) - 1])
+        for each in damping
+        if each.ratio is not None
+        for depth_m in np.arange(max(each.top_m, from_m) + 0.05, each.bottom_m, 0.1)
+    ]
