@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from downhole.arrays import Floats, Mask
+from downhole.arrays import Floats, Indices, Mask
 from downhole_host.waveform.algebra import whitener
 from downhole_host.waveform.model import Model, Trial
 from downhole_host.waveform.noise import Noise
@@ -17,7 +17,9 @@ LEAST_ROUNDS, USUAL_ROUNDS, MOST_ROUNDS = 8, 12, 20
 SETTLED = 0.15  # the rms step in Vs, in its standard errors
 NEARBY = 0.02  # the field's derivatives are kept until the layers have changed by this rms
 ROUNDS_BEFORE_LEARNING = 2  # of the priors, which a poor fit would mislead
-WATER_ROUNDS, FREEING_ROUNDS = (1, 4, 7), (3, 5, 8)
+WATER_ROUNDS = (1, 3, 7)  # in which the water table is searched for
+# Boundaries and the beam stay put at first, or they would make up for errors that are not theirs.
+FREEING_ROUNDS = (5, 8)
 PRIOR_ROUNDS = 2  # for each step
 NOISE_ROUNDS = 2
 NOISE_DRAWS = 3
@@ -63,12 +65,13 @@ class Fitting:
 
     def _round(self) -> float:
         """One step. Returns how far it moved Vs, in standard errors."""
-        layering, count = self.model.layering, self.model.layering.count
-        freed = self._rounds in FREEING_ROUNDS and layering.free_boundaries(self.trial.unknowns)
-        if freed or self._has_strayed():
+        count = self.model.layering.count
+        if self._rounds in FREEING_ROUNDS:
+            self.model.free(self.trial)
+        if self._rounds in FREEING_ROUNDS or self._has_strayed():
             self._linearise()
-        if self._rounds in WATER_ROUNDS and len(depths := layering.water_tables()):
-            self._try_water_tables(depths)
+        if self._rounds in WATER_ROUNDS:
+            self._try_water_tables(WATER_ROUNDS.index(self._rounds))
         normal, (gradient,) = self._normal_equations([self.trial])
         step = self._solve(normal, gradient)
         for _ in range(PRIOR_ROUNDS if self._rounds >= ROUNDS_BEFORE_LEARNING else 0):
@@ -91,13 +94,16 @@ class Fitting:
         thicker = np.diff(now.tops_m - then.tops_m) / np.diff(self.model.layering.tops_m)
         return bool(np.mean(slower**2 + (thicker / 4) ** 2) > NEARBY**2)
 
-    def _try_water_tables(self, log_depths: Floats) -> None:
+    def _try_water_tables(self, tried: int) -> None:
         """Steps cannot move the water table far, so each depth is judged by where it would lead."""
         trials = [self.trial]
-        for log_depth in log_depths:
+        layers = self.model.parts(self.trial.unknowns)[0]
+        for log_depth in self.model.layering.water_tables(layers, tried):
             unknowns = self.trial.unknowns.copy()
             self.model.parts(unknowns)[0][-1] = log_depth
             trials.append(self.model.trial(unknowns))
+        if len(trials) == 1:
+            return
         normal, gradients = self._normal_equations(trials)
         self._solve(normal, gradients[0])
         costs = [
@@ -109,23 +115,29 @@ class Fitting:
             self._linearise()
 
     def _normal_equations(self, trials: Sequence[Trial]) -> tuple[Floats, Floats]:
-        """Of the records and the onsets, without the priors: the matrix, and a row for each trial."""
+        """Of the records and the onsets alone: the matrix, and a gradient for each trial."""
         model, size, shared = self.model, len(self.model.mean), self.model.shared_count
         normal, gradients = np.zeros((size, size)), np.zeros((len(trials), size))
         residuals, weights = np.array([self._misfits(each) for each in trials]), self._weights()
 
-        def products(row: int) -> tuple[Floats, Floats]:
+        def weighted(row: int) -> Floats:
             weighing = weights[row] * self.noise.whiteners[row] @ model.clock.synthesis
-            weighted = model.derivatives(self.trial, row).view(np.float64) @ weighing.T
-            return weighted @ weighted.T, residuals[:, row] @ weighted.T
+            return np.asarray(model.derivatives(self.trial, row).view(np.float64) @ weighing.T)
+
+        def products(rows: Indices) -> tuple[Floats, list[Floats], list[Floats]]:
+            each = list(map(weighted, rows))
+            common = np.hstack([block[:shared] for block in each])
+            pulls = [residuals[:, row] @ block.T for row, block in zip(rows, each, strict=True)]
+            return common @ common.T, [block[shared:] @ block.T for block in each], pulls
 
         used = np.flatnonzero(self.used)
-        for rows in np.array_split(used, len(used) // ROWS_AT_ONCE + 1):
-            for row, (square, pulls) in zip(rows, self._pool.map(products, rows), strict=True):
+        batches = np.array_split(used, len(used) // ROWS_AT_ONCE + 1)
+        for rows, (square, *own) in zip(batches, self._pool.map(products, batches), strict=True):
+            normal[:shared, :shared] += square
+            for row, strip, pulls in zip(rows, *own, strict=True):
                 columns = model.columns(row)
-                normal[:shared, :shared] += square[:shared, :shared]
-                normal[columns[shared:, None], columns] = square[shared:]
-                normal[:shared, columns[shared:]] = square[:shared, shared:]
+                normal[columns[shared:, None], columns] = strip
+                normal[:shared, columns[shared:]] = strip[:, :shared].T
                 gradients[:, columns] += pulls
         shares_s, count = self.ray_shares_s(self.trial), model.layering.count
         late_s = self.onsets.times_s - shares_s.sum(axis=1)

@@ -13,6 +13,7 @@ DRY_RATIO = 1.87  # Vp over Vs, for a Poisson's ratio of 0.3
 USUAL_RATIOS = (1.5, 3.0)  # in dry ground
 WATER_VP_MPS = 1500.0
 WET_VP_MPS, WET_RATIO = 1200.0, 2.8  # beyond both, a P profile is in water
+SURELY_WET_RATIO = 5.0
 USUAL_WATER_M = 4.0
 # Standard errors of the log of the water table's depth.
 STATED_SIGMA, SEEN_SIGMA, UNSEEN_SIGMA, UNKNOWN_SIGMA = 0.15, 0.5, 1.0, 1.5
@@ -43,10 +44,11 @@ class Known:
             return USUAL_WATER_M, UNKNOWN_SIGMA
         for layer in self.p_profile.layers:
             vs_mps = between(self.s_profile, layer.top_m, layer.bottom_m) or np.inf
-            if (layer.velocity_mps or 0.0) > max(WET_VP_MPS, WET_RATIO * vs_mps):
+            wet_mps = np.clip(WET_VP_MPS, WET_RATIO * vs_mps, SURELY_WET_RATIO * vs_mps)
+            if (layer.velocity_mps or 0.0) > wet_mps:
                 # The layer above is then most often partly wet.
                 above_m = layer.top_m - (layer.bottom_m - layer.top_m) / 2
-                return max(above_m, layer.bottom_m / 4), SEEN_SIGMA
+                return max(above_m, layer.bottom_m / 2), SEEN_SIGMA
         return 2 * self.p_profile.layers[-1].bottom_m, UNSEEN_SIGMA
 
     def dry_ratio(self) -> float:

@@ -8,7 +8,7 @@ from scipy.special import expit
 from downhole.arrays import Complexes, Floats
 from downhole_host.waveform.belief import Block, Part, level, steps
 from downhole_host.waveform.field import Ground
-from downhole_host.waveform.known import UNSEEN_SIGMA, WATER_VP_MPS, Known
+from downhole_host.waveform.known import SEEN_SIGMA, UNSEEN_SIGMA, WATER_VP_MPS, Known
 
 LAYERS_PER_STEP = 2
 TOP_STEPS = 2  # the source's near field resolves layers half as thick again, to this depth
@@ -21,7 +21,7 @@ USUAL_DENSITY_KGM3, DENSITY_POWER = 1800.0, 0.1  # of Vs: stiffer ground is dens
 USUAL_DAMPING, DAMPING_POWER = 0.025, -0.35  # and damps less
 LIMITS = ((15.0, 5000.0), (1.45, 12.0), (0.5, 2.0), (0.001, 0.25))  # in the unknowns' order
 WATER_LIMITS_M = (0.02, 5000.0)
-WATER_TRIALS = 7
+WATER_TRIALS, WATER_FACTORS = 7, (0.4, 0.65, 1.5)  # over the whole hole; and about the last guess
 
 # Standard deviations, in natural logs.
 STRESS_DEPTH_M, TREND = 0.5, 0.2  # Vs follows some power of depth plus this
@@ -117,18 +117,20 @@ class Layering:
         for block in self.blocks[1:4]:
             block.refresh()
 
-    def free_boundaries(self, unknowns: Floats) -> bool:
-        """Let the great steps in Vs move from now on. Returns whether any is new."""
+    def free_boundaries(self, unknowns: Floats) -> None:
+        """Let the great steps in Vs move from now on."""
         log_vs = unknowns[: self.count]
-        new = (np.abs(np.diff(log_vs, prepend=log_vs[0])) > FREE_STEP) & ~self._is_free
-        self._is_free |= new
-        return bool(new.any())
+        self._is_free |= np.abs(np.diff(log_vs, prepend=log_vs[0])) > FREE_STEP
 
-    def water_tables(self) -> Floats:
-        """Logs of depths to try, if nothing has shown where it is. The last is dry ground."""
-        if self._water_sigma < UNSEEN_SIGMA:
-            return np.empty(0)
-        return np.log(np.geomspace(self.tops_m[2], 2 * self.tops_m[-1], WATER_TRIALS))
+    def water_tables(self, unknowns: Floats, tried: int) -> Floats:
+        """Logs of other depths to try, after `tried` searches. None, if it was stated."""
+        is_unknown, dry = self._water_sigma >= UNSEEN_SIGMA, np.log(2 * self.tops_m[-1])
+        if is_unknown and not tried:
+            return np.linspace(np.log(self.tops_m[2]), dry, WATER_TRIALS)
+        nearby: Floats = unknowns[-1] + np.log(WATER_FACTORS)
+        if is_unknown:
+            return np.append(nearby, dry)
+        return nearby if self._water_sigma == SEEN_SIGMA and tried < 2 else np.empty(0)
 
     def bounded(self, unknowns: Floats) -> Floats:
         table, most_m = unknowns[:-1].reshape(5, -1), MOST_SHIFT_SHARE * self._room_m

@@ -40,6 +40,7 @@ class Model:
         self.shared_count = int(self._edges[-1]) + source.tap_count  # the rest are each row's own
         self.taps = slice(self._edges[-1], self.shared_count)
         self._row_count = len(records.values)
+        self._is_beam_free = False
 
     def parts(self, unknowns: Floats) -> list[Floats]:
         """Those of the layering, the beam and the source."""
@@ -95,6 +96,11 @@ class Model:
         wavelets = np.linalg.solve(normal, (waves * signs[:, None]).ravel() @ design)
         return self.changed_wavelets(trial, wavelets), signs
 
+    def free(self, trial: Trial) -> None:
+        """From now on the beam and the strong boundaries may move."""
+        self._is_beam_free = True
+        self.layering.free_boundaries(trial.unknowns)
+
     def linearise(self, trial: Trial) -> None:
         """The costly part of the derivatives, which changes little between nearby trials."""
         layers, beam, _ = self.parts(trial.unknowns)
@@ -108,7 +114,7 @@ class Model:
         return np.vstack(
             [
                 self.layering.chain(layers, self._by_ground[place]) * spectrum,
-                self._by_beam[place] * spectrum,
+                self._is_beam_free * self._by_beam[place] * spectrum,
                 self.source.taps(row) * trial.passed[row],
                 self.source.modes * spectrum,
             ]

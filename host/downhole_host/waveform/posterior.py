@@ -20,6 +20,8 @@ DRAWS = 1000
 WIDENING = 1.25
 # What a misfit may hide that noise would not: in log Vs for each layer, and for all of them.
 LAYER_ERROR_PER_MISFIT, COMMON_ERROR_PER_MISFIT = 0.03, 0.02
+# Above the second receiver, thin layers rest on the near field, and so on how the beam bears.
+TOP_ERROR = 0.025
 DAMPING_ERROR, DAMPING_ERROR_PER_MISFIT = 0.0005, 0.005
 VAGUE_DAMPING = 0.6  # the standard error of its log, at which it is little more than the prior
 MOST_DOUBTED = 0.5  # of a thick layer, that may rest on the picks if it is to have a damping
@@ -61,6 +63,8 @@ class Posterior:
             LAYER_ERROR_PER_MISFIT * random.standard_normal((DRAWS, len(vs_mps)))
             + COMMON_ERROR_PER_MISFIT * random.standard_normal((DRAWS, 1))
         )
+        is_top = self._kept < np.unique(self._fitting.model.response.nodes)[1]
+        errors += TOP_ERROR * is_top * random.standard_normal(errors.shape)
         draws, factors = np.exp(-errors) / vs_mps, np.exp(Z95 * np.sqrt(np.mean(errors**2, axis=0)))
         rows = np.transpose([vs_mps, vs_mps / factors, vs_mps * factors]).tolist()
         layers = [

@@ -17,7 +17,7 @@ from downhole_host.waveform.patches import SPARE, Patch, cut_patches
 
 OFFSET_SIGMA_M = 0.02  # a tape's reading, to a beam that has a width
 STATED_LENGTH_SIGMA = 0.1  # in the log: a beam does not bear evenly on the ground
-USUAL_LENGTH_M, UNSTATED_LENGTH_SIGMA = 1.2, 0.8
+USUAL_LENGTH_M, UNSTATED_LENGTH_SIGMA = 1.0, 0.8
 SHORTEST_M, LONGEST_M = 0.02, 4.0  # unless a longer beam is stated
 NUDGE = 1e-4
 
