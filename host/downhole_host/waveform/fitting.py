@@ -40,7 +40,7 @@ class Fitting:
         self.noise = Noise(records, self.trial.traces, pool)
         for _ in range(NOISE_ROUNDS + 1):
             self.noise.learn(self.residuals[..., None])
-        self._rounds = 0
+        self._rounds, self.is_settled = 0, False
         self._linearise()
 
     @property
@@ -50,7 +50,8 @@ class Fitting:
     def run(self, progress: Callable[[float], object]) -> None:
         for done in range(MOST_ROUNDS):
             progress(float(np.tanh(1.5 * done / USUAL_ROUNDS)))
-            if self._round() < SETTLED and self._rounds >= LEAST_ROUNDS:
+            self.is_settled = self._round() < SETTLED
+            if self.is_settled and self._rounds >= LEAST_ROUNDS:
                 return
 
     def set_aside(self, rows: Mask) -> None:
@@ -143,9 +144,9 @@ class Fitting:
         late_s = self.onsets.times_s - shares_s.sum(axis=1)
         alone = ~np.isin(self.onsets.recorded_m, self.records.depths_m[self.used])
         self._onset_whitener = self.onsets.whitener(late_s, model.clock.period_s, alone)
-        weighted = -self._onset_whitener @ shares_s
-        normal[:count, :count] += weighted.T @ weighted
-        gradients[:, :count] += self._onset_whitener @ late_s @ weighted
+        by_vs = -self._onset_whitener @ shares_s
+        normal[:count, :count] += by_vs.T @ by_vs
+        gradients[:, :count] += self._onset_whitener @ late_s @ by_vs
         return normal, gradients
 
     def _weights(self) -> Floats:

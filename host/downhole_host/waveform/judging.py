@@ -8,9 +8,12 @@ from downhole.arrays import Floats, Mask
 from downhole_host.waveform.fitting import Fitting
 from downhole_host.waveform.source import DELAY
 
-# Of the modelled S wave's amplitude: for one row, and for the whole. Each is about twice the
-# most that computed records leave, with every trouble that flat layers allow.
+# Of the modelled S wave's amplitude: for one row, and for the whole. Each is well above the most
+# that computed records leave, with every trouble that flat layers allow.
 MOST_MISFIT, LOOSE_MISFIT = 0.45, 0.2
+LOOSE_ROWS = 0.2  # the share of the rows that must exceed the second
+LEAST_SHARE = 0.3  # of the energy around the S wave
+LEAST_CLARITY = 5.0  # standard errors, by which the modelled wave shows in a noisy row
 MOST_DELAY_PERIODS = 0.08  # of a row, beyond what the trigger's scatter allows
 JITTERS = 4.0
 QUIET_PERIODS = 0.25  # before the arrival
@@ -27,7 +30,7 @@ class Judgement:
     misfits: Floats  # what follows the S wave and is not modelled, over the modelled wave
     delays_s: Floats  # that the row needed, from where flat layers put its wave
     unexplained: Mask
-    looseness: float  # the misfit that a third of the rows exceed, whatever it was taken for
+    looseness: float  # the misfit that the worst rows exceed, whatever it was taken for
 
     @property
     def misfit(self) -> float:
@@ -44,20 +47,30 @@ def judge(fitting: Fitting) -> Judgement:
     radians = model.source.amounts(model.parts(trial.unknowns)[2])[DELAY]
     delays_s = (radians - np.median(radians)) * period_s / (2 * np.pi) * ~model.source.retimed
     allowed_s = MOST_DELAY_PERIODS * period_s + JITTERS * (records.jitter_s or 0.0)
-    unexplained = (misfits > MOST_MISFIT) | (np.abs(delays_s) > allowed_s)
-    looseness = np.quantile(np.maximum(misfits, _beyond_noise(fitting)), 1 - MOST_UNEXPLAINED)
+    unexplained = (misfits > MOST_MISFIT) | (np.abs(delays_s) > allowed_s) | _missed(fitting)
+    looseness = np.quantile(np.maximum(misfits, _beyond_noise(fitting)), 1 - LOOSE_ROWS)
     return Judgement(misfits, delays_s, unexplained, float(looseness))
+
+
+def _missed(fitting: Fitting) -> Mask:
+    """The picker found a wave, but the model's is not in the record, which passed for noise."""
+    records, faint = fitting.records, explained_shares(fitting) < LEAST_SHARE
+    recorded, modelled = map(fitting.noise.whiten, (records.values, fitting.trial.traces))
+    clarity = np.sum(recorded * modelled, axis=1) / (np.linalg.norm(modelled, axis=1) + 1e-30)
+    is_picked = np.isin(records.depths_m, fitting.onsets.recorded_m)
+    return np.asarray(faint & is_picked & ((clarity < LEAST_CLARITY) | (faint.mean() > 0.5)))
 
 
 def _beyond_noise(fitting: Fitting) -> Floats:
     """A misfit can pass for noise in the fit, but true noise is there before the wave as well."""
     records, clock = fitting.records, fitting.records.clock
     residuals = fitting.residuals - fitting.noise.early_waves(fitting.residuals)
-    before = 1.0 * (clock.times_s < records.arrivals_s[:, None] - QUIET_PERIODS * clock.period_s)
+    quiet_s = records.arrivals_s[:, None] - QUIET_PERIODS * clock.period_s
+    before = (clock.times_s < quiet_s).astype(np.float64)
     before[:, 0] = 1.0
     noise = _energy(residuals, before) / before.sum(axis=1) * records.windows.sum(axis=1)
     beyond = _energy(residuals, records.windows) - NOISE_MARGIN * noise
-    return np.sqrt(beyond.clip(0) / _energy(fitting.trial.traces, records.windows))
+    return np.asarray(np.sqrt(beyond.clip(0) / _energy(fitting.trial.traces, records.windows)))
 
 
 def overruled_m(fitting: Fitting) -> Floats:
@@ -65,7 +78,8 @@ def overruled_m(fitting: Fitting) -> Floats:
     onsets = fitting.onsets
     late_s = onsets.times_s - fitting.ray_shares_s(fitting.trial).sum(axis=1)
     allowed_s = MOST_HAND_PERIODS * fitting.records.clock.period_s
-    return onsets.recorded_m[onsets.by_hand & (np.abs(late_s - np.median(late_s)) > allowed_s)]
+    is_far = np.abs(late_s - np.median(late_s)) > allowed_s
+    return np.asarray(onsets.recorded_m[onsets.by_hand & is_far])
 
 
 def explained_shares(fitting: Fitting) -> Floats:
@@ -97,6 +111,11 @@ def warnings(fitting: Fitting, judgement: Judgement, lost_m: Floats, offset_m: f
         found.append(
             f"Flat layers explain the records only loosely: what is left over is {usual:.0%} of "
             "the wave, and the ranges are widened for it. Compare with the profile of the picks."
+        )
+    elif not fitting.is_settled:
+        found.append(
+            "Flat layers may not explain the records: the waveform fit did not settle. Compare "
+            "with the profile of the picks."
         )
     error_m = fitting.model.parts(fitting.trial.unknowns)[1][0]
     if abs(error_m) > max(OFFSET_SHARE * offset_m, OFFSET_M):

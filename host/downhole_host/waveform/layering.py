@@ -111,9 +111,9 @@ class Layering:
         """Let the other properties change where Vs has been found to."""
         jumps = np.minimum(self._vs_steps.variances, GREAT_STEP**2)
         is_stated = self._density_power[1:] + self._density_power[:-1] == 0
-        shares = 1.0, np.where(is_stated, STATED_DENSITY_SHARE, 1.0), 1.0
-        for part, with_vs, share in zip(self._steps, WITH_VS, shares, strict=True):
-            part.variances = part.typical**2 + (share * with_vs) ** 2 * jumps
+        for part, wander, with_vs in zip(self._steps, WANDERS, WITH_VS, strict=True):
+            part.variances = wander**2 + with_vs**2 * jumps
+        self._steps[1].variances[is_stated] *= STATED_DENSITY_SHARE**2
         for block in self.blocks[1:4]:
             block.refresh()
 

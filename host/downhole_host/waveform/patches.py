@@ -41,7 +41,7 @@ def cut_patches(ground: Ground, path: Path, omega: Complexes, first_m: float) ->
         fresnel = np.sqrt(abs(omega[band[0]]) / ground.vs_mps.max() / ground.tops_m[-1])
         start = max(int(np.searchsorted(np.abs(path.k), ALIKE_WAVENUMBERS * fresnel)) - 1, 0)
         reach_m = _reach_m(ground, path.k, SPARE * omega[band[-1]].real)
-        end = max(np.count_nonzero(reach_m > first_m), start + 1)
+        end = max(int(np.sum(reach_m > first_m)), start + 1)
         layers = np.searchsorted(ground.tops_m, reach_m[start:end])
         spared = (len(ground.tops_m) - layers) * np.arange(end - start, 0, -1)
         split = start + max(int(spared.argmax()), 1)

@@ -106,7 +106,7 @@ class Response:
             by_ground[: len(part), :, : part.shape[2], patch.frequencies] += part
             moved[: len(own), :, patch.frequencies] += own
         by_ground *= (1 / moved[:, None, :1]).astype(np.complex64)
-        return by_ground, (moved[:, 1:] / moved[:, :1] - 1) / NUDGE
+        return by_ground, np.asarray((moved[:, 1:] / moved[:, :1] - 1) / NUDGE, complex)
 
     def _weights(self, beam: Floats) -> Complexes:
         return self._path.weights(self._offsets_m + beam[0], float(np.exp(beam[1])))
