@@ -116,7 +116,7 @@ class Run:
     def _store(self, project: Project, result: Result, told: Told) -> None:
         """What is given now overrules the job's settings, and the edits of an earlier import."""
         number = project.add(result.sounding, result.settings)
-        if project.load(number).edits:
+        if project.edits(number):
             say(f"Warning: the project's edits of {result.sounding.name} are not shown here.")
         told.store(project, number, result.sounding.name)
         change_settings(project, number, class_changes(project.settings(number), self._options))

@@ -28,7 +28,7 @@ from downhole_host.store.blow_storage import insert_blow, unpack_blow
 from downhole_host.store.edits import Edit, Recorded, edited_settings
 from downhole_host.store.job import Job, job_from
 from downhole_host.store.schema import PROJECT
-from downhole_host.store.settings import Settings
+from downhole_host.store.settings import Settings, carried_over, filled_from
 
 LIVE_SETTINGS = Settings(methods=("bayesian", "snell", "mrm"))
 LONGEST_NAME = 200
@@ -107,6 +107,9 @@ class Project:
         """Store a sounding from files. The same files again keep their place and their edits."""
         key = hashlib.sha256(msgspec.json.encode([sounding.name, sounding.sources])).hexdigest()
         with self.transaction() as db:
+            settings = filled_from(settings, self.job().settings)
+            if known := self.find("", key):
+                settings = carried_over(self._stored_settings(known), settings)
             (number,) = db.execute(
                 "INSERT INTO soundings (rig, id, name, header, settings, finished) "
                 "VALUES ('', ?1, ?2, ?3, ?4, 1) "
@@ -156,11 +159,18 @@ class Project:
 
     def settings(self, number: int) -> Settings:
         """With the edits applied."""
-        with self.transaction() as db:
+        with self.transaction():
             self.revision(number)
-            query = "SELECT settings FROM soundings WHERE number = ?"
-            (stored,) = db.execute(query, (number,)).fetchone()
-            return edited_settings(_settings(stored), self._edits(number))
+            return edited_settings(self._stored_settings(number), self.edits(number))
+
+    def edits(self, number: int) -> tuple[Recorded, ...]:
+        with self.transaction() as db:
+            rows = db.execute(
+                "SELECT at, edit FROM edits WHERE sounding = ? AND undone_at IS NULL "
+                "ORDER BY number",
+                (number,),
+            )
+            return tuple(Recorded(at, msgspec.json.decode(edit, type=Edit)) for at, edit in rows)
 
     def job(self) -> Job:
         """Until one is set, it is made of what format 1 held for each sounding."""
@@ -201,7 +211,7 @@ class Project:
             query = "SELECT rig, name, header, settings FROM soundings WHERE number = ?"
             rig, name, header, settings = db.execute(query, (number,)).fetchone()
             sounding = replace(msgspec.json.decode(header, type=Sounding), name=name)
-            stored = Stored(sounding, _settings(settings), self._edits(number))
+            stored = Stored(sounding, _settings(settings), self.edits(number))
             if not rig:  # these can be replaced, so they are read in one go
                 blows = tuple(self._blow(number, row.id) for row in loading.rows(db, number))
                 return replace(stored, sounding=replace(sounding, blows=blows))
@@ -264,7 +274,8 @@ class Project:
                 equipment=info.equipment,
                 location=Location(probe=info.probe, source=info.source, recorder=info.recorder),
             )
-            row = rig, info.id, self._free_name(info.name), _header(empty), _json(LIVE_SETTINGS)
+            settings = filled_from(LIVE_SETTINGS, self.job().settings)
+            row = rig, info.id, self._free_name(info.name), _header(empty), _json(settings)
             query = "INSERT INTO soundings (rig, id, name, header, settings) VALUES (?, ?, ?, ?, ?)"
             return int(db.execute(query, row).lastrowid or 0)
 
@@ -281,12 +292,9 @@ class Project:
                 for n, rig, key, name, done, revision, blows, is_monitor in rows
             ]
 
-    def _edits(self, number: int) -> tuple[Recorded, ...]:
-        rows = self._connection.execute(
-            "SELECT at, edit FROM edits WHERE sounding = ? AND undone_at IS NULL ORDER BY number",
-            (number,),
-        )
-        return tuple(Recorded(at, msgspec.json.decode(edit, type=Edit)) for at, edit in rows)
+    def _stored_settings(self, number: int) -> Settings:
+        query = "SELECT settings FROM soundings WHERE number = ?"
+        return _settings(self._connection.execute(query, (number,)).fetchone()[0])
 
     def _free_name(self, name: str, own: int = 0) -> str:
         """Exports tell soundings apart by name alone."""
