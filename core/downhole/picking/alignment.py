@@ -137,7 +137,8 @@ def _difference(one: Series, other: Series, lag_s: float, likeness: float, size:
 def _match(series: Series, wavelet: Floats, home: int) -> tuple[float, float, float]:
     """The lag, likeness and size of the part of `series` that is most like the wavelet."""
     window = taper(wavelet.shape[-1])
-    padded = np.pad(series.values, ((0, 0), (len(window), 0)))  # a match may start off the record
+    lead = np.zeros((len(series.values), len(window)))  # a match may start off the record
+    padded = np.concatenate([lead, series.values], axis=1)
     home += len(window)
     along, likeness = matched(padded, wavelet, window)
     candidates = maxima(np.abs(likeness))

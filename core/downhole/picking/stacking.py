@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 import numpy as np
 
@@ -49,7 +50,7 @@ def stack(alignment: Alignment, verdicts: Sequence[Verdict]) -> list[Stack]:
     members = [member for member, verdict in judged if verdict.usable]
     if not members:
         return []
-    mean_lag_s = np.mean([member.lag_s for member in members if member.is_matched] or [0.0])
+    mean_lag_s = fmean([member.lag_s for member in members if member.is_matched] or [0.0])
     lags_s = [float(each.lag_s - mean_lag_s) if each.is_matched else 0.0 for each in members]
     sides = _side_stacks(members, lags_s)
     clock = members[0].series

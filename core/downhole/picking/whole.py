@@ -66,7 +66,7 @@ def _possible(p: Section, s: Section, geometry: Geometry) -> Section:
     picks, said = p_wave.without_impossible(p.picks, s.picks, offset_m)
     if not said:
         return p
-    array_picks, _ = p_wave.without_impossible(p.array_picks, s.picks, offset_m)
+    array_picks = p_wave.hidden_alike(p.array_picks, picks)
     return replace(p, picks=picks, array_picks=array_picks, warnings=p.warnings + said)
 
 
