@@ -11,7 +11,7 @@ from downhole.signal.attributes import dominant_period, loudest_s
 from downhole.signal.clipping import restore_crests
 from downhole.signal.filters import band_pass
 from downhole.signal.mains import remove_hum
-from downhole.signal.series import Series
+from downhole.signal.series import Series, row_medians
 
 # Around the dominant frequency. The band is wide so that the onset keeps its shape.
 LOW_CUT_RATIO = 1 / 8
@@ -78,7 +78,8 @@ def is_clipped(trace: Trace) -> bool:
     if trace.full_scale is not None and np.abs(extremes).max() >= 0.999 * trace.full_scale:
         return True
     for extreme in extremes:
-        at = np.flatnonzero(values == extreme)
+        if len(at := np.flatnonzero(values == extreme)) < CLIPPED_RUN:
+            continue
         runs = at[CLIPPED_RUN - 1 :] - at[: 1 - CLIPPED_RUN] == CLIPPED_RUN - 1
         if runs.any() and len(at) < len(values) / 3:
             # Coarse counts flatten a rounded peak too, but it is then reached by small steps.
@@ -170,6 +171,6 @@ def _gather(traces: Sequence[Trace], without_hum: bool, enough_hz: float) -> Ser
     rows = rows[:, : rows.shape[1] // step * step].reshape(len(rows), -1, step) @ np.full(
         step, 1 / step
     )
-    rows -= np.median(rows, axis=1, keepdims=True)
+    rows -= row_medians(rows)[:, None]
     rate_hz, start_s = first.rate_hz / step, first.start_s + (step - 1) / 2 / first.rate_hz
     return Series(remove_hum(rows, rate_hz) if without_hum else rows, rate_hz, start_s)

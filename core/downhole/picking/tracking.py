@@ -6,6 +6,7 @@ and the lead over the runner-up says how sure the choice is.
 """
 
 import math
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +19,7 @@ from downhole.picking.alignment import CLEAR
 from downhole.picking.conditioning import Receiver
 from downhole.picking.stacking import Stack
 from downhole.signal.attributes import dominant_period, loudest_s, matched, maxima, taper, vertex
-from downhole.signal.series import Series
+from downhole.signal.series import Series, row_medians
 
 WINDOW_PERIODS = 1.5  # each side of the main peak
 NEIGHBOURS = 4
@@ -113,12 +114,12 @@ def _gap_m(one: Receiver, other: Receiver) -> float:
 def follow(stack: Stack, known: Sequence[Arrival], *, crosshole: bool = False) -> Arrival | None:
     """The same wavelet in this stack, given sure arrivals at other depths."""
     wave, neighbours = stack.wave, nearest(stack.receiver, known, NEIGHBOURS)
-    period_s = float(np.median([each.period_s for each in neighbours]))
+    period_s = statistics.median(each.period_s for each in neighbours)
     half = max(2, round(WINDOW_PERIODS * period_s * wave.rate_hz))
     offsets_s = np.arange(-half, half + 1) / wave.rate_hz
     window = taper(len(offsets_s), 0.15, 0.4)
     shape = template(neighbours, offsets_s)
-    along, likeness = matched(np.pad(wave.values, (half, 0)), shape, window)
+    along, likeness = matched(np.concatenate([np.zeros(half), wave.values]), shape, window)
     candidates = maxima(np.abs(along[: len(wave.values)]))
     candidates = candidates[wave.times_s[candidates] > 0]
     if not candidates.size:
@@ -152,7 +153,7 @@ def follow(stack: Stack, known: Sequence[Arrival], *, crosshole: bool = False) -
         stack,
         time_s,
         np.sign(along[best]),
-        float(np.clip(own_period_s, 0.7 * period_s, 1.4 * period_s)),
+        min(max(own_period_s, 0.7 * period_s), 1.4 * period_s),
         float(ratios[order[0]]),
         float(alike),
         float(score[order[0]] - score[order[1]]) if len(order) > 1 else math.inf,
@@ -172,7 +173,7 @@ def _expected(receiver: Receiver, known: Sequence[Arrival], period_s: float) -> 
     apart = reach[:, None] - reach > 0.05
     if apart.any():
         slowness = float(
-            np.median((times[:, None] - times)[apart] / (reach[:, None] - reach)[apart])
+            row_medians((times[:, None] - times)[apart] / (reach[:, None] - reach)[apart])
         )
         change = SLOWNESS_CHANGE
     else:
@@ -183,7 +184,7 @@ def _expected(receiver: Receiver, known: Sequence[Arrival], period_s: float) -> 
     scatter_s = math.hypot(
         change * slowness * np.abs(steps).min(), TRIGGER_SCATTER_S, period_s / 30
     )
-    return float(np.average(times + slowness * steps, weights=weights)), scatter_s
+    return float((times + slowness * steps) @ weights / weights.sum()), scatter_s
 
 
 def _ahead(wave: Series, period_s: float) -> Floats:

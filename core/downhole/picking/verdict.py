@@ -1,5 +1,6 @@
 """Whether a blow is good, and if not, what the operator should do."""
 
+import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -119,6 +120,6 @@ def _agreed_lag_s(matched: Sequence[Member], mistimed_s: float) -> float:
     """The largest cluster's. In a tie the latest, since a sticking switch makes a wave early."""
     if not matched:
         return 0.0
-    lags = np.array([each.lag_s for each in matched])
-    clusters = [lags[np.abs(lags - lag) <= mistimed_s] for lag in lags]
-    return float(np.median(max(clusters, key=lambda cluster: (len(cluster), cluster.mean()))))
+    lags = [each.lag_s for each in matched]
+    clusters = [[other for other in lags if abs(other - lag) <= mistimed_s] for lag in lags]
+    return statistics.median(max(clusters, key=lambda cluster: (len(cluster), sum(cluster))))

@@ -1,5 +1,6 @@
 """Where a trace peaks, how fast it swings, and where it is like another."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -26,7 +27,8 @@ def vertex(values: Floats, index: int) -> float:
         return float(index)
     before, peak, after = values[index - 1 : index + 2]
     curvature = before - 2 * peak + after
-    return index + (float(np.clip((before - after) / (2 * curvature), -1, 1)) if curvature else 0.0)
+    shift = float((before - after) / (2 * curvature)) if curvature else 0.0
+    return index + min(max(shift, -1.0), 1.0)
 
 
 @lru_cache(maxsize=256)
@@ -48,7 +50,7 @@ def envelope(values: Floats) -> Floats:
 
 def loudest_s(series: Series, period_s: float, after_s: float = 0.0) -> float:
     """The middle of the period that holds the most energy."""
-    power = np.sum(np.atleast_2d(series.values) ** 2, axis=0)
+    power = (np.atleast_2d(series.values) ** 2).sum(axis=0)
     power = running_mean(power, period_s * series.rate_hz)
     first = series.index(after_s)
     return float(series.times_s[first + np.argmax(power[first:])])
@@ -60,8 +62,8 @@ def dominant_period(series: Series, centre_s: float, half_width_s: float) -> flo
     window = np.atleast_2d(series.values)[:, first : last + 1]
     window = (window - window.mean(axis=-1, keepdims=True)) * taper(window.shape[-1], 0.1, 0.3)
     size = fft.next_fast_len(4 * window.shape[-1] + 8, real=True)
-    frequency = fft.rfftfreq(size, 1 / series.rate_hz)
-    power = np.sum(np.abs(fft.rfft(window, size)) ** 2, axis=0) * (frequency >= LOWEST_HZ)
+    frequency = np.arange(size // 2 + 1) * (series.rate_hz / size)
+    power = (np.abs(np.fft.rfft(window, size)) ** 2).sum(axis=0) * (frequency >= LOWEST_HZ)
     weights = np.maximum(power - power.max() / 3, 0)
     return float(weights.sum() / (weights @ frequency)) if weights.any() else half_width_s / 2
 
@@ -73,10 +75,10 @@ def matched(values: Floats, wavelet: Floats, window: Floats) -> tuple[Floats, Fl
     correlation coefficient, which is largest where it has the same shape. Rows are channels.
     """
     values, wavelet = np.atleast_2d(values), np.atleast_2d(wavelet)
-    count = values.shape[-1]
-    size = fft.next_fast_len(count + len(window), real=True)
-    cross = np.sum(fft.rfft(values, size) * np.conj(fft.rfft(wavelet * window, size)), axis=0)
-    along = fft.irfft(cross, size)[:count] / max(np.sqrt(np.sum(wavelet**2 * window)), 1e-150)
-    power = fft.rfft(np.sum(values**2, axis=0), size) * np.conj(fft.rfft(window, size))
-    energy = fft.irfft(power, size)[:count]
+    # A wavelet is short, so plain sums are quicker than transforms.
+    padded = np.concatenate([values, np.zeros((len(values), len(window) - 1))], axis=1)
+    weighted = wavelet * window
+    cross = sum(np.correlate(*pair) for pair in zip(padded, weighted, strict=True))
+    along = np.asarray(cross) / max(math.sqrt(np.vdot(wavelet, weighted)), 1e-150)
+    energy = np.correlate((padded**2).sum(axis=0), window)
     return along, along / np.sqrt(np.maximum(energy, 1e-9 * energy.max() + 1e-300))

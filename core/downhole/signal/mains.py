@@ -28,8 +28,10 @@ def remove_hum(values: Floats, rate_hz: float, mains_hz: tuple[float, ...] = MAI
     bases = [_sinusoids(hz, rate_hz / step, len(times[::step])) for hz in usable]
     cleaned = values.copy()
     for channel in cleaned:
-        fits = [_fit(channel[::step], basis, rate_hz / step) for basis in bases]
-        best = int(np.argmax([share for share, _ in fits]))
+        thinned = channel[::step].copy()
+        weights = _quiet_weights(thinned, rate_hz / step)
+        fits = [_fit(thinned, weights, basis, rate_hz / step) for basis in bases]
+        best = max(range(len(fits)), key=lambda index: fits[index][0])
         share, amplitudes = fits[best]
         if share > LEAST_SHARE:
             phasors = [1, -1j] @ amplitudes.reshape(2, -1)
@@ -48,19 +50,27 @@ def _sinusoids(mains_hz: float, rate_hz: float, count: int) -> Floats:
     return np.vstack([np.cos(phase), np.sin(phase)])
 
 
-def _fit(values: Floats, basis: Floats, rate_hz: float) -> tuple[float, Floats]:
+def _quiet_weights(values: Floats, rate_hz: float) -> Floats | None:
+    """One in the quiet parts and far less on a wave; None if the quiet parts are silent."""
+    power = np.abs(running_mean(values**2, rate_hz / MAINS_HZ[0]))
+    quiet = np.partition(power, len(power) // 3)[len(power) // 3]
+    return None if quiet <= 1e-12 * power.max() else 1 / np.maximum(power / quiet, 1.0) ** 2
+
+
+def _fit(
+    values: Floats, weights: Floats | None, basis: Floats, rate_hz: float
+) -> tuple[float, Floats]:
     """The sinusoids' amplitudes, and the share of the quiet parts' power that they explain."""
-    residual = values
-    for _ in range(2):
-        power = np.abs(running_mean(residual**2, rate_hz / MAINS_HZ[0]))
-        quiet = np.partition(power, len(power) // 3)[len(power) // 3]
-        if quiet <= 1e-12 * power.max():
+    for is_last in (False, True):
+        if weights is None:
             return 0.0, np.zeros(len(basis))
-        weights = 1 / np.maximum(power / quiet, 1.0) ** 2
         weighted = basis * weights
-        normal = weighted @ basis.T + 1e-9 * np.eye(len(basis))
+        normal = weighted @ basis.T
+        normal.flat[:: len(basis) + 1] += 1e-9
         amplitudes = np.linalg.solve(normal, weighted @ values)
         residual = values - amplitudes @ basis
-        if (share := float(1 - weights @ residual**2 / (weights @ values**2))) < LEAST_SHARE / 2:
+        share = float(1 - weights @ residual**2 / (weights @ values**2))
+        if is_last or share < LEAST_SHARE / 2:
             break
-    return share, amplitudes
+        weights = _quiet_weights(residual, rate_hz)
+    return share, np.asarray(amplitudes)

@@ -14,6 +14,7 @@ from downhole.signal.attributes import taper
 # In periods from the first peak: through the first crossover, and short of most echoes.
 WINDOW = (-0.6, 0.6)
 STEPS = 64
+OFFSETS_PERIODS = np.linspace(*WINDOW, STEPS)
 ROUNDS = 2
 MOST_SHIFT = 5.0  # steps in a round; the tracker has already chosen the cycle
 UNLIKE_ERROR_PERIODS = 0.1  # times the part of one swing that is not in the other
@@ -32,14 +33,16 @@ def delay(upper: Arrival, lower: Arrival, lobe: Lobe) -> Delay:
     Hiss disturbs the slope more, and an engine's rumble the swing.
     """
     period_s = (upper.period_s + lower.period_s) / 2
-    offsets_s = (lobe.peak + np.linspace(*WINDOW, STEPS)) * period_s
+    offsets_s = (lobe.peak + OFFSETS_PERIODS) * period_s
     step_s = float(offsets_s[1] - offsets_s[0])
-    first, shift_s = upper.wavelet(offsets_s), 0.0
+    wavelet, shift_s = upper.wavelet(offsets_s), 0.0
+    first, first_slope = _unit(wavelet), _unit(wavelet[1:] - wavelet[:-1])
     for _ in range(ROUNDS):
-        second = lower.wavelet(offsets_s + shift_s)
-        steps = _lag_steps(first, second) + _lag_steps(np.diff(first), np.diff(second))
+        wavelet = lower.wavelet(offsets_s + shift_s)
+        second, second_slope = _unit(wavelet), _unit(wavelet[1:] - wavelet[:-1])
+        steps = _lag_steps(first, second) + _lag_steps(first_slope, second_slope)
         shift_s += steps / 2 * step_s
-    likeness = float(_unit(first) * _unit(second) @ taper(STEPS))
+    likeness = float(first * second @ taper(STEPS))
     unlike = math.sqrt(max(1 - likeness**2, 0.0))
     return Delay(
         lower.time_s - upper.time_s + shift_s, UNLIKE_ERROR_PERIODS * unlike * period_s, likeness
@@ -66,9 +69,8 @@ def _unit(values: Floats) -> Floats:
 
 
 def _lag_steps(first: Floats, second: Floats) -> float:
-    """One Gauss-Newton step toward the greatest correlation."""
-    first, second, window = _unit(first), _unit(second), taper(len(first))
-    both, window = first + second, window[1:-1]
+    """One Gauss-Newton step toward the greatest correlation of two swings of unit size."""
+    both, window = first + second, taper(len(first))[1:-1]
     slope = (both[2:] - both[:-2]) / 4
     steps = float((first - second)[1:-1] * slope @ window) / (float(slope**2 @ window) + 1e-150)
     return min(max(steps, -MOST_SHIFT), MOST_SHIFT)

@@ -116,7 +116,8 @@ def repeatability(delays_s: Sequence[float]) -> float | None:
     if len(delays_s) < 2 or min(delays_s) <= 0:
         return None
     speeds = [1 / each for each in delays_s]
-    return statistics.stdev(speeds) / statistics.fmean(speeds)
+    mean = statistics.fmean(speeds)
+    return math.hypot(*(each - mean for each in speeds)) / math.sqrt(len(speeds) - 1) / mean
 
 
 def _travel(upper: End, lower: End, lobe: Lobe) -> Delay:

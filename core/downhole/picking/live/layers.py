@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -117,10 +117,7 @@ class Layers:
         return Layers(self.offset_m, (*self.bottoms_m, depth_m), (*self.slowness, float(slowness)))
 
     def _lengths_m(self, depth_m: float) -> Floats:
-        ends = np.array([depth_m]), np.array([self.offset_m])
-        return np.asarray(
-            ray_lengths_m(np.array(self.bottoms_m), np.array(self.slowness), *ends)[0]
-        )
+        return _ray_m(self.bottoms_m, self.slowness, depth_m, self.offset_m)
 
     def _solve(self, depth_m: float, time_s: float) -> tuple[float, float, float]:
         """The new layer's slowness, the ray's length in it, and the time that no Vs accounts for.
@@ -138,3 +135,11 @@ class Layers:
             if abs(slowness / trial.slowness[-1] - 1) < SETTLED:
                 break
         return trial.slowness[-1], float(lengths_m[-1]), left_s
+
+
+@lru_cache(maxsize=32)  # each blow at a depth asks for the same rays through the layers above
+def _ray_m(
+    bottoms_m: tuple[float, ...], slowness: tuple[float, ...], depth_m: float, offset_m: float
+) -> Floats:
+    ends = np.array([depth_m]), np.array([offset_m])
+    return np.asarray(ray_lengths_m(np.array(bottoms_m), np.array(slowness), *ends)[0])
