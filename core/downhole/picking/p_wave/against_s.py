@@ -17,10 +17,10 @@ from downhole.pick import Pick
 from downhole.picking.p_wave.hole import ADVICE, HIDDEN, LEAST_BEHIND
 from downhole.signal.series import background
 
-# The stiffness of the pore water adds to that of the skeleton (Gassmann), so the fastest Vp is the
-# root of the sum of two squares: that of dense saturated soil, and a multiple of Vs.
-WET_SOIL_MPS = 1800.0
-MOST_RATIO = 2.5  # at a Poisson's ratio of 0.4
+# Soft ground carries P at the speed of its water, and stiffer ground faster. The limit lies well
+# above the line for saturated sediments, 1360 m/s + 1.16 Vs (Castagna, Batzle & Eastwood, 1985).
+WATER_MPS = 1500.0
+MOST_RATIO = 1.5
 LEAST_PICKS = 6
 LEAST_EARLY = 3  # picks at the bottom, where the noise may move one or two
 EARLY_S = 0.0003  # damping brings an onset forward
@@ -41,11 +41,11 @@ def without_impossible(
         for each in (times_s, _vertical_s(depths_m, times_s, offset_m))
     )
     scatter_s = float(background(np.diff(times_s, 2))) / math.sqrt(6)
-    is_early = np.maximum.accumulate(sure_s) - most_s > EARLY_S + SURE_SIGMAS * scatter_s
-    if not is_early[-LEAST_EARLY:].all():
+    early_s = np.maximum.accumulate(sure_s) - most_s - (EARLY_S + SURE_SIGMAS * scatter_s)
+    if early_s[-LEAST_EARLY:].mean() <= 0:
         return tuple(p_picks), ()
     # The two waves overlap before one leads, so the doubt starts where P last had most to spare.
-    first = int(np.argmax(sure_s[: np.argmax(is_early)]))
+    first = int(np.argmax(sure_s[: np.argmax(early_s > 0)]))
     top_m = float(depths_m[first if first >= LEAST_BEHIND else 0])
     return _hidden_from(top_m, p_picks), (
         f"From {top_m:g} m down the first wave comes too soon to be the P wave of ground with the "
@@ -87,6 +87,6 @@ def _least_s(depths_m: Floats, s_picks: Sequence[Pick], offset_m: float) -> Floa
     shear_s = np.interp(
         depths_m, [0.0, *s_depths_m], [0.0, *_vertical_s(s_depths_m, s_times_s, offset_m)]
     )
-    wet_s = np.maximum(np.diff(depths_m, prepend=0.0) / WET_SOIL_MPS, 1e-12)
+    wet_s = np.maximum(np.diff(depths_m, prepend=0.0) / WATER_MPS, 1e-12)
     dry_s = np.maximum(np.diff(shear_s, prepend=0.0) / MOST_RATIO, 1e-12)
-    return np.cumsum(1 / np.hypot(1 / wet_s, 1 / dry_s))
+    return np.cumsum(1 / (1 / wet_s + 1 / dry_s))
