@@ -20,10 +20,10 @@ NEAR_FIELD = 0.2  # of its delay 1/(ω²t), which the picker takes off as for un
 # step in log velocity. It reaches the front of the wavelet only from a boundary near enough.
 ECHO_PERIODS = 0.025  # for each unit of that step
 ECHO_REACH_PERIODS = 0.14  # one way
-SLIGHT_STEP = 0.1  # echoes from steps below this are in the picks' own errors
+SLIGHT_STEP = 0.05  # echoes from steps below this are in the picks' own errors
 LARGEST = 0.25  # in log slowness, from one cause: past this an error is no longer linear
 RESOLVED_PERIODS = 1 / 8  # a bed under an eighth of a wavelength has no shape of its own (Widess)
-STRONG_ECHO = 0.05  # in log slowness
+STRONG_ECHO = 0.04  # in log slowness
 
 UNRESOLVED = "thinner than the wave can resolve"
 ECHOED = "beside a strong contrast, which echoes"
