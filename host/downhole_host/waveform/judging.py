@@ -112,7 +112,7 @@ def warnings(fitting: Fitting, judgement: Judgement, lost_m: Floats, offset_m: f
             f"Flat layers explain the records only loosely: what is left over is {usual:.0%} of "
             "the wave, and the ranges are widened for it. Compare with the profile of the picks."
         )
-    elif not fitting.is_settled:
+    elif not fitting.is_settled and usual > LOOSE_MISFIT / 2:
         found.append(
             "Flat layers may not explain the records: the waveform fit did not settle. Compare "
             "with the profile of the picks."
