@@ -14,9 +14,9 @@ import numpy as np
 from downhole.picking import tracking
 from downhole.picking.stacking import Stack, principal_direction
 from downhole.picking.tracking import Arrival
+from downhole.profile import FASTEST_MPS
 from downhole.signal.attributes import envelope, loudest_s
 from downhole.signal.series import background
-from downhole.velocity.interval import FASTEST_MPS
 
 LEAST_VP_OVER_VS = 1.3  # √2 for a Poisson's ratio of zero, less the picks' error
 PEAK_PERIODS = 0.5  # the main peak is about this long after the onset

@@ -8,8 +8,7 @@ import numpy as np
 from downhole.errors import InputError
 from downhole.geometry import Geometry
 from downhole.pick import Pick
-from downhole.profile import Profile
-from downhole.velocity.interval import FASTEST_MPS
+from downhole.profile import FASTEST_MPS, Profile
 from downhole_host.reduction.bayesian.method import bayesian
 from downhole_host.reduction.direct import direct
 from downhole_host.reduction.integrated import integrated

@@ -8,8 +8,7 @@ import numpy as np
 
 from downhole.geometry import Geometry
 from downhole.pick import Pick, Wave
-from downhole.profile import Profile
-from downhole.velocity.interval import FASTEST_MPS
+from downhole.profile import FASTEST_MPS, Profile
 from downhole_host.reduction.close_depths import at_shared_depths
 from downhole_host.reduction.layers import MERGED
 from downhole_host.reduction.methods import is_below_source, position_m, run_method, travel_times

@@ -7,7 +7,7 @@ import numpy as np
 
 from downhole.arrays import Floats, Indices, Mask
 from downhole.pick import Wave
-from downhole.velocity.interval import FASTEST_MPS
+from downhole.profile import FASTEST_MPS
 from downhole.velocity.triggers import solve_triggers
 
 # Overlapping array positions fix their own trigger errors. This says how weakly those are drawn

@@ -16,9 +16,9 @@ from downhole.arrays import Floats
 from downhole.picking.features import tangent_onset
 from downhole.picking.stack_time import Measurement
 from downhole.picking.stacking import Stack
+from downhole.profile import FASTEST_MPS
 from downhole.signal.attributes import matched, maxima, taper, vertex
 from downhole.signal.filters import band_pass
-from downhole.velocity.interval import FASTEST_MPS
 
 CANDIDATES = 6
 LEAST_CONTRAST = 0.7
