@@ -4,9 +4,9 @@ from dataclasses import asdict, replace
 
 import numpy as np
 
-from downhole.geometry import Geometry
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.sounding import Sounding
 from downhole.picking.whole import pick_sounding
-from downhole.sounding import Sounding
 from downhole_hil.site.ground import Ground, Stratum, typical_ground
 from downhole_hil.site.jobs import troubled
 from downhole_hil.site.survey import Survey

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from downhole.nouns.relabelling import moved
 from downhole.picking.whole import pick_sounding
-from downhole.relabelling import moved
 from downhole_host.analysis.result import Result
 from downhole_host.analysis.slips import slips
 from downhole_host.store.settings import Settings

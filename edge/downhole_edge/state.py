@@ -2,8 +2,8 @@
 
 from msgspec import Struct
 
-from downhole.blow import Side
-from downhole.pick import Wave
+from downhole.nouns.blow import Side
+from downhole.nouns.pick import Wave
 from downhole.wire.actions import Sides
 from downhole.wire.messages import Question, SoundingInfo
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from downhole.geometry import Geometry
+from downhole.nouns.geometry import Geometry
 from downhole.picking.whole import pick_sounding
 from downhole.wire.broker import Broker
 from downhole.wire.messages import LivePick, decode

@@ -6,18 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from downhole.blow import Blow
-from downhole.pick import Wave
+from downhole.nouns.blow import Blow
+from downhole.nouns.pick import Wave
 from downhole.picking import doubts
-from downhole.picking.alignment import Alignment, align
-from downhole.picking.beam_ends import level_ends, one_end
-from downhole.picking.conditioning import POLARITY, Band, Motion, choose_band, condition
 from downhole.picking.p_wave import coherent_band, measure_p_wave, pick_p_wave, without_spike
-from downhole.picking.s_wave import measure_s_wave
+from downhole.picking.s_wave.hole import measure_s_wave
 from downhole.picking.settings import PickSettings
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import stack
-from downhole.picking.verdict import MISTIMED_S, Verdict, judge
+from downhole.picking.stacks.alignment import Alignment, align
+from downhole.picking.stacks.beam_ends import level_ends, one_end
+from downhole.picking.stacks.conditioning import POLARITY, Band, Motion, choose_band, condition
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import stack
+from downhole.picking.stacks.verdict import MISTIMED_S, Verdict, judge
 
 TOP_STATIONS = 4  # where the signal is strongest: they set the filter and the polarity
 INVERTED_ENERGY = 4.0  # of what does not reverse, over what does

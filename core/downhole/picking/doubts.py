@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from downhole.arrays import Floats, Mask
-from downhole.pick import CLOSEST_M
-from downhole.picking.alignment import CLEAR
-from downhole.picking.conditioning import POLARITY
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import Stack
+from downhole.nouns.pick import CLOSEST_M
+from downhole.picking.stacks.alignment import CLEAR
+from downhole.picking.stacks.conditioning import POLARITY
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import Stack
 from downhole.signal.attributes import loudest_s
 from downhole.signal.series import Series
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from downhole.picking import doubts
 from downhole.picking.by_station import Measured, Survey
 from downhole.picking.settings import PickSettings
-from downhole.picking.stack_time import Measurement
+from downhole.picking.stacks.stack_time import Measurement
 
 
 def hole_warnings(

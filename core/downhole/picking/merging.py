@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from downhole.pick import Pick, Wave
+from downhole.nouns.pick import Pick, Wave
 from downhole.picking import doubts
-from downhole.picking.conditioning import Receiver
-from downhole.picking.stack_time import Measurement
+from downhole.picking.stacks.conditioning import Receiver
+from downhole.picking.stacks.stack_time import Measurement
 from downhole.velocity.triggers import solve_triggers
 
 UNSEEN_JITTER_S = 0.0002  # assumed where no depth has two blows to compare

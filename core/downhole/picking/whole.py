@@ -3,19 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from downhole.blow import Blow
-from downhole.geometry import Geometry, beams
-from downhole.pick import Pick, Wave
-from downhole.picking import merging, p_wave, time_zero
-from downhole.picking.alignment import Alignment
+from downhole.nouns.blow import Blow
+from downhole.nouns.geometry import Geometry, beams
+from downhole.nouns.pick import Pick, Wave
+from downhole.nouns.sounding import stations
+from downhole.picking import merging, p_wave
 from downhole.picking.by_station import Survey, measure, undo_filter_shift
-from downhole.picking.conditioning import Band, sensing
 from downhole.picking.hole_warnings import hole_warnings
 from downhole.picking.settings import PickSettings
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import flags_of
-from downhole.picking.verdict import Verdict
-from downhole.sounding import stations
+from downhole.picking.stacks import time_zero
+from downhole.picking.stacks.alignment import Alignment
+from downhole.picking.stacks.conditioning import Band, sensing
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import flags_of
+from downhole.picking.stacks.verdict import Verdict
 
 
 @dataclass(frozen=True, eq=False)

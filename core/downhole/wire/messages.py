@@ -6,12 +6,12 @@ from typing import Annotated, ClassVar, Literal, TypeVar
 import msgspec
 from msgspec import Meta, Struct, structs
 
-from downhole.blow import Side
 from downhole.errors import InputError
-from downhole.location import Probe
-from downhole.pick import Wave
+from downhole.nouns.blow import Side
+from downhole.nouns.location import Probe
+from downhole.nouns.pick import Wave
+from downhole.nouns.sounding import Kind
 from downhole.plain_words import explain
-from downhole.sounding import Kind
 from downhole.wire import actions
 from downhole.wire.actions import Action, Metres, Name, Sides
 from downhole.wire.clock import Clock, is_set

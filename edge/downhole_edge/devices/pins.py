@@ -10,8 +10,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
-from downhole.blow import Timing
 from downhole.errors import DownholeError
+from downhole.nouns.blow import Timing
 from downhole_edge.config import Gpio
 from downhole_edge.devices.hardware import Hardware, no_permission
 

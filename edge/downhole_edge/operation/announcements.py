@@ -5,10 +5,10 @@ from typing import TypedDict
 
 import numpy as np
 
-from downhole.blow import Blow
-from downhole.pick import Wave
+from downhole.nouns.blow import Blow
+from downhole.nouns.pick import Wave
 from downhole.picking.live import Progress
-from downhole.picking.stack_time import Measurement
+from downhole.picking.stacks.stack_time import Measurement
 from downhole.signal.attributes import loudest_s
 from downhole.wire.blows import samples_crc32
 from downhole.wire.messages import Finding, Judgement, LivePick, Preview, SoundingInfo, Velocity

@@ -4,8 +4,8 @@ import time
 from collections import deque
 from dataclasses import dataclass
 
-from downhole.blow import Side, Tool
 from downhole.errors import DownholeError
+from downhole.nouns.blow import Side, Tool
 from downhole.wire.actions import Tap
 from downhole_edge.acquisition.ads131 import volts_per_count
 from downhole_edge.acquisition.capture import Record

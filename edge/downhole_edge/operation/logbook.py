@@ -7,11 +7,11 @@ from typing import Any, Literal
 
 from msgspec.structs import replace
 
-from downhole.blow import Blow, Side
 from downhole.errors import DownholeError
+from downhole.nouns.blow import Blow, Side
+from downhole.nouns.relabelling import DEPTH_DECIMALS
+from downhole.nouns.sounding import Kind
 from downhole.picking.live import LivePicker, Progress
-from downhole.relabelling import DEPTH_DECIMALS
-from downhole.sounding import Kind
 from downhole.wire import clock, messages
 from downhole.wire.actions import Adjust, Start
 from downhole.wire.blows import BlowMessage, decode_blow, encode_blow

@@ -9,7 +9,7 @@ from typing import cast
 from msgspec.structs import replace
 
 from downhole.errors import DownholeError
-from downhole.relabelling import DEPTH_DECIMALS
+from downhole.nouns.relabelling import DEPTH_DECIMALS
 from downhole.wire.actions import BeamSide, Finish, SetDepth, SetSide, Start
 from downhole.wire.broker import Broker
 from downhole_edge.config import RigConfig

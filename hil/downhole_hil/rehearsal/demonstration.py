@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 from msgspec.structs import replace
 
-from downhole.profile import Layer, Profile
+from downhole.nouns.profile import Layer, Profile
 from downhole.wire.messages import Message, Velocity
 from downhole_edge.commands import terminal
 from downhole_edge.config import Hammers, RigConfig

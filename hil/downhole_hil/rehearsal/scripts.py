@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from downhole.blow import Blow, Side
 from downhole.errors import InputError
+from downhole.nouns.blow import Blow, Side
+from downhole.nouns.sounding import Sounding, stations
 from downhole.signal.series import Series
-from downhole.sounding import Sounding, stations
 from downhole.wire.actions import Sides
 from downhole_edge.acquisition.ads131 import FULL_SCALE_V, OVERSAMPLING
 from downhole_edge.config import Adc, Channel, Equipment, Layout, RigConfig, Trigger

@@ -8,9 +8,9 @@ from importlib.metadata import version
 
 import msgspec
 
-from downhole.blow import Blow
 from downhole.errors import DownholeError
-from downhole.geometry import Geometry
+from downhole.nouns.blow import Blow
+from downhole.nouns.geometry import Geometry
 from downhole.picking.whole import Section
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.analysis.result import Result

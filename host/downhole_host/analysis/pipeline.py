@@ -3,11 +3,11 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from downhole.blow import Blow
-from downhole.geometry import Geometry
+from downhole.nouns.blow import Blow
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.sounding import Sounding
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section, pick_sounding
-from downhole.sounding import Sounding
 from downhole_host.analysis.crosshole import with_crosshole_profiles
 from downhole_host.analysis.profiles import with_downhole_profiles
 from downhole_host.analysis.result import Result

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from downhole.errors import InputError
-from downhole.geometry import beams
-from downhole.pick import Pick
+from downhole.nouns.geometry import beams
+from downhole.nouns.pick import Pick
+from downhole.nouns.profile import Profile
 from downhole.picking.whole import Section
-from downhole.profile import Profile
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.averages import between
 from downhole_host.engineering.comparison import anisotropy

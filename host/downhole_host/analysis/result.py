@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 
-from downhole.geometry import Geometry
-from downhole.location import Location
-from downhole.pick import Pick, Wave
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.location import Location
+from downhole.nouns.pick import Pick, Wave
+from downhole.nouns.profile import Profile
+from downhole.nouns.sounding import Sounding
 from downhole.picking.whole import Section
-from downhole.profile import Profile
-from downhole.sounding import Sounding
 from downhole_host.engineering.averages import Average
 from downhole_host.engineering.comparison import Anisotropy, Disagreement
 from downhole_host.engineering.damping import Damping

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean, median, median_low
 
-from downhole.blow import Blow, Side
+from downhole.nouns.blow import Blow, Side
+from downhole.nouns.relabelling import DEPTH_DECIMALS
+from downhole.nouns.sounding import stations
 from downhole.picking.whole import Section
-from downhole.relabelling import DEPTH_DECIMALS
 from downhole.signal.series import MAD_TO_SIGMA
-from downhole.sounding import stations
 from downhole_host.analysis.result import Result
 from downhole_host.store.edits import ShiftDepths
 

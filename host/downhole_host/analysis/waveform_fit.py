@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from downhole.blow import Blow
-from downhole.geometry import Geometry
-from downhole.pick import Pick
+from downhole.nouns.blow import Blow
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.pick import Pick
+from downhole.nouns.profile import Profile
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section
-from downhole.profile import Profile
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.logs import Stratum
 from downhole_host.reduction.methods import DEFAULT, WAVEFORM

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from downhole.arrays import Floats
-from downhole.blow import Blow, Component, Side, Trace
 from downhole.errors import InputError
-from downhole.geometry import Geometry
-from downhole.sounding import Sounding
+from downhole.nouns.blow import Blow, Component, Side, Trace
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.sounding import Sounding
 from downhole_host.analysis.cache import ResultCache
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.api.arguments import checked_depths, columns, names, one, positive

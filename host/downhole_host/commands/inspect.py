@@ -9,8 +9,8 @@ from downhole.options import PATH, json_option
 from downhole_host.commands.process import pre_trigger_option, rate_option
 
 if TYPE_CHECKING:
-    from downhole.blow import Trace
-    from downhole.sounding import Sounding
+    from downhole.nouns.blow import Trace
+    from downhole.nouns.sounding import Sounding
     from downhole_host.presentation.display_table import DisplayTable
     from downhole_host.readers.waveforms.recording import Channel
 

@@ -9,7 +9,7 @@ from starlette.requests import Request
 from starlette.responses import Response
 
 from downhole.errors import InputError
-from downhole.pick import Wave
+from downhole.nouns.pick import Wave
 
 MAX_BODY_BYTES = 1_000_000
 Plain = dict[str, object]

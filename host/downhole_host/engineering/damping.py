@@ -15,10 +15,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from downhole.arrays import Floats
-from downhole.geometry import Geometry
-from downhole.picking.conditioning import is_clipped, sensing
-from downhole.picking.stack_time import Measurement
-from downhole.profile import Layer
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.profile import Layer
+from downhole.picking.stacks.conditioning import is_clipped, sensing
+from downhole.picking.stacks.stack_time import Measurement
 from downhole.signal.attributes import taper
 
 WINDOW_PERIODS = (-0.7, 2.5)  # from the onset

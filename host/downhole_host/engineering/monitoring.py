@@ -10,15 +10,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from downhole.blow import Blow, Dating
-from downhole.geometry import Geometry
-from downhole.picking import tracking
-from downhole.picking.alignment import align
-from downhole.picking.conditioning import Band, Receiver, condition
-from downhole.picking.correlation import correlate
-from downhole.picking.stacking import stack
-from downhole.picking.tracking import Arrival
-from downhole.picking.verdict import judge
+from downhole.nouns.blow import Blow, Dating
+from downhole.nouns.geometry import Geometry
+from downhole.picking.s_wave import tracking
+from downhole.picking.s_wave.correlation import correlate
+from downhole.picking.s_wave.tracking import Arrival
+from downhole.picking.stacks.alignment import align
+from downhole.picking.stacks.conditioning import Band, Receiver, condition
+from downhole.picking.stacks.stacking import stack
+from downhole.picking.stacks.verdict import judge
 from downhole.picking.whole import Section
 
 Z_95 = 1.96

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
-from downhole.blow import Blow, Side
-from downhole.pick import Wave
-from downhole.picking import time_zero
-from downhole.profile import Layer
+from downhole.nouns.blow import Blow, Side
+from downhole.nouns.pick import Wave
+from downhole.nouns.profile import Layer
+from downhole.picking.stacks import time_zero
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.averages import REACHED_M
 from downhole_host.exports.ags_format import Row, as_code

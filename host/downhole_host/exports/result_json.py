@@ -8,8 +8,8 @@ from dataclasses import asdict
 import msgspec
 import numpy as np
 
-from downhole.pick import Pick, Wave
-from downhole.profile import Profile
+from downhole.nouns.pick import Pick, Wave
+from downhole.nouns.profile import Profile
 from downhole_host.analysis.result import Result, flags_at
 from downhole_host.engineering.averages import Average
 from downhole_host.engineering.moduli import Moduli

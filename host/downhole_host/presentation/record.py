@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from importlib.metadata import version
 
-from downhole.blow import Blow
-from downhole.location import Location
-from downhole.sounding import Source
+from downhole.nouns.blow import Blow
+from downhole.nouns.location import Location
+from downhole.nouns.sounding import Source
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.moduli import GRAVITY
 from downhole_host.presentation.display_table import (

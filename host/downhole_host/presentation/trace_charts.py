@@ -7,9 +7,9 @@ import numpy as np
 from scipy import fft
 
 from downhole.arrays import Floats
-from downhole.blow import Side
-from downhole.pick import Pick, Wave
-from downhole.picking.stack_time import Measurement
+from downhole.nouns.blow import Side
+from downhole.nouns.pick import Pick, Wave
+from downhole.picking.stacks.stack_time import Measurement
 from downhole.picking.whole import Section
 from downhole.signal.attributes import loudest_s, taper
 from downhole.signal.filters import automatic_gain, running_mean

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from downhole.blow import Blow, Trace
 from downhole.errors import InputError
-from downhole.geometry import Geometry
-from downhole.sounding import Sounding
+from downhole.nouns.blow import Blow, Trace
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.sounding import Sounding
 from downhole_host.readers.surveys.folder import (
     FolderOptions,
     read_each,

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from downhole.pick import Pick
+from downhole.nouns.pick import Pick
 from downhole_host.analysis.result import Result
 from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.record import method_name

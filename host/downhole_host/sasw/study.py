@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.blow import Blow, Tool
 from downhole.errors import InputError
-from downhole.picking.verdict import judge_tap
+from downhole.nouns.blow import Blow, Tool
+from downhole.picking.stacks.verdict import judge_tap
 from downhole_host.sasw import stress
 from downhole_host.sasw.dispersion import Curve, composite_curve, receiver_pairs
 from downhole_host.sasw.inversion import Wall, invert

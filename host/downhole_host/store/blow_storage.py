@@ -7,7 +7,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from downhole.blow import Blow, Tool, Trace
+from downhole.nouns.blow import Blow, Tool, Trace
 
 
 def insert_blow(db: Connection, number: int, sequence: int, blow: Blow) -> bool:

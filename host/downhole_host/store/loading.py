@@ -6,8 +6,8 @@ from dataclasses import replace
 from sqlite3 import Connection
 from typing import NamedTuple
 
-from downhole.blow import Blow, Dating
-from downhole.sounding import Source
+from downhole.nouns.blow import Blow, Dating
+from downhole.nouns.sounding import Source
 
 
 class Row(NamedTuple):

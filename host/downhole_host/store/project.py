@@ -14,12 +14,12 @@ from typing import Self
 
 import msgspec
 
-from downhole.blow import Blow
 from downhole.errors import InputError
 from downhole.files import database
-from downhole.geometry import Geometry
-from downhole.location import Location
-from downhole.sounding import Sounding
+from downhole.nouns.blow import Blow
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.location import Location
+from downhole.nouns.sounding import Sounding
 from downhole.wire import clock
 from downhole.wire.blows import BlowMessage
 from downhole.wire.messages import Event, SoundingInfo

@@ -8,8 +8,8 @@ import msgspec
 from msgspec import Meta
 
 from downhole.errors import InputError
-from downhole.geometry import Geometry
-from downhole.location import Location, Probe, Text
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.location import Location, Probe, Text
 from downhole.picking.settings import PickSettings
 from downhole.plain_words import explain
 from downhole_host.engineering.averages import Extrapolation

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from downhole.blow import Blow
-from downhole.geometry import Geometry
-from downhole.pick import Pick
+from downhole.nouns.blow import Blow
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.pick import Pick
+from downhole.nouns.profile import Profile
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section
-from downhole.profile import Profile
 from downhole_host.engineering.logs import Stratum
 from downhole_host.waveform import judging
 from downhole_host.waveform.fitting import Fitting

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from downhole.arrays import Floats, Indices
-from downhole.blow import Blow, Trace
-from downhole.picking.conditioning import POLARITY, is_clipped, is_dead, sensing
+from downhole.nouns.blow import Blow, Trace
+from downhole.nouns.sounding import stations
+from downhole.picking.stacks.conditioning import POLARITY, is_clipped, is_dead, sensing
 from downhole.signal.attributes import vertex
 from downhole.signal.series import MAD_TO_SIGMA, Series
-from downhole.sounding import stations
 from downhole_host.waveform.clock import Clock
 
 S_WINDOW_PERIODS = (-0.5, 2.0)  # from the onset

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.blow import Blow
-from downhole.geometry import Geometry
-from downhole.pick import Pick
-from downhole.picking import time_zero
-from downhole.picking.conditioning import sensing
+from downhole.nouns.blow import Blow
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.pick import Pick
 from downhole.picking.settings import PickSettings
+from downhole.picking.stacks import time_zero
+from downhole.picking.stacks.conditioning import sensing
 from downhole.picking.whole import Section
 from downhole.velocity.rays import ray_lengths_m
 from downhole_host.reduction.methods import is_below_source, position_m

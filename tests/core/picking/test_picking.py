@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from downhole.blow import Blow, Trace
 from downhole.errors import InputError
-from downhole.geometry import Geometry
+from downhole.nouns.blow import Blow, Trace
+from downhole.nouns.geometry import Geometry
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import pick_sounding
 from downhole_hil.site.ground import DEMO_GROUND, Ground, Stratum

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from downhole.blow import Blow, Trace
 from downhole.errors import InputError
+from downhole.nouns.blow import Blow, Trace
 from downhole.wire import messages, topics
 from downhole.wire.blows import BlowMessage, decode_blow, encode_blow
 from downhole.wire.broker import Broker

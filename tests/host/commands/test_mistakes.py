@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from downhole.geometry import Geometry
-from downhole.pick import Pick
-from downhole.sounding import Sounding, Source
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.pick import Pick
+from downhole.nouns.sounding import Sounding, Source
 from downhole_host import api
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.api import InputError

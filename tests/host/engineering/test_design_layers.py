@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from downhole.geometry import Geometry
-from downhole.pick import Pick
-from downhole.profile import Layer
-from downhole.sounding import Sounding
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.pick import Pick
+from downhole.nouns.profile import Layer
+from downhole.nouns.sounding import Sounding
 from downhole_hil.site import ground
 from downhole_host import api
 from downhole_host.analysis.pipeline import analyse

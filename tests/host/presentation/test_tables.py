@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from downhole.geometry import Geometry
-from downhole.pick import Pick
-from downhole.profile import Layer
-from downhole.sounding import Sounding
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.pick import Pick
+from downhole.nouns.profile import Layer
+from downhole.nouns.sounding import Sounding
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.engineering.logs import Log
 from downhole_host.engineering.monitoring import Reading

@@ -8,8 +8,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from downhole.blow import Blow, Trace
 from downhole.errors import InputError
+from downhole.nouns.blow import Blow, Trace
 from downhole_hil.site.ground import DEMO_GROUND
 from downhole_hil.site.survey import Survey
 from downhole_hil.site.waves import Site

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from downhole.blow import Tool
+from downhole.nouns.blow import Tool
 from downhole_hil.rehearsal import sasw_tool
 from downhole_hil.rehearsal.sasw_tool import Sand
 from downhole_host import api

@@ -9,8 +9,8 @@ import pytest
 
 from downhole.errors import DownholeError, InputError
 from downhole.files import database
-from downhole.geometry import Geometry
-from downhole.sounding import Sounding
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.sounding import Sounding
 from downhole.wire.messages import Event
 from downhole_edge.delivery.outbox import Outbox
 from downhole_hil.site.ground import DEMO_GROUND

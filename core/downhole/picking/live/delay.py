@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.picking.alignment import Alignment, Member
-from downhole.picking.features import Lobe
-from downhole.picking.tracking import Arrival
+from downhole.picking.s_wave.features import Lobe
+from downhole.picking.s_wave.tracking import Arrival
+from downhole.picking.stacks.alignment import Alignment, Member
 from downhole.signal.attributes import taper
 
 # In periods from the first peak: through the first crossover, and short of most echoes.

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from downhole.picking.alignment import Alignment, Member, align
-from downhole.picking.conditioning import Motion
 from downhole.picking.live import intervals, slips
 from downhole.picking.live.delay import delay, in_one_blow
 from downhole.picking.live.intervals import End, Measured
@@ -15,10 +13,12 @@ from downhole.picking.live.layers import Layers
 from downhole.picking.live.progress import Interval, Progress, Slip
 from downhole.picking.live.slips import Struck, Trigger
 from downhole.picking.live.trail import Trail
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import Stack, stack
-from downhole.picking.tracking import Arrival
-from downhole.picking.verdict import Verdict, judge
+from downhole.picking.s_wave.tracking import Arrival
+from downhole.picking.stacks.alignment import Alignment, Member, align
+from downhole.picking.stacks.conditioning import Motion
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import Stack, stack
+from downhole.picking.stacks.verdict import Verdict, judge
 
 MOST_BLOWS = 32  # stacked on the rig at one depth; the host stacks them all
 # A faint blow is plainly the wave of the depths above at this likeness and signal to noise.

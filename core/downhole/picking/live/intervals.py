@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from downhole.picking.alignment import CLEAR
-from downhole.picking.features import Lobe
 from downhole.picking.live.delay import Delay, delay, noise_sigma_s
 from downhole.picking.live.layers import THINNEST_M, Layers, Timing, Velocity
 from downhole.picking.live.progress import Interval
-from downhole.picking.tracking import Arrival
+from downhole.picking.s_wave.features import Lobe
+from downhole.picking.s_wave.tracking import Arrival
+from downhole.picking.stacks.alignment import CLEAR
 
 SHAPE_ERROR_PERIODS = 0.009  # what the probe's coupling and faint echoes do to a noiseless time
 ONSET_ERROR_PERIODS = 0.06  # the near field blurs the onset, on which the first interval rests

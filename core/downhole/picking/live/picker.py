@@ -6,19 +6,19 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from downhole.blow import Blow
-from downhole.pick import Wave
-from downhole.picking.alignment import CLEAR, align
-from downhole.picking.conditioning import Band, Motion, choose_band, condition
+from downhole.nouns.blow import Blow
+from downhole.nouns.pick import Wave
 from downhole.picking.live.depth import MOST_BLOWS, Above, Depth, Routine
 from downhole.picking.live.layers import Layers
 from downhole.picking.live.progress import Progress
 from downhole.picking.p_wave import measure_p_wave, without_spike
+from downhole.picking.s_wave.tracking import Arrival
 from downhole.picking.settings import PickSettings
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import stack
-from downhole.picking.tracking import Arrival
-from downhole.picking.verdict import Verdict, judge, judge_tap
+from downhole.picking.stacks.alignment import CLEAR, align
+from downhole.picking.stacks.conditioning import Band, Motion, choose_band, condition
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import stack
+from downhole.picking.stacks.verdict import Verdict, judge, judge_tap
 
 LEAST_BLOWS = 2  # one blow has nothing to agree with
 ROD_SHARE = 0.3  # of the S wave; once that is periods behind, the near field is weaker than this

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from downhole.pick import Wave
-from downhole.picking.stack_time import Measurement
-from downhole.picking.verdict import Verdict
+from downhole.nouns.pick import Wave
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.verdict import Verdict
 
 
 @dataclass(frozen=True)

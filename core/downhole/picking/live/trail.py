@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from downhole.picking import features, s_wave, tracking
-from downhole.picking.alignment import CLEAR
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import Stack
-from downhole.picking.tracking import Arrival
+from downhole.picking.s_wave import features, hole, tracking
+from downhole.picking.s_wave.tracking import Arrival
+from downhole.picking.stacks.alignment import CLEAR
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import Stack
 
 REMEMBERED = 24  # arrivals; memory and time must not grow with depth
 FAR_STRONGER = 2.0  # a shear beam's S wave is seldom the fainter of two by this much
@@ -34,7 +34,7 @@ class Trail:
         for stack in stacks:
             known = [*(self.above or beside), *(each for each in found if each.is_sure)]
             arrival = _follow(stack, known) if known else tracking.seed(stack)
-            if arrival and (s_wave.is_arrival(arrival) or _is_strong(arrival)):
+            if arrival and (hole.is_arrival(arrival) or _is_strong(arrival)):
                 found.append(arrival)
         return found
 
@@ -44,7 +44,7 @@ class Trail:
     def measure(self, arrival: Arrival, here: Sequence[Arrival]) -> Measurement:
         """The pick: the first crossover, less its lag behind the onset at the top of the hole."""
         lobe, lag_s = _tie(_highest([*self.top, *here]))
-        return s_wave.measurement(arrival, features.marks(arrival, lobe).crossover, lag_s)
+        return hole.measurement(arrival, features.marks(arrival, lobe).crossover, lag_s)
 
 
 def _is_strong(arrival: Arrival) -> bool:
@@ -83,8 +83,8 @@ def _tie(top: tuple[Arrival, ...]) -> tuple[features.Lobe, float]:
     lobe = features.first_lobe(top)
     marks = [features.marks(each, lobe) for each in top]
     crossovers_s, onsets_s = np.array([(each.crossover, each.onset) for each in marks]).T
-    return lobe, s_wave.onset_lag_s(top, crossovers_s, onsets_s)
+    return lobe, hole.onset_lag_s(top, crossovers_s, onsets_s)
 
 
 def _highest(arrivals: Sequence[Arrival]) -> tuple[Arrival, ...]:
-    return tuple(sorted(arrivals, key=lambda each: each.stack.receiver)[: s_wave.LOBE_ARRIVALS])
+    return tuple(sorted(arrivals, key=lambda each: each.stack.receiver)[: hole.LOBE_ARRIVALS])

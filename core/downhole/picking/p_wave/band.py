@@ -10,9 +10,9 @@ import numpy as np
 from scipy import fft
 
 from downhole.arrays import Floats
-from downhole.blow import Blow, Trace
-from downhole.picking.conditioning import Band, is_dead, sensing
+from downhole.nouns.blow import Blow, Trace
 from downhole.picking.settings import PickSettings
+from downhole.picking.stacks.conditioning import Band, is_dead, sensing
 from downhole.signal.attributes import LOWEST_HZ
 from downhole.signal.filters import running_mean
 

@@ -7,11 +7,11 @@ from dataclasses import astuple
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.picking import features, tracking
 from downhole.picking.p_wave.lines import robust_line
 from downhole.picking.p_wave.onsets import BARELY
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import Stack
+from downhole.picking.s_wave import features, tracking
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import Stack
 from downhole.signal.attributes import matched, maxima, taper, vertex
 from downhole.signal.series import background
 

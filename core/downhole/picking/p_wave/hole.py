@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from downhole.picking.p_wave import faint, rods
 from downhole.picking.p_wave.onsets import measure_p_wave
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import Stack
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import Stack
 
 LEAST_ONSETS = 4  # fewer sure ones may be noise
 LEAST_BEHIND = 6  # sure picks behind a rod wave; over fewer, what is left of it spoils Vp

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.picking.features import tangent_onset
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import Stack
-from downhole.profile import FASTEST_MPS
+from downhole.nouns.profile import FASTEST_MPS
+from downhole.picking.s_wave.features import tangent_onset
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import Stack
 from downhole.signal.attributes import matched, maxima, taper, vertex
 from downhole.signal.filters import band_pass
 

@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.picking.alignment import CLEAR
 from downhole.picking.p_wave.lines import robust_line
-from downhole.picking.stacking import Stack
+from downhole.picking.stacks.alignment import CLEAR
+from downhole.picking.stacks.stacking import Stack
 from downhole.signal.filters import running_mean
 
 LEAST_DEPTHS = 6

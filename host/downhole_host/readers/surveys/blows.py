@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from downhole.blow import Blow, Tool, Trace
 from downhole.errors import InputError
-from downhole.geometry import Geometry
-from downhole.location import Location
-from downhole.sounding import Kind, Sounding, Source
+from downhole.nouns.blow import Blow, Tool, Trace
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.location import Location
+from downhole.nouns.sounding import Kind, Sounding, Source
 from downhole_host.readers.surveys import offsets, trigger
 from downhole_host.readers.surveys.proposal import natural_order
 from downhole_host.readers.surveys.sheet import Placement

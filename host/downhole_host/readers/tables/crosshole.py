@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.crossing import Crossing, CrossWave
 from downhole.errors import InputError
-from downhole.geometry import Geometry
-from downhole.pick import Pick
-from downhole.sounding import Sounding
+from downhole.nouns.crossing import Crossing, CrossWave
+from downhole.nouns.geometry import Geometry
+from downhole.nouns.pick import Pick
+from downhole.nouns.sounding import Sounding
 from downhole_host.readers.tables.columns import DEEPEST_M, DEPTH, SOUNDING
 from downhole_host.readers.tables.headers import Column
 from downhole_host.readers.tables.reader import read_table

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from downhole.location import Probe
+from downhole.nouns.location import Probe
 
 _PROBES: dict[Probe, str] = {
     "SDMT": r"dmt|dilato",

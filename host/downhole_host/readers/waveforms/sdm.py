@@ -10,8 +10,8 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from downhole.arrays import Samples
-from downhole.blow import Side
 from downhole.errors import InputError
+from downhole.nouns.blow import Side
 from downhole_host.readers.tables.columns import DEEPEST_M
 from downhole_host.readers.waveforms import xml_files
 from downhole_host.readers.waveforms.recording import Channel, Recording

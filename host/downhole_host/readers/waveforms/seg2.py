@@ -10,9 +10,9 @@ import numpy as np
 
 from downhole import units
 from downhole.arrays import Samples
-from downhole.blow import Component
 from downhole.errors import InputError
 from downhole.files import text
+from downhole.nouns.blow import Component
 from downhole_host.readers.tables.dates import timestamp
 from downhole_host.readers.waveforms.recording import (
     MAX_SAMPLES,

@@ -11,10 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from downhole.picking import tracking
-from downhole.picking.stacking import Stack, principal_direction
-from downhole.picking.tracking import Arrival
-from downhole.profile import FASTEST_MPS
+from downhole.nouns.profile import FASTEST_MPS
+from downhole.picking.s_wave import tracking
+from downhole.picking.s_wave.tracking import Arrival
+from downhole.picking.stacks.stacking import Stack, principal_direction
 from downhole.signal.attributes import envelope, loudest_s
 from downhole.signal.series import background
 

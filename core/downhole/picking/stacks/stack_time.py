@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from downhole.picking.stacking import Stack
+from downhole.picking.stacks.stacking import Stack
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from downhole.picking.alignment import Alignment
-from downhole.picking.stack_time import Measurement
+from downhole.picking.stacks.alignment import Alignment
+from downhole.picking.stacks.stack_time import Measurement
 from downhole.signal.series import background
 
 LEAST_PAIRS = 5

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.picking.tracking import Arrival, template
+from downhole.picking.s_wave.tracking import Arrival, template
 from downhole.signal.attributes import envelope, maxima, vertex
 
 # The near field reverses with the blow and comes first, but it is weaker than this share of the

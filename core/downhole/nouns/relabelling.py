@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from downhole.blow import Blow
+from downhole.nouns.blow import Blow
 
 DEPTH_DECIMALS = 4  # a foot is 0.3048 m, and steps of feet must not drift
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.linalg import solveh_banded, toeplitz
 
 from downhole.arrays import Floats
-from downhole.picking.tracking import Arrival
+from downhole.picking.s_wave.tracking import Arrival
 from downhole.signal.attributes import taper
 
 PARTNERS = 3

@@ -14,10 +14,10 @@ from functools import cached_property
 import numpy as np
 
 from downhole.arrays import Floats, Mask
-from downhole.pick import CLOSEST_M
-from downhole.picking.alignment import CLEAR
-from downhole.picking.conditioning import Receiver
-from downhole.picking.stacking import Stack
+from downhole.nouns.pick import CLOSEST_M
+from downhole.picking.stacks.alignment import CLEAR
+from downhole.picking.stacks.conditioning import Receiver
+from downhole.picking.stacks.stacking import Stack
 from downhole.signal.attributes import dominant_period, loudest_s, matched, maxima, taper, vertex
 from downhole.signal.series import Series, row_medians
 

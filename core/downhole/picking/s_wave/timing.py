@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from downhole.arrays import Floats, Mask
-from downhole.picking.correlation import FRONT, WHOLE, correlate
-from downhole.picking.drift import Drift
-from downhole.picking.tracking import Arrival
+from downhole.picking.s_wave.correlation import FRONT, WHOLE, correlate
+from downhole.picking.s_wave.drift import Drift
+from downhole.picking.s_wave.tracking import Arrival
 
 # A longer pulse delays each part of the wavelet in proportion to its time after the onset. The
 # front's weight lies this far after the onset, as a share of the way on to the whole wavelet's.

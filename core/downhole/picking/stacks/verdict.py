@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from downhole.blow import Blow
-from downhole.picking.alignment import CLEAR, Alignment, Member
-from downhole.picking.conditioning import is_clipped, is_dead
+from downhole.nouns.blow import Blow
+from downhole.picking.stacks.alignment import CLEAR, Alignment, Member
+from downhole.picking.stacks.conditioning import is_clipped, is_dead
 
 Grade = Literal[
     "good",

@@ -9,10 +9,10 @@ from statistics import fmean
 import numpy as np
 
 from downhole.arrays import Floats
-from downhole.blow import Blow, Side
-from downhole.picking.alignment import Alignment, Member
-from downhole.picking.conditioning import POLARITY, Receiver
-from downhole.picking.verdict import Verdict
+from downhole.nouns.blow import Blow, Side
+from downhole.picking.stacks.alignment import Alignment, Member
+from downhole.picking.stacks.conditioning import POLARITY, Receiver
+from downhole.picking.stacks.verdict import Verdict
 from downhole.signal.attributes import loudest_s
 from downhole.signal.series import Series
 

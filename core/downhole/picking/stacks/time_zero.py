@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from downhole.blow import Blow, Trace
-from downhole.picking.conditioning import LEAST_SAMPLES, is_dead
+from downhole.nouns.blow import Blow, Trace
+from downhole.picking.stacks.conditioning import LEAST_SAMPLES, is_dead
 from downhole.signal.attributes import dominant_period, loudest_s, matched, taper, vertex
 from downhole.signal.series import Series
 

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from downhole.arrays import Floats, Mask
-from downhole.picking import features, tracking
-from downhole.picking.behind_p import track_behind_p
-from downhole.picking.correlation import correlate
-from downhole.picking.near_field import far_field
+from downhole.picking.s_wave import features, tracking
+from downhole.picking.s_wave.behind_p import track_behind_p
+from downhole.picking.s_wave.correlation import correlate
+from downhole.picking.s_wave.near_field import far_field
+from downhole.picking.s_wave.timing import time_wavelets
+from downhole.picking.s_wave.tracking import Arrival
 from downhole.picking.settings import Feature
-from downhole.picking.stack_time import Measurement
-from downhole.picking.stacking import Stack
-from downhole.picking.timing import time_wavelets
-from downhole.picking.tracking import Arrival
+from downhole.picking.stacks.stack_time import Measurement
+from downhole.picking.stacks.stacking import Stack
 from downhole.signal.attributes import taper
 
 # Below either of these, what matched the template was noise.

@@ -14,7 +14,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from downhole.picking.tracking import Arrival
+from downhole.picking.s_wave.tracking import Arrival
 from downhole.signal.series import Series
 
 VS_OVER_VP = 0.5  # of the ground at the beam, which is seldom saturated

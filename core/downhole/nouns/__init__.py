@@ -1,0 +1,1 @@
+"""The nouns: what was measured, where, and what is made of it."""
