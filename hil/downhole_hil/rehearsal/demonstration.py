@@ -23,8 +23,8 @@ from downhole_host.engineering.averages import between
 from downhole_host.exports.catalogue import export
 from downhole_host.exports.result_json import dumps, results_document
 from downhole_host.live.service import Host
-from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.printing import print_tables, say
+from downhole_host.presentation.tables.display_table import DisplayTable
 
 RIG = "demo-rig"
 WATCHING_PAUSE_S = 0.15  # between blows, so that the page can be followed

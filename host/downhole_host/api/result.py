@@ -54,8 +54,8 @@ def plot(result: Result, figure: str = "profile", units: Literal["m", "ft"] = "m
     """One of the report's figures, in matplotlib. A wrong name is answered with those there are."""
     from matplotlib import pyplot
 
-    from downhole_host.presentation.drawing import draw_on
     from downhole_host.presentation.figures import figures
+    from downhole_host.presentation.paper.drawing import draw_on
     from downhole_host.presentation.units import Units
 
     if units not in ("m", "ft"):

@@ -11,7 +11,7 @@ from downhole_host.commands.process import pre_trigger_option, rate_option
 if TYPE_CHECKING:
     from downhole.nouns.blow import Trace
     from downhole.nouns.sounding import Sounding
-    from downhole_host.presentation.display_table import DisplayTable
+    from downhole_host.presentation.tables.display_table import DisplayTable
     from downhole_host.readers.waveforms.recording import Channel
 
 Plain = dict[str, Any]
@@ -142,7 +142,7 @@ def _summary(sounding: "Sounding") -> Plain:
 
 
 def _tables(path: Path, found: Plain) -> "list[DisplayTable]":
-    from downhole_host.presentation.display_table import facts
+    from downhole_host.presentation.tables.display_table import facts
 
     about = {"Format": "format", "Instrument": "instrument", "Recorded": "recorded_at"}
     tables = [facts(path.name, {label: found[key] for label, key in about.items()})]
@@ -164,7 +164,7 @@ def _tables(path: Path, found: Plain) -> "list[DisplayTable]":
 
 
 def _traces_table(traces: list[Plain]) -> "DisplayTable":
-    from downhole_host.presentation.display_table import display_table
+    from downhole_host.presentation.tables.display_table import display_table
 
     shown = [
         each

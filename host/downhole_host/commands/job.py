@@ -45,8 +45,8 @@ def show(path: Path) -> None:
     from downhole_host.commands.progress import invert_with_progress
     from downhole_host.exports.changes import changes_since
     from downhole_host.exports.result_json import job_document, sounding_document
-    from downhole_host.presentation.display_table import display_table, facts
     from downhole_host.presentation.printing import print_tables
+    from downhole_host.presentation.tables.display_table import display_table, facts
     from downhole_host.store.project import Project
     from downhole_host.store.revisions import revisions
 

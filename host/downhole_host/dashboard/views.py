@@ -9,9 +9,11 @@ from downhole_host.dashboard.exchange import (
     Plain,
 )
 from downhole_host.engineering.codes import CODES
-from downhole_host.presentation import record, result_tables, trace_charts
-from downhole_host.presentation.display_table import DisplayTable
+from downhole_host.presentation import record
+from downhole_host.presentation.charts import trace_charts
 from downhole_host.presentation.figures import figures
+from downhole_host.presentation.tables import result_tables
+from downhole_host.presentation.tables.display_table import DisplayTable
 from downhole_host.presentation.units import Units
 from downhole_host.reduction.methods import METHODS, WAVEFORM
 from downhole_host.store.edits import excluded_blows

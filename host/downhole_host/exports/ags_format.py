@@ -6,7 +6,7 @@ from functools import cache
 from importlib.resources import files
 
 from downhole.files.safe_text import as_ascii
-from downhole_host.presentation.display_table import Cell
+from downhole_host.presentation.tables.display_table import Cell
 
 Row = dict[str, Cell]
 Groups = dict[str, list[Row]]

@@ -12,7 +12,7 @@ from downhole_host.analysis.result import Result
 from downhole_host.engineering.averages import REACHED_M
 from downhole_host.exports.ags_format import Row, as_code
 from downhole_host.presentation import record
-from downhole_host.presentation.checking import Step, steps
+from downhole_host.presentation.tables.checking import Step, steps
 from downhole_host.presentation.units import Units
 from downhole_host.report.notes import doubts, net_edits
 from downhole_host.store.edits import excluded_blows

@@ -68,8 +68,8 @@ def export(results: Iterable[Result], name: str, path: Path) -> list[Path]:
 def write_figures(
     results: Sequence[Result], folder: Path, form: Literal["png", "svg"]
 ) -> list[Path]:
-    from downhole_host.presentation.drawing import draw
     from downhole_host.presentation.figures import figures
+    from downhole_host.presentation.paper.drawing import draw
 
     return [
         _write(folder / f"{name}-{figure.key}.{form}", draw(figure, form))

@@ -8,7 +8,7 @@ from downhole.errors import InputError
 from downhole.files.safe_text import as_text
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.moduli import GRAVITY
-from downhole_host.presentation.display_table import Cell
+from downhole_host.presentation.tables.display_table import Cell
 
 ASSUMED_DAMPING = 0.02
 

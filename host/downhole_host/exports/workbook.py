@@ -11,11 +11,18 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
 from downhole_host.analysis.result import Result
-from downhole_host.presentation import record, result_tables, site_views
-from downhole_host.presentation.checking import checkers_tables
-from downhole_host.presentation.display_table import Cell, Digits, DisplayTable, Headings, Precision
-from downhole_host.presentation.monitor_tables import changes_table, readings_table
+from downhole_host.presentation import record, site_views
 from downhole_host.presentation.sasw_views import sasw_tables
+from downhole_host.presentation.tables import result_tables
+from downhole_host.presentation.tables.checking import checkers_tables
+from downhole_host.presentation.tables.display_table import (
+    Cell,
+    Digits,
+    DisplayTable,
+    Headings,
+    Precision,
+)
+from downhole_host.presentation.tables.monitor_tables import changes_table, readings_table
 from downhole_host.presentation.units import Units
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # not in XML

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from downhole_host.analysis.result import Result
-from downhole_host.presentation import depth_charts
-from downhole_host.presentation.chart import Chart
-from downhole_host.presentation.monitor_chart import monitor_charts
+from downhole_host.presentation.charts import depth_charts
+from downhole_host.presentation.charts.chart import Chart
+from downhole_host.presentation.charts.monitor_chart import monitor_charts
+from downhole_host.presentation.charts.trace_charts import waterfall
+from downhole_host.presentation.charts.waveform_charts import waveform_charts
 from downhole_host.presentation.sasw_views import sasw_charts
-from downhole_host.presentation.trace_charts import waterfall
 from downhole_host.presentation.units import Units
-from downhole_host.presentation.waveform_charts import waveform_charts
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from rich.progress import track
 from rich.table import Table
 from rich.text import Text
 
-from downhole_host.presentation.display_table import DisplayTable
+from downhole_host.presentation.tables.display_table import DisplayTable
 
 PIPED_WIDTH = 160  # so that no number is cut short in a file
 PROGRESS_FROM = 12  # items

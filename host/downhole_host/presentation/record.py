@@ -10,7 +10,7 @@ from downhole.nouns.location import Location
 from downhole.nouns.sounding import Source
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.moduli import GRAVITY
-from downhole_host.presentation.display_table import (
+from downhole_host.presentation.tables.display_table import (
     Cell,
     DisplayTable,
     Headings,

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from downhole_host.presentation.chart import BLACK, GREY, Chart, Mark, colour
-from downhole_host.presentation.display_table import (
+from downhole_host.presentation.charts.chart import BLACK, GREY, Chart, Mark, colour
+from downhole_host.presentation.tables.display_table import (
     MEASURED,
     STRESS,
     Cell,

@@ -15,16 +15,16 @@ from downhole.nouns.profile import Layer
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.averages import between
 from downhole_host.engineering.site_class import SiteClass
-from downhole_host.presentation.chart import BLACK, BLUE, LIGHT_GREY, Chart, Mark, colour
-from downhole_host.presentation.depth_charts import stepped
-from downhole_host.presentation.display_table import (
+from downhole_host.presentation.charts.chart import BLACK, BLUE, LIGHT_GREY, Chart, Mark, colour
+from downhole_host.presentation.charts.depth_charts import stepped
+from downhole_host.presentation.tables.display_table import (
     MEASURED,
     Cell,
     DisplayTable,
     Headings,
     display_table,
 )
-from downhole_host.presentation.result_tables import span_headings, velocity_headings
+from downhole_host.presentation.tables.result_tables import span_headings, velocity_headings
 from downhole_host.presentation.units import Units
 
 EARTH_RADIUS_M = 6_371_000.0

@@ -1,8 +1,8 @@
 """A result at the terminal."""
 
 from downhole_host.analysis.result import Result
-from downhole_host.presentation import result_tables
 from downhole_host.presentation.printing import print_tables, say
+from downhole_host.presentation.tables import result_tables
 from downhole_host.presentation.units import Units
 
 

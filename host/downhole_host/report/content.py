@@ -8,8 +8,8 @@ from itertools import count
 from downhole.errors import InputError
 from downhole_host.analysis.result import Result
 from downhole_host.presentation import record
-from downhole_host.presentation.checking import WORKING
-from downhole_host.presentation.display_table import DisplayTable
+from downhole_host.presentation.tables.checking import WORKING
+from downhole_host.presentation.tables.display_table import DisplayTable
 from downhole_host.presentation.units import Units
 from downhole_host.report import sheets, summary
 from downhole_host.report.document import Block, Document, Heading, Part, Picture, Prose

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.figures import Figure
+from downhole_host.presentation.tables.display_table import DisplayTable
 from downhole_host.store.job import Job
 
 

@@ -9,8 +9,8 @@ from downhole_host.engineering.averages import between
 from downhole_host.engineering.codes import CODES
 from downhole_host.engineering.moduli import Moduli
 from downhole_host.presentation import record
-from downhole_host.presentation.display_table import MEASURED, cell_text
 from downhole_host.presentation.site_views import SURE, extrapolations, is_sure, shear_layers
+from downhole_host.presentation.tables.display_table import MEASURED, cell_text
 from downhole_host.presentation.units import Units
 from downhole_host.report.notes import doubts, for_client, net_edits
 from downhole_host.report.sheets import spread

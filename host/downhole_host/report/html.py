@@ -9,8 +9,8 @@ import jinja2
 from markupsafe import Markup
 
 from downhole_host.analysis.result import Result
-from downhole_host.presentation import fonts
-from downhole_host.presentation.drawing import draw
+from downhole_host.presentation.paper import fonts
+from downhole_host.presentation.paper.drawing import draw
 from downhole_host.report.content import document
 from downhole_host.report.document import Part, Picture
 from downhole_host.report.logo import logo_png

@@ -24,7 +24,14 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
-from downhole_host.presentation.fonts import BOLD_FILE, OWN, REGULAR_FILE, Face, face_for, opened
+from downhole_host.presentation.paper.fonts import (
+    BOLD_FILE,
+    OWN,
+    REGULAR_FILE,
+    Face,
+    face_for,
+    opened,
+)
 
 INK = "#1c2833"
 PRIVATE_USE = 0xE000

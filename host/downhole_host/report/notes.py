@@ -6,9 +6,9 @@ from dataclasses import replace
 
 from downhole.nouns.pick import Pick
 from downhole_host.analysis.result import Result
-from downhole_host.presentation.display_table import DisplayTable
 from downhole_host.presentation.record import method_name
-from downhole_host.presentation.result_tables import flag_notes
+from downhole_host.presentation.tables.display_table import DisplayTable
+from downhole_host.presentation.tables.result_tables import flag_notes
 from downhole_host.presentation.units import Units
 from downhole_host.store import edits as editing
 

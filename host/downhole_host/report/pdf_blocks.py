@@ -9,7 +9,7 @@ from typing import Any
 from reportlab.lib.units import inch
 from reportlab.platypus import CondPageBreak, Flowable, Spacer, Table
 
-from downhole_host.presentation.display_table import DisplayTable
+from downhole_host.presentation.tables.display_table import DisplayTable
 from downhole_host.report import document as doc
 from downhole_host.report.lettering import Lettering, draw_line, own_font, width, wrap
 from downhole_host.report.pdf_figures import draw_figure

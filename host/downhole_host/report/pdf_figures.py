@@ -12,9 +12,9 @@ from matplotlib.transforms import Transform
 from reportlab.lib.units import inch
 from reportlab.pdfgen.canvas import Canvas
 
-from downhole_host.presentation.drawing import draw_on
 from downhole_host.presentation.figures import Figure
-from downhole_host.presentation.fonts import BOLD_WEIGHT
+from downhole_host.presentation.paper.drawing import draw_on
+from downhole_host.presentation.paper.fonts import BOLD_WEIGHT
 from downhole_host.report.lettering import Lettering, draw_line, width
 
 CAPS = {"butt": 0, "round": 1, "projecting": 2}

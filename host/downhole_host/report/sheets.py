@@ -8,13 +8,14 @@ from downhole_host.analysis.result import Result
 from downhole_host.engineering.averages import Average
 from downhole_host.engineering.codes import codes_named
 from downhole_host.engineering.site_class import SiteClass
-from downhole_host.presentation import record, result_tables
-from downhole_host.presentation.chart import Chart
-from downhole_host.presentation.display_table import DisplayTable
+from downhole_host.presentation import record
+from downhole_host.presentation.charts.chart import Chart
 from downhole_host.presentation.figures import Figure, figures
-from downhole_host.presentation.monitor_tables import changes_table
 from downhole_host.presentation.sasw_views import sasw_tables
 from downhole_host.presentation.site_views import extrapolations, shear_layers
+from downhole_host.presentation.tables import result_tables
+from downhole_host.presentation.tables.display_table import DisplayTable
+from downhole_host.presentation.tables.monitor_tables import changes_table
 from downhole_host.presentation.units import Units
 from downhole_host.report.document import Block, Facts, Part, Picture, Points, Tile, Tiles, Title
 from downhole_host.report.notes import doubts, net_edits

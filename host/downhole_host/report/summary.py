@@ -7,7 +7,7 @@ from statistics import median
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.site_class import CAVEAT
 from downhole_host.presentation import record, site_views
-from downhole_host.presentation.class_chart import class_chart
+from downhole_host.presentation.charts.class_chart import class_chart
 from downhole_host.presentation.figures import Figure
 from downhole_host.presentation.units import Units
 from downhole_host.report import findings

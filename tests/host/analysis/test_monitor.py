@@ -12,7 +12,7 @@ from downhole_host.analysis.cache import ResultCache
 from downhole_host.analysis.monitor import Latest
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.engineering import monitoring
-from downhole_host.presentation.monitor_chart import monitor_charts
+from downhole_host.presentation.charts.monitor_chart import monitor_charts
 from downhole_host.presentation.units import Units
 from downhole_host.store import dates
 from downhole_host.store.edits import ExcludeBlow

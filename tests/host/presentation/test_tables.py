@@ -11,10 +11,10 @@ from downhole.nouns.sounding import Sounding
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.engineering.logs import Log
 from downhole_host.engineering.monitoring import Reading
-from downhole_host.presentation import result_tables
-from downhole_host.presentation.checking import checkers_tables
-from downhole_host.presentation.depth_charts import log_charts
-from downhole_host.presentation.monitor_tables import changes_table
+from downhole_host.presentation.charts.depth_charts import log_charts
+from downhole_host.presentation.tables import result_tables
+from downhole_host.presentation.tables.checking import checkers_tables
+from downhole_host.presentation.tables.monitor_tables import changes_table
 from downhole_host.presentation.units import Units
 from downhole_host.store.settings import Settings
 from tests.host.presentation.made_up import columns, uniform

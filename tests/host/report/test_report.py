@@ -13,8 +13,8 @@ from PIL import Image
 
 from downhole.errors import InputError
 from downhole.nouns.sounding import Source
-from downhole_host.presentation.display_table import DisplayTable
-from downhole_host.presentation.trace_charts import waterfall
+from downhole_host.presentation.charts.trace_charts import waterfall
+from downhole_host.presentation.tables.display_table import DisplayTable
 from downhole_host.presentation.units import Units
 from downhole_host.report.html import html_report
 from downhole_host.report.notes import for_client, net_edits, table_for_client

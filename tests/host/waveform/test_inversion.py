@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from downhole_host.analysis.pipeline import analyse
+from downhole_host.presentation.charts.waveform_charts import waveform_charts
 from downhole_host.presentation.units import Units
-from downhole_host.presentation.waveform_charts import waveform_charts
 from downhole_host.store.edits import MovePick, Recorded
 from downhole_host.store.settings import Settings
 from downhole_host.waveform.outcome import UNPROVEN

@@ -7,7 +7,7 @@ from itertools import pairwise
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.averages import Average
 from downhole_host.engineering.codes import CODES, Code
-from downhole_host.presentation.chart import BLACK, BLUE, GREY, SKY, Chart, Mark
+from downhole_host.presentation.charts.chart import BLACK, BLUE, GREY, SKY, Chart, Mark
 from downhole_host.presentation.units import Units
 
 MARGIN = 1.9  # of velocity, either side of the soundings': enough to reach the next limits

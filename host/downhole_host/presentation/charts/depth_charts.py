@@ -12,7 +12,7 @@ from downhole.nouns.pick import Wave
 from downhole.nouns.profile import Layer
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.logs import Log
-from downhole_host.presentation.chart import (
+from downhole_host.presentation.charts.chart import (
     BLACK,
     BLUE,
     BROWN,
@@ -26,7 +26,7 @@ from downhole_host.presentation.chart import (
     Zone,
     colour,
 )
-from downhole_host.presentation.display_table import MEASURED, cell_text
+from downhole_host.presentation.tables.display_table import MEASURED, cell_text
 from downhole_host.presentation.units import Units
 from downhole_host.reduction.methods import position_m
 

@@ -18,16 +18,16 @@ from matplotlib.path import Path
 from matplotlib.text import Text
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator
 
-from downhole_host.presentation.annotation import (
+from downhole_host.presentation.charts.chart import Chart, Mark, Style
+from downhole_host.presentation.figures import Figure
+from downhole_host.presentation.paper.annotation import (
     SMALL_PT,
     draw_labels,
     draw_pins,
     draw_zones,
     shortened,
 )
-from downhole_host.presentation.chart import Chart, Mark, Style
-from downhole_host.presentation.figures import Figure
-from downhole_host.presentation.fonts import BOLD_WEIGHT, FAMILY, families
+from downhole_host.presentation.paper.fonts import BOLD_WEIGHT, FAMILY, families
 
 WIDTH_IN = 7.0
 AXIS_IN, GAP_IN, EDGE_IN = 0.52, 0.13, 0.08  # for an axis's numbers and name; between; outside

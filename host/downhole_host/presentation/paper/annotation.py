@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.transforms import Affine2D, Bbox
 
 from downhole.arrays import Floats
-from downhole_host.presentation.chart import Mark, Zone
-from downhole_host.presentation.fonts import BOLD_WEIGHT
+from downhole_host.presentation.charts.chart import Mark, Zone
+from downhole_host.presentation.paper.fonts import BOLD_WEIGHT
 
 SMALL_PT, ZONE_PT = 7.5, 7.0
 LETTER_EM, LINE_EM = 0.5, 1.2

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from downhole_host.engineering.monitoring import Reading
-from downhole_host.presentation.display_table import (
+from downhole_host.presentation.tables.display_table import (
     MEASURED,
     Cell,
     DisplayTable,

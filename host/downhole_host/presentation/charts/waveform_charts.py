@@ -8,8 +8,8 @@ import numpy as np
 from downhole.arrays import Floats
 from downhole.signal.series import Series
 from downhole_host.analysis.result import Result
-from downhole_host.presentation.chart import BLACK, BLUE, GREY, VERMILION, Chart, Mark, Style
-from downhole_host.presentation.depth_charts import depth_chart
+from downhole_host.presentation.charts.chart import BLACK, BLUE, GREY, VERMILION, Chart, Mark, Style
+from downhole_host.presentation.charts.depth_charts import depth_chart
 from downhole_host.presentation.units import Units
 from downhole_host.waveform.outcome import TraceFit
 

@@ -8,7 +8,7 @@ import numpy as np
 from downhole.arrays import Floats
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.monitoring import Reading
-from downhole_host.presentation.chart import Chart, Mark, colour
+from downhole_host.presentation.charts.chart import Chart, Mark, colour
 from downhole_host.presentation.units import Units
 from downhole_host.store.dates import seconds
 

@@ -7,8 +7,9 @@ from downhole_host.analysis.result import Result, flags_at
 from downhole_host.engineering.averages import Average, between
 from downhole_host.engineering.moduli import Moduli
 from downhole_host.engineering.site_class import CAVEAT, SiteClass
-from downhole_host.presentation.checking import checkers_tables
-from downhole_host.presentation.display_table import (
+from downhole_host.presentation.sasw_views import sasw_tables
+from downhole_host.presentation.tables.checking import checkers_tables
+from downhole_host.presentation.tables.display_table import (
     MEASURED,
     STRESS,
     Cell,
@@ -16,8 +17,7 @@ from downhole_host.presentation.display_table import (
     Headings,
     display_table,
 )
-from downhole_host.presentation.monitor_tables import changes_table, readings_table
-from downhole_host.presentation.sasw_views import sasw_tables
+from downhole_host.presentation.tables.monitor_tables import changes_table, readings_table
 from downhole_host.presentation.units import MILLISECOND, PER_CENT, Units
 
 LATEST_READINGS = 50  # a monitor may have many thousands

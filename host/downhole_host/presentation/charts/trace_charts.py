@@ -14,8 +14,8 @@ from downhole.picking.whole import Section
 from downhole.signal.attributes import loudest_s, taper
 from downhole.signal.filters import automatic_gain, running_mean
 from downhole_host.analysis.result import Result
-from downhole_host.presentation.chart import BLACK, BLUE, GREEN, GREY, VERMILION, Chart, Mark
-from downhole_host.presentation.depth_charts import depth_chart
+from downhole_host.presentation.charts.chart import BLACK, BLUE, GREEN, GREY, VERMILION, Chart, Mark
+from downhole_host.presentation.charts.depth_charts import depth_chart
 from downhole_host.presentation.units import Units
 
 WATERFALL_POINTS = 500

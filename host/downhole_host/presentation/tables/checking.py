@@ -9,7 +9,7 @@ from downhole.nouns.pick import Pick, Wave
 from downhole.nouns.profile import Profile
 from downhole_host.analysis.result import Result
 from downhole_host.engineering.averages import REACHED_M, between
-from downhole_host.presentation.display_table import (
+from downhole_host.presentation.tables.display_table import (
     MEASURED,
     Cell,
     DisplayTable,

@@ -1,0 +1,1 @@
+"""Charts drawn by matplotlib, and the fonts that they are lettered in."""
