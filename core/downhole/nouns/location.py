@@ -3,7 +3,7 @@
 import re
 from dataclasses import asdict, dataclass, replace
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from msgspec import Meta
 
@@ -49,4 +49,7 @@ class Location:
         >>> both.east_m, both.north_m, both.operator
         (1, 0, 'A')
         """
-        return replace(self, **{k: v for k, v in asdict(other).items() if v not in (None, "")})
+        return replace(self, **other.known())
+
+    def known(self) -> dict[str, Any]:
+        return {key: value for key, value in asdict(self).items() if value not in (None, "")}
