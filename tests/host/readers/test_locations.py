@@ -54,7 +54,7 @@ def test_the_other_dates_settle_which_number_is_the_month(other, expected, read)
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("Name,X,Y\nA,1,2", "metres were assumed"),
+        ("Name,X,Y,Level\nA,1,2,3", "metres were assumed"),
         ("Name,X (m),Y (m),Operator\nA,1,,B", "line 2: a coordinate without its partner"),
         ("Name,Lat,Lon,Operator\nA,151,33,B", "latitude '151' is unclear"),
         ("Name,Water table (m),Operator\nA,dry,B", "'dry' is no depth"),
