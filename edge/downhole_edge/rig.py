@@ -8,7 +8,7 @@ import gc
 import queue
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
@@ -181,7 +181,8 @@ class Rig:
                 return self.rods.push(action.down_m)
             case _:
                 reply, corrected = corrections.correct(book, action)
-                self._announce(corrected)
+                for each in corrected:
+                    self._announce(each)
                 return reply
 
     def warnings(self) -> tuple[str, ...]:
@@ -237,7 +238,7 @@ class Rig:
             self._shown = ()  # each lost blow is said aloud
             return
         self._notices.clear()
-        self._announce(found := self.logbook.pick(blow))
+        found = self.logbook.pick(blow, self._announce)
         self.courier.send(entry)
         with self._noticing():
             self.logbook.switch_side(found)
@@ -250,10 +251,9 @@ class Rig:
             return True
         return False
 
-    def _announce(self, findings: Sequence[Finding]) -> None:
-        for message in map(dated, findings):
-            self.courier.announce(message)
-            self._show(message)
+    def _announce(self, finding: Finding) -> None:
+        self.courier.announce(message := dated(finding))
+        self._show(message)
 
     @contextmanager
     def _noticing(self) -> Iterator[None]:

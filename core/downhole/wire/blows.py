@@ -70,7 +70,8 @@ def samples_crc32(blow: Blow) -> int:
 
 def _packed(blow: Blow) -> bytes:
     counts = np.concatenate([trace.samples for trace in blow.traces]).astype("<i4")
-    return counts.view(np.uint8).reshape(-1, 4)[:, :3].tobytes()
+    # A byte of every sample at a time is several times quicker than three bytes of each.
+    return np.stack([counts.view(np.uint8)[byte::4] for byte in range(3)], axis=1).tobytes()
 
 
 def encode_blow(message: BlowMessage) -> bytes:

@@ -157,9 +157,9 @@ class Logbook:
         self._outbox.save(self._counted(label, entry.sequence), entry)
         return blow, entry
 
-    def pick(self, blow: Blow) -> list[Finding]:
+    def pick(self, blow: Blow, tell: Callable[[Finding], None]) -> list[Finding]:
         """What there is to say of the blow that was last stored."""
-        return self.stays.add(self.state.remembered[-1], blow)
+        return self.stays.add(self.state.remembered[-1], blow, tell)
 
     def switch_side(self, found: Sequence[Finding]) -> None:
         """If that was asked for. A blow that must be struck again keeps the side."""

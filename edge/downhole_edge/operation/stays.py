@@ -49,13 +49,19 @@ class Stays:
         """Of the S wave."""
         return self._progress if self.at(depth_m) else None
 
-    def add(self, sequence: int, blow: Blow) -> list[Finding]:
+    def add(
+        self, sequence: int, blow: Blow, tell: Callable[[Finding], None] = lambda _: None
+    ) -> list[Finding]:
+        """`tell` has each finding as soon as it is made, so the pick does not wait for the rest."""
         assert self._info
         if not self.at(blow.depth_m):
             self.all.append(Stay(blow.depth_m))
             self._progress = None
         progress = self._pick(blow)
-        found = list(announcements(self._info, blow, progress))
+        found = []
+        for each in announcements(self._info, blow, progress):
+            tell(each)
+            found.append(each)
         self.all[-1] = _joined(self.all[-1], Struck(sequence, blow.id, blow.side), progress, found)
         return found
 
