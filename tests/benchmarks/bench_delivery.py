@@ -59,7 +59,7 @@ class LightRig:
     def strike(self, number, record):
         self.book.set_side("right") if number % 2 else self.book.move_to(number // 2 + 1)
         blow, entry = self.book.store(record, Label(self.book.state))
-        for message in self.book.pick(blow):
+        for message in self.book.pick(blow, lambda _: None):
             self.courier.announce(message)
         self.courier.send(entry)
         return blow.id
