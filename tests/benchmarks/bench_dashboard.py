@@ -28,7 +28,7 @@ WATCH = """() => {
   window.shown = {};
   new MutationObserver(() => {
     const blow = box.dataset.blow;
-    requestAnimationFrame(() => { shown[blow] ??= Date.now(); });
+    if (blow) requestAnimationFrame(() => { shown[blow] ??= Date.now(); });
   }).observe(box, { attributeFilter: ["data-blow"] });
 }"""
 OPEN = """() => new Promise((resolve) => {

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
 from downhole.arrays import Floats
 from downhole.nouns.blow import Side
@@ -84,7 +84,9 @@ class Tail:
         after_s = np.arange(volts.shape[-1]) / rate_hz - self.delay_s
         echoes = place.standard_normal(volts.shape) * np.exp(-after_s / self.fade_s) * (after_s > 0)
         echoes *= self.share / math.sqrt(self.delay_s * rate_hz)
-        return np.asarray(volts + signal.fftconvolve(volts, echoes, axes=-1)[:, : len(after_s)])
+        count = 2 * len(after_s)  # by hand, since importing scipy.signal takes 45 MB
+        tail = fft.irfft(fft.rfft(volts, count) * fft.rfft(echoes, count), count)
+        return np.asarray(volts + tail[:, : len(after_s)])
 
 
 @dataclass(frozen=True)
