@@ -7,7 +7,7 @@ demo: .venv/.run
 	$(BIN)/downhole demo
 
 test: .venv/.dev $(if $(shell command -v npm),node_modules)
-	$(BIN)/pytest -n 3 --dist loadfile --quiet
+	$(BIN)/pytest -n 2 --dist loadfile --quiet
 
 lint: .venv/.dev .venv/firmware-stubs node_modules
 	$(BIN)/ruff check .

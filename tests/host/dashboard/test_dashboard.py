@@ -55,7 +55,9 @@ def test_a_sounding_is_run_reviewed_and_reported_from_the_page(browser, size, tm
                 for side in ("left", "right"):
                     page.click(f"[data-fire={side}]")
                     expect(page.locator("#verdict")).to_contain_text(f"GOOD{side.title()} blow")
-                expect(page.locator("#velocity")).not_to_be_empty()
+                # The velocity and the status each follow the verdict in a message of their own.
+                expect(page.locator("#interval")).to_contain_text(f"–{depth_m} m")
+                expect(page.locator("#verdict")).to_contain_text("PUSH ON")
                 assert int(page.inner_text("#velocity")) == pytest.approx(
                     160 if depth_m <= 5 else 230, rel=0.06
                 )
