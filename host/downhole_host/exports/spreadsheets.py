@@ -11,6 +11,7 @@ from downhole_host.engineering.moduli import GRAVITY
 from downhole_host.presentation.tables.display_table import Cell
 
 ASSUMED_DAMPING = 0.02
+PYSTRATA_COLUMNS = "name", "thickness", "vel_shear", "unit_wt", "damping"
 
 
 def _csv(header: Sequence[str], rows: Iterable[Sequence[Cell]]) -> bytes:
@@ -84,6 +85,6 @@ def pystrata_csv(result: Analysis) -> bytes:
         )
     rows.append(["half-space: the last layer carried on, not measured", 0.0, *rows[-1][2:]])
     return _csv(
-        ["name", "thickness", "vel_shear", "unit_wt", "damping", "unit_wt_from", "damping_from"],
-        rows,
+        [*PYSTRATA_COLUMNS, "unit_wt_from", "damping_from", "revision"],
+        ([*row, result.job.revision] for row in rows),
     )

@@ -80,7 +80,10 @@ def with_method_named(notice: Notice) -> Notice:
     """A reader does not know the methods by their names on the command line."""
     if (method := notice.values.get("method")) not in (*methods.METHODS, *METHODS, "crosshole"):
         return notice
-    return Notice(notice.type, {**notice.values, "method": method_name(str(method))})
+    named = {"method": method_name(str(method))}
+    if "wave" in notice.values:  # what a method gives is that wave's velocity
+        named["wave"] = f"V{str(notice.values['wave'])[-1].lower()}"
+    return Notice(notice.type, {**notice.values, **named})
 
 
 def method_label(method: str) -> str:

@@ -263,7 +263,7 @@ def _remark(result: Analysis) -> str:
         "no Vs30": not result.vs30 and layers[-1].bottom_m >= 30,
         "too shallow for some codes": bool(result.vs30)
         and not all(e.name for e in result.site_classes),
-        "rule on rock": any(each.rule for each in result.site_classes),
+        "see the note on rock": any(each.rule for each in result.site_classes),
     }
     return ", ".join(remark for remark, applies in remarks.items() if applies)
 

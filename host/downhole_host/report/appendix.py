@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from downhole_host.analysis.result import Analysis
 from downhole_host.presentation import site_views
-from downhole_host.presentation.record import method_label, method_name
+from downhole_host.presentation.record import method_label
 from downhole_host.presentation.sasw_views import sasw_tables
 from downhole_host.presentation.tables import result_tables
 from downhole_host.presentation.tables.checking import WORKING, times_table
@@ -90,8 +90,7 @@ def _times(result: Analysis, units: Units) -> list[DisplayTable]:
         tables = result_tables.times_tables(result, units)
     # The checker's table holds the profile; the workbook has one that is finer than the depths.
     if shear and is_crosshole:
-        table = result_tables.profile_table(shear, units)
-        tables.append(replace(table, title=f"Vs by {method_name(shear.method)}"))
+        tables.append(result_tables.profile_table(shear, units))
     tables.append(result_tables.anisotropy_table(result, units))
     return tables + sasw_tables(result.sasw, units)[-1:]  # every annulus at every pressure
 

@@ -147,7 +147,8 @@ def _velocity(results: Sequence[Analysis]) -> Iterator[str]:
         yield (
             "The appendix repeats the calculation along straight rays (Kumar and Anbazhagan), so "
             "that it can be checked by hand. Its interval velocities scatter about the profile, "
-            "since a small error in one time makes a large one in an interval."
+            "since a small error in one time makes a large one in an interval. Near the top, and "
+            "under a sharp change, they also differ because the true rays bend."
         )
 
 
@@ -212,9 +213,9 @@ def _uncertainty(results: Sequence[Analysis], units: Units) -> Iterator[str]:
         yield (
             "A 95% range is expected to hold the true value 19 times in 20. For Vs30 and the "
             "design layers it combines the scatter of the times with errors assumed for the whole "
-            f"sounding: {'; or '.join(allowances)}. A class's probability is the share of the "
-            "likely profiles that fall in it. Neither covers how the ground varies across the "
-            "site."
+            f"sounding, also at 95%: {'; or '.join(allowances)}. A class's probability is the "
+            "share of the likely profiles that fall in it. Neither covers how the ground varies "
+            "across the site."
         )
     if len(ranged) < sum(bool(each.profile("s")) for each in results):
         yield "Where no range is given, the method used states none: the value is not exact."

@@ -8,8 +8,15 @@ from downhole.model.pick import Pick
 from downhole.model.profile import Layer
 from downhole.notices import Notice, Severity, merged
 from downhole.notices.catalogue import report as notices
-from downhole.notices.catalogue.reduction import UNMEASURED_TOP
+from downhole.notices.catalogue.reduction import (
+    MERGED,
+    NO_SNELL_SOLUTION,
+    OUTLIER,
+    OUTLIERS,
+    UNMEASURED_TOP,
+)
 from downhole.notices.catalogue.values import DEEP_FIRST_PICK
+from downhole.notices.storage import UNCODED
 from downhole_host.analysis.result import Analysis
 from downhole_host.engineering.site_class import SiteClass
 from downhole_host.presentation.record import with_method_named
@@ -20,6 +27,12 @@ from downhole_host.store import edits as editing
 from downhole_host.store.choices import NoteChoice
 
 MOST_WORDINGS = 3  # of one flag on a sheet; the checker's table has them all
+# A flag, by the code of the notice that says the same in other words.
+RESTATED = {
+    DEEP_FIRST_PICK.code: UNMEASURED_TOP.code,
+    OUTLIERS.code: OUTLIER.code,
+    MERGED.code: NO_SNELL_SOLUTION.code,
+}
 
 
 @dataclass(frozen=True)
@@ -82,16 +95,24 @@ def client_copy(result: Analysis) -> Analysis:
     def layer(each: Layer) -> Layer:
         return replace(each, flags=findings(each.flags))
 
+    of_tables = _uncoded_remarks_on_tables(result)
     crossings = tuple(replace(e, flags=findings(e.flags)) for e in result.sounding.crossings)
     return replace(
         result,
         sounding=replace(result.sounding, crossings=crossings),
-        warnings=findings(result.warnings),
+        warnings=findings(e for e in result.warnings if e not in of_tables),
         picks=tuple(replace(each, flags=findings(each.flags)) for each in result.picks),
         profiles=tuple(replace(e, layers=tuple(map(layer, e.layers))) for e in profiles),
         design_layers=tuple(replace(e, layer=layer(e.layer)) for e in result.design_layers),
         site_classes=tuple(_still_to_check(each, result) for each in result.site_classes),
     )
+
+
+def _uncoded_remarks_on_tables(result: Analysis) -> list[Notice]:
+    """Releases before 0.3 stored no audience. What they said of a table is for the engineer."""
+    sounding = result.sounding
+    of_times = sounding.warnings if sounding.sources and not sounding.blows else ()
+    return [e for e in (*result.settings.warnings(), *of_times) if e.code == UNCODED.code]
 
 
 def _still_to_check(site_class: SiteClass, result: Analysis) -> SiteClass:
@@ -113,13 +134,11 @@ def _for_print(notice: Notice) -> Notice:
 def sounding_notes(result: Analysis, units: Units) -> list[Note]:
     """Everything that bears on how far the sounding's numbers can be trusted."""
     result = client_copy(result)
-    warnings = list(result.warnings)
-    found = [Note(each, each.finding(units.unit)) for each in warnings]
-    found += [
-        *_class_notes(result, units),
-        *_layer_notes(result, warnings, units),
-        *_pick_notes(result, units),
-    ]
+    found = [Note(each, each.finding(units.unit)) for each in result.warnings]
+    said = _codes(result.warnings)
+    found += _class_notes(result, units)
+    found += (each for each in _layer_notes(result, units) if each.notice.code not in said)
+    found += (each for each in _pick_notes(result, units) if each.notice.code not in said)
     found += list(_design_notes(result, found, units))
     found += [Note(each, each.finding(units.unit)) for each in net_edits(result)]
     return list(dict.fromkeys(found))
@@ -129,21 +148,23 @@ def _class_notes(result: Analysis, units: Units) -> Iterator[Note]:
     for way in extrapolations(result):
         how = way.finding(units.unit)
         yield Note(way, f"Averages below the base are extrapolated, and not measured: {how}.")
-    codes: dict[Notice, list[str]] = {}
+    codes: dict[tuple[Notice, str], list[str]] = {}
     for each in result.site_classes:
         if each.rule and each.name:  # where there is no class, a warning says why
-            codes.setdefault(each.rule, []).append(each.title)
-    for rule, titles in codes.items():
-        yield Note(rule, units.fill("{titles}: {rule}.", titles=tuple(titles), rule=rule))
+            codes.setdefault((each.rule, each.name), []).append(each.title)
+    for (rule, name), titles in codes.items():
+        text = "Class {name} by {titles}: {rule}."
+        yield Note(rule, units.fill(text, name=name, titles=tuple(titles), rule=rule))
 
 
-def _layer_notes(result: Analysis, warnings: Sequence[Notice], units: Units) -> Iterator[Note]:
-    quoted = _codes(warnings)
+def _layer_notes(result: Analysis, units: Units) -> Iterator[Note]:
+    velocities: dict[tuple[Notice, str], list[str]] = {}
     for profile in filter(None, (result.profile("s"), result.profile("p"))):
-        for flag, spans in flagged_spans(profile.layers, units).items():
-            if flag.code not in quoted:
-                where = f"The steps of the V{profile.wave} profile from {spans}"
-                yield Note(flag, f"{where}: {flag.finding(units.unit)}.")
+        for flagged in flagged_spans(profile.layers, units).items():
+            velocities.setdefault(flagged, []).append(f"V{profile.wave}")
+    for (flag, spans), names in velocities.items():
+        where = f"Each step of {' and '.join(names)} from {spans}"
+        yield Note(flag, f"{where}: {flag.finding(units.unit)}.")
 
 
 def _design_notes(result: Analysis, earlier: Sequence[Note], units: Units) -> Iterator[Note]:
@@ -157,7 +178,8 @@ def _design_notes(result: Analysis, earlier: Sequence[Note], units: Units) -> It
 def _codes(warnings: Sequence[Notice]) -> set[str]:
     """Of the flags that the warnings quote, or say in other words."""
     quoted = {v.code for each in warnings for v in each.values.values() if isinstance(v, Notice)}
-    return quoted | ({UNMEASURED_TOP.code} if DEEP_FIRST_PICK.among(warnings) else set())
+    said = quoted | {each.code for each in warnings}
+    return quoted | {flag for code, flag in RESTATED.items() if code in said}
 
 
 def _pick_notes(result: Analysis, units: Units) -> Iterator[Note]:

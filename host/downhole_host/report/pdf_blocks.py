@@ -32,6 +32,9 @@ PADDING = 4.0
 MOST_LINES = 45  # of a cell, which cannot be split between pages
 KEPT_WHOLE = 340.0  # a table no taller than this is not split either
 LONG_TABLE = 15  # rows, from which they are set closer
+FOLDED_ROWS = range(37, 131)  # two such tables overfill a page, and half of one fits on it
+FOLDED_SIZE, LEAST_FOLDED_SIZE, FOLDED_HEADING = 7.0, 6.2, 0.85
+FOLDED_PADDING, FOLD = 1.4, 10.0
 WIDEST_GAP = 58.0  # the eye loses its row across more
 LEAST_COLUMN = 72.0  # of text that must wrap
 
@@ -139,7 +142,7 @@ def flowables(block: doc.Block, room: float) -> Iterator[Flowable]:
         case doc.Tiles(tiles) if tiles:
             yield from _tiles(tiles, room)
         case DisplayTable():
-            yield from _table(block, room)
+            yield from _folded(block, room) or _table(block, room)
 
 
 def _facts(pairs: dict[str, str], room: float) -> Iterator[Flowable]:
@@ -215,10 +218,7 @@ def _table(table: DisplayTable, room: float) -> Iterator[Flowable]:
         ("SPAN", (0, 0), (-1, 0)),
         ("LEFTPADDING", (0, 0), (-1, 0), 0),
         ("BOTTOMPADDING", (0, 0), (-1, 1), 2.5),
-        ("BACKGROUND", (0, 1), (-1, 1), TINT),
-        ("VALIGN", (0, 1), (-1, 1), "BOTTOM"),
-        ("LINEBELOW", (0, 2), (-1, -1), 0.3, RULE),
-        ("LINEBELOW", (0, 1), (-1, 1), 0.6, NAVY),
+        *_ruled(1),
         # Text stands clear of the numbers before it.
         *(("LEFTPADDING", (i, 1), (i, -1), 3 * PADDING) for i in _after_numbers(numbers)),
         repeated=2,
@@ -227,6 +227,53 @@ def _table(table: DisplayTable, room: float) -> Iterator[Flowable]:
     height = drawn.wrap(room, math.inf)[1] + note.wrap(room, math.inf)[1] + 2
     yield CondPageBreak(height if height < KEPT_WHOLE else KEPT_WHOLE / 2.5)
     yield from (drawn, Spacer(0, 2), note, Spacer(0, 8))
+
+
+def _folded(table: DisplayTable, room: float) -> list[Flowable]:
+    """A long table of numbers, as two halves side by side. Nothing, if it would be too small."""
+    texts, names = table.texts, table.names_and_units
+    if len(texts) not in FOLDED_ROWS or not all(table.is_number):
+        return []
+    body = Lettering(FOLDED_SIZE, align="right", spacing=1.2)
+    head = replace(body, size=FOLDED_HEADING * FOLDED_SIZE, bold=True)
+    needs = [
+        max(*(width(e, head) for e in (*name.split(), unit)), *(width(e, body) for e in cells))
+        for (name, unit), cells in zip(names, zip(*texts, strict=True), strict=True)
+    ]
+    margin = 2 * FOLDED_PADDING + 0.1
+    scale = ((room - FOLD) / 2 - margin * len(needs)) / sum(needs)
+    if scale * FOLDED_SIZE < LEAST_FOLDED_SIZE:
+        return []
+    body, head = (replace(each, size=each.size * min(scale, 1)) for each in (body, head))
+    units = replace(head, bold=False, colour=GREY)
+    widths, half = [margin + scale * need for need in needs], math.ceil(len(texts) / 2)
+    halves = [
+        grid(
+            [
+                [Text((name, head), (unit, units)) for name, unit in names],
+                *([Text((cell, body)) for cell in row] for row in rows),
+            ],
+            widths,
+            *padded(FOLDED_PADDING, 0.3),
+            *_ruled(0),
+            ("LINEBEFORE", (1, 0), (-1, -1), 0.3, RULE),
+        )
+        for rows in (texts[:half], texts[half:])
+    ]
+    drawn = grid([[halves[0], "", halves[1]]], [sum(widths), FOLD, sum(widths)])
+    found = [Text((table.title, SUBHEADING), most=2), Spacer(0, 2.5), drawn, Spacer(0, 2)]
+    found.append(Text((table.note, ASIDE)))
+    return [CondPageBreak(sum(e.wrap(room, math.inf)[1] for e in found)), *found, Spacer(0, 8)]
+
+
+def _ruled(headings: int) -> list[Any]:
+    """The look of a table whose headings are in this row."""
+    return [
+        ("BACKGROUND", (0, headings), (-1, headings), TINT),
+        ("VALIGN", (0, headings), (-1, headings), "BOTTOM"),
+        ("LINEBELOW", (0, headings + 1), (-1, -1), 0.3, RULE),
+        ("LINEBELOW", (0, headings), (-1, headings), 0.6, NAVY),
+    ]
 
 
 def _after_numbers(numbers: Sequence[bool]) -> list[int]:

@@ -23,14 +23,14 @@ from downhole_host.report.notes import printed_notes
 
 MOST_PANELS = 4  # across a sheet
 PAGE_IN = 9.5
+P_SHOWN, LEAST_SHOWN_MS = 3.0, 50.0  # of the P records: so many times the latest pick
 AGAINST_TIME = "readings", "readings-change"
 OF_THE_WALL = "dispersion", "annuli", "stress"
 CAPTIONS = {
     "waterfall": "The records at each depth, stacked, filtered and each drawn to its own peak. A "
     "true shear wave reverses when the other end of the beam is struck.",
-    "waveform-fit": "Each depth is drawn at its own scale, in the band that was fitted. The fit is "
-    "the share of the recorded energy around the S wave that the model explains; noise lowers it "
-    "too.",
+    "waveform-fit": "The modelled waves are compared in the band that was fitted. The fit is the "
+    "share of the recorded energy around the S wave that the model explains; noise lowers it too.",
     "array": "Velocities from each position of the receivers. Where positions overlap, they "
     "should agree.",
     "readings": "Vs against time for each stretch of ground, with its 95% range.",
@@ -47,14 +47,34 @@ def sounding_parts(result: Analysis, units: Units) -> Iterator[Part]:
         yield Part(list(_sheet(result, units, drawn)), name, bookmark=name)
     if "records" not in result.job.report.sections:
         return
-    waves = tuple(c for key, each in drawn.items() if "waterfall" in key for c in each.charts)
-    records = [Figure("waterfall", "Records and picks", waves)] if waves else []
-    records += [drawn[key] for key in ("waveform-fit", "array") if key in drawn]
     height_in = min(2.5 + 0.5 * len(result.picks_by_depth()), PAGE_IN)
-    for figure in records:
-        if figure.key != "array" or _is_array(result):
-            picture = Picture(figure, CAPTIONS[figure.key], 0.55 * height_in, height_in)
-            yield Part([Title(name, figure.title), picture], name, starts_page=False)
+    for figure, caption in _records(result, drawn):
+        picture = Picture(figure, caption, 0.55 * height_in, height_in)
+        yield Part([Title(name, figure.title), picture], name, starts_page=False)
+
+
+def _records(result: Analysis, drawn: dict[str, Figure]) -> Iterator[tuple[Figure, str]]:
+    """The modelled waves stand beside the records, so that a sounding keeps to two pages."""
+    charts = [c for key, each in drawn.items() if "waterfall" in key for c in each.charts]
+    charts = [_near_p_picks(e, result) if e.key == "waterfall-p" else e for e in charts]
+    caption = CAPTIONS["waterfall"]
+    if charts and (fit := drawn.get("waveform-fit")):
+        charts += [replace(each, y_range=charts[0].y_range) for each in fit.charts]
+        caption += f" {CAPTIONS[fit.key]}"
+    if charts:
+        yield Figure("waterfall", "Records and picks", tuple(charts)), caption
+    if "array" in drawn and _is_array(result):
+        yield drawn["array"], CAPTIONS["array"]
+
+
+def _near_p_picks(chart: Chart, result: Analysis) -> Chart:
+    """Paper cannot be zoomed, and in soft ground the later waves would squeeze the onsets."""
+    times_ms = [1e3 * each.time_s for each in result.picks if each.wave == "p" and each.time_s]
+    if not (times_ms and chart.x_range):
+        return chart
+    start_ms, end_ms = chart.x_range
+    share = min(max(P_SHOWN * max(times_ms), LEAST_SHOWN_MS) / end_ms, 1.0)
+    return replace(chart, x_range=(share * start_ms, share * end_ms))
 
 
 def _is_array(result: Analysis) -> bool:
@@ -114,7 +134,8 @@ def _logs_caption(result: Analysis, figure: Figure) -> str:
         return "Travel times as measured."
     bold = " The numbers in bold are the design layers' velocities."
     cone = " Beside it is the cone's log." * any(each.key == "cpt" for each in figure.charts)
-    return f"Velocity against depth.{cone}" + bold * bool(result.design_layers)
+    times = ", and the travel times" * (figure.charts[-1].key == "times")
+    return f"Velocity against depth{times}.{cone}" + bold * bool(result.design_layers)
 
 
 def spread(average: Average, units: Units) -> str:
@@ -174,6 +195,7 @@ def _class_tile(site_class: SiteClass, units: Units) -> Tile:
         depth = units.length(average.depth_m - average.top_m)
         details.append(f"{units.velocity(average.velocity_mps)} over {depth}")
         details += ["Extrapolated"] * bool(average.extrapolated)
+    details += ["See the note on rock"] * bool(site_class.rule)
     name = "Unclassified" if site_class.name == "unclassified" else f"Class {site_class.name}"
     value = site_class.designation or name
     return Tile(site_class.title, value, details, _check(site_class.to_check))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from statistics import median
 
 from downhole_host.analysis.result import Analysis
+from downhole_host.engineering.averages import between
 from downhole_host.engineering.codes import code_named
 from downhole_host.presentation import record, site_views
 from downhole_host.presentation.charts.class_chart import class_charts
@@ -74,13 +75,26 @@ def _site_answers(results: Sequence[Analysis], units: Units) -> list[Tile]:
         details = [f"At {name}", *["Extrapolated"] * bool(vs30.extrapolated)]
         if absent := sum(map(site_views.lacks_vs30, results)):
             details.append(f"Not given for {findings.count(absent, 'other sounding')}")
-        return Tile(label, units.velocity(vs30.velocity_mps), details)
+        softer = [] if index else _softer_but_short(results, name)
+        warning = f"Softer, but with no Vs30: {findings.some(softer)}" if softer else ""
+        return Tile(label, units.velocity(vs30.velocity_mps), details, warning)
 
     if len(found) < 2:
         return [tile("Vs30", 0)] if found else []
     middle = units.velocity(median(each.velocity_mps for each, _ in found))
     among = Tile("Median Vs30", middle, [f"{len(found)} of {len(results)} soundings"])
     return [tile("Lowest Vs30", 0), *[among] * (len(found) > 2), tile("Highest Vs30", -1)]
+
+
+def _softer_but_short(results: Sequence[Analysis], name: str) -> list[str]:
+    """Those that are slower than the named one, as far as they go. The site may be their class."""
+    lowest, found = next(e.profile("s") for e in results if e.sounding.name == name), []
+    for result in filter(site_views.lacks_vs30, results):
+        if lowest and (profile := result.profile("s")):
+            base_m = min(each.layers[-1].bottom_m for each in (lowest, profile))
+            own, other = (between(each, 0.0, base_m) for each in (profile, lowest))
+            found += [result.sounding.name] * bool(own and other and own < other)
+    return found
 
 
 def _class_scales(results: Sequence[Analysis], units: Units) -> Iterator[Picture]:

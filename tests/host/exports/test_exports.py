@@ -96,6 +96,7 @@ def test_the_site_response_table_has_pystratas_columns_and_a_half_space(result, 
         pytest.approx(230, rel=0.05),
     )
     assert 15 < min(weight) < 20
+    assert {row["revision"] for row in rows} == {result.job.revision}
     assert 0.005 < min(damping) < 0.05
 
 

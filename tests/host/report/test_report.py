@@ -16,7 +16,7 @@ from downhole.errors import InputError
 from downhole.model.geometry import Geometry
 from downhole.model.pick import Pick
 from downhole.model.sounding import Sounding, Source
-from downhole.notices import NoticeType
+from downhole.notices import NoticeType, as_notice
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.commands.details import read_told
 from downhole_host.engineering.logs import Log, LoggedStratum
@@ -26,10 +26,12 @@ from downhole_host.presentation.charts.trace_charts import waterfall
 from downhole_host.presentation.figures import Figure, figures
 from downhole_host.presentation.paper.drawing import draw_on
 from downhole_host.presentation.record import sounding_facts
+from downhole_host.presentation.tables.checking import times_table
 from downhole_host.presentation.tables.result_tables import site_class_table
 from downhole_host.presentation.terminal import say_warnings
 from downhole_host.presentation.units import Units
 from downhole_host.reduction.methods import METHODS
+from downhole_host.report.content import document
 from downhole_host.report.html import html_report
 from downhole_host.report.notes import net_edits, sounding_notes
 from downhole_host.report.pdf import pdf_report
@@ -115,6 +117,45 @@ def test_the_client_gets_findings_that_are_for_the_client_and_the_engineer_gets_
         "No blow 3 and 7. Strike again.",
         "Column u3 was not used.",
     ]
+
+
+def test_what_an_earlier_release_said_of_a_table_is_not_for_the_client():
+    said = "a.csv: these columns were not used: Crew."
+    result = uniform("A", 200, table_warnings=(("cpt", "c.gef, line 83: qc is the void value."),))
+    sounding = replace(result.sounding, warnings=(as_notice(said),), sources=(Source("a.csv", ""),))
+    result = analyse(sounding, result.settings)
+    assert said in result.warnings
+    assert sounding_notes(result, Units("m")) == []
+
+
+def test_an_outlier_is_noted_once():
+    picks = tuple(Pick("s", z, z / 200 + 0.01 * (z == 7)) for z in range(1, 15))
+    notes = sounding_notes(
+        analyse(Sounding("A", Geometry(0.0), picks=picks), Settings()), Units("m")
+    )
+    assert [each.text for each in notes if "outl" in each.text] == [
+        "Vs by Bayesian inversion does not follow the outlying picks at 7 m."
+    ]
+
+
+def test_the_lowest_vs30_does_not_hide_a_softer_sounding_that_stopped_short():
+    short = uniform("Soft", 120, (4, 8, 12)), uniform("Stiff", 400, (4, 8, 12))
+    tiles = document([uniform("A", 200), *short]).parts[0].blocks[3].tiles
+    assert [each.warning for each in tiles] == ["Softer, but with no Vs30: Soft"]
+
+
+def test_a_time_in_the_predrilled_hole_gives_the_checker_no_interval():
+    result = uniform("A", 200, (1, 2, 3), geometry=Geometry(3.0, predrilled_m=1.2))
+    table = columns(times_table(result, Units("m")))
+    assert table["Interval Vs (m/s)"] == [None, pytest.approx(200), pytest.approx(200)]
+    assert table["Flags"] == ["not used", "", ""]
+
+
+def test_the_checkers_tables_of_four_long_soundings_take_two_pages():
+    result = uniform("A", 200, np.arange(1, 31, 0.5), methods=("interval",))
+    _, *appendix = pages(report(*[result] * 4, job=Job(report=ReportChoices(("times",)))))
+    assert len(appendix) == 2
+    assert [appendix[0].count(each) for each in (" 1.50 ", " 30.50 ")] == [2, 2]
 
 
 def test_in_feet_a_files_name_is_left_alone(capsys):

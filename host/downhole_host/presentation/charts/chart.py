@@ -53,6 +53,7 @@ class Chart:
     is_map: bool = False  # both axes have one scale
     x_is_time: bool = False  # x is seconds since 1970, and is drawn as dates in UTC
     row_names: Sequence[str] = ()  # for y = 0, 1, …, in place of numbers
+    x_ticks: Sequence[float] = ()  # in place of round numbers
 
 
 def colour(index: int) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 from downhole_host.analysis.result import Analysis
@@ -10,8 +11,9 @@ from downhole_host.engineering.codes import CODES, Code
 from downhole_host.presentation.charts.chart import BLACK, BLUE, GREY, SKY, Chart, Mark
 from downhole_host.presentation.units import Units
 
-MARGIN = 1.35  # of velocity, either side of the soundings': enough to reach the nearest limits
+MARGIN = 1.15  # of velocity, beyond the limits that lie either side of the soundings'
 LETTER = 0.05  # its width, as a share of a panel's
+NUMBER = 3 * LETTER
 LABEL_ROW = -1.0
 
 
@@ -39,21 +41,29 @@ def _averages(result: Analysis) -> dict[Code, Average]:
 
 def _chart(code: Code, rows: dict[int, Average], names: Sequence[str], units: Units) -> Chart:
     speeds = [each.velocity_mps * units.per_metre for each in rows.values()]
-    x_range, y_range = (min(speeds) / MARGIN, max(speeds) * MARGIN), (len(names) - 0.4, -1.7)
-    marks = _classes(code, x_range, y_range, units)
+    limits = [limit * code.unit_mps * units.per_metre for _, limit, _ in code.stiffer]
+    low = max((each for each in limits if each < min(speeds)), default=min(speeds) / MARGIN)
+    high = min((each for each in limits if each > max(speeds)), default=max(speeds) * MARGIN)
+    margin = (MARGIN - 1) * (high - low)
+    x_range, y_range = (max(low - margin, 0.0), high + margin), (len(names) - 0.4, -1.7)
+    ticks = [low]
+    for limit in (*(each for each in limits if low < each < high), high):
+        if limit - ticks[-1] > NUMBER * (x_range[1] - x_range[0]):
+            ticks.append(limit)
+    marks = _classes(code, limits, x_range, y_range)
     for row, each in rows.items():
         if (ends := each.range_mps)[0]:
             x = [units.of(end) or 0.0 for end in ends]
             marks.append(Mark(x, [row] * 2, "line", BLACK, "95% range"))
     marks.append(Mark(speeds, list(rows), "ticks", BLACK, "time-averaged velocity"))
     label = f"Vs ({units.speed})"
-    return Chart("classes", code.title, label, "", marks, x_range, y_range, row_names=names)
+    chart = Chart("classes", code.title, label, "", marks, x_range, y_range, row_names=names)
+    return replace(chart, x_ticks=list(map(round, ticks)))
 
 
 def _classes(
-    code: Code, x_range: tuple[float, float], y_range: tuple[float, float], units: Units
+    code: Code, limits: Sequence[float], x_range: tuple[float, float], y_range: tuple[float, float]
 ) -> list[Mark]:
-    limits = [limit * code.unit_mps * units.per_metre for _, limit, _ in code.stiffer]
     edges = [min(max(each, x_range[0]), x_range[1]) for each in (0.0, *limits, math.inf)]
     letter, marks = LETTER * (x_range[1] - x_range[0]), []
     y = [y_range[0], y_range[0], y_range[1], y_range[1]]

@@ -8,7 +8,16 @@ import numpy as np
 from downhole.arrays import Floats
 from downhole.signal.series import Series
 from downhole_host.analysis.result import Analysis
-from downhole_host.presentation.charts.chart import BLACK, BLUE, GREY, VERMILION, Chart, Mark, Style
+from downhole_host.presentation.charts.chart import (
+    BLACK,
+    BLUE,
+    LIGHT_GREY,
+    PURPLE,
+    VERMILION,
+    Chart,
+    Mark,
+    Style,
+)
 from downhole_host.presentation.charts.depth_charts import depth_chart
 from downhole_host.presentation.units import Units
 from downhole_host.waveform.outcome import TraceFit
@@ -40,24 +49,28 @@ def _traces(result: Analysis, units: Units, fits: Sequence[TraceFit], amplitude_
         return np.pad([times_ms[::step], y[::step]], ((0, 0), (0, 1)), constant_values=np.nan)
 
     groups = [
-        ("recorded", BLACK, [line(each, each.recorded) for each in fits]),
-        ("modelled", VERMILION, [line(each, each.modelled) for each in fits if each.used]),
-        ("modelled, not used", GREY, [line(each, each.modelled) for each in fits if not each.used]),
+        ("recorded", LIGHT_GREY, [line(each, each.recorded) for each in fits]),
+        ("modelled", BLACK, [line(each, each.modelled) for each in fits if each.used]),
+        (
+            "modelled, not used",
+            PURPLE,
+            [line(each, each.modelled) for each in fits if not each.used],
+        ),
     ]
     marks = []
     for name, colour, lines in groups:
         if lines:
             x, y = np.hstack(lines)
-            marks.append(Mark(x, y, "thin", colour, name))
+            marks.append(Mark(x, y, "line" if name == "recorded" else "thin", colour, name))
     x_range = float(max(times_ms[0], -0.03 * times_ms[-1])), float(times_ms[-1])
-    title = "Recorded and modelled S waves"
+    title = "Modelled S waves"
     return depth_chart(result, units, "waveform-fit", title, "Time (ms)", marks, x_range)
 
 
 def _shares(result: Analysis, units: Units, fits: Sequence[TraceFit]) -> Chart:
     kinds: list[tuple[bool, Style, str, str]] = [
-        (True, "dots", BLUE, "used"),
-        (False, "crosses", VERMILION, "not used"),
+        (True, "dots", BLUE, "depth used"),
+        (False, "crosses", VERMILION, "depth not used"),
     ]
     marks = [
         Mark(
@@ -70,5 +83,5 @@ def _shares(result: Analysis, units: Units, fits: Sequence[TraceFit]) -> Chart:
         for used, style, colour, name in kinds
         if (chosen := [each for each in fits if each.used == used])
     ]
-    label = "Energy explained (%)"
+    label = "Energy (%)"
     return depth_chart(result, units, "waveform-share", "Fit", label, marks, (-4.0, 104.0))

@@ -38,7 +38,7 @@ LONGEST_NAME = 40
 LABEL_PT = 8
 INK, FRAME, GRID = "#1c2833", "#6b757e", "#e4e7ea"
 # Of the figure's width. Other charts have 1.
-SHARES = {"vs": 2.1, "vp": 1.35, "times": 1.35, "borelog": 1.15, "waveform-fit": 4.0}
+SHARES = {"vs": 2.1, "vp": 1.35, "times": 1.35, "borelog": 1.15, "waveform-share": 0.35}
 SHARES |= {"cpt": 0.8, "cpt-fs": 0.8, "cpt-u2": 0.8}
 STYLES: dict[Style, dict[str, Any]] = {
     "line": {"linewidth": 1.25, "solid_joinstyle": "miter", "solid_capstyle": "butt"},
@@ -196,6 +196,8 @@ def _draw_axes(axes: Axes, chart: Chart, size_in: tuple[float, float], is_shared
     if _runs_down(chart):
         axes.xaxis.tick_top()
         axes.xaxis.set_label_position("top")
+    if chart.x_ticks:
+        axes.set_xticks(chart.x_ticks)
     if chart.row_names:
         names_shown = [shortened(each, LONGEST_PIN) for each in chart.row_names]
         axes.set_yticks(range(len(names_shown)), names_shown)

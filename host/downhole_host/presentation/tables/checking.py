@@ -17,7 +17,7 @@ from downhole_host.presentation.tables.display_table import (
     display_table,
 )
 from downhole_host.presentation.units import MILLISECOND, Units
-from downhole_host.reduction.methods import is_below_source, position_m
+from downhole_host.reduction.methods import is_below_source, is_in_predrilled_hole, position_m
 
 WORKING = (
     "Corrected time = measured time × vertical distance ÷ slant distance. Interval velocity = "
@@ -47,7 +47,8 @@ def steps(result: Analysis, wave: Wave) -> list[Step]:
         depth_m, offset_m = position_m(pick, geometry)
         fall_m = depth_m + geometry.source_height_m
         slant_m = math.hypot(fall_m, offset_m)
-        if not (pick.time_s and is_below_source(pick, geometry)):
+        is_in_ground = is_below_source(pick, geometry) and not is_in_predrilled_hole(pick, geometry)
+        if not (pick.time_s and is_in_ground):
             found.append(Step(pick, depth_m, slant_m))
             continue
         further_m, later_s = slant_m - top_slant_m, pick.time_s - top_s
@@ -70,10 +71,17 @@ def checkers_tables(result: Analysis, units: Units) -> list[DisplayTable]:
 def times_table(result: Analysis, units: Units) -> DisplayTable:
     """The check of Vs, with the P times beside it in place of a table of their own."""
     table = _table(result, "s", units)
-    p_ms = {e.depth_m: MILLISECOND.of(e.time_s) for e in result.picks if e.wave == "p"}
-    times = [p_ms.get(each.pick.depth_m) for each in steps(result, "s")]
-    rows = [[*row, time] for row, time in zip(table.rows, times, strict=True)]
-    return display_table(table.title, table.headings | {"P time (ms)": 2}, rows, table.note)
+    p_picks = {each.depth_m: each for each in result.picks if each.wave == "p" and each.time_s}
+    rows: list[list[Cell]] = []
+    for row, step in zip(table.rows, steps(result, "s"), strict=True):
+        pick = p_picks.get(step.pick.depth_m)
+        of_p = [f"P: {flag}" for flag in units.worded(pick.flags if pick else ())]
+        cells = row[:-1] if "Flags" in table.headings else row
+        remarks = "; ".join([*_remarks(step, units), *of_p])
+        rows.append([*cells, MILLISECOND.of(pick.time_s) if pick else None, remarks])
+    headings = {name: each for name, each in table.headings.items() if name != "Flags"}
+    headings |= {"P time (ms)": 2, "Flags": None}
+    return display_table(table.title, headings, rows, table.note)
 
 
 def _table(result: Analysis, wave: Wave, units: Units) -> DisplayTable:
@@ -121,6 +129,8 @@ def _remarks(step: Step, units: Units) -> Iterator[str]:
     if step.pick.by_hand:
         yield "set by the engineer" if step.pick.time_s else "left out by the engineer"
     yield from units.worded(step.pick.flags)
+    if step.pick.time_s and step.corrected_s is None:
+        yield "not used"
     is_apart = step.depth_m - step.top_m >= SHORTEST_M
     if is_apart and step.top_s and (step.pick.time_s or 0.0) <= step.top_s:
         yield "no later than the time above"

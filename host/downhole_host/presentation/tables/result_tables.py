@@ -9,7 +9,7 @@ from downhole_host.engineering.averages import Average, between
 from downhole_host.engineering.moduli import Moduli
 from downhole_host.engineering.site_class import CAVEAT, SiteClass
 from downhole_host.engineering.special_soils import soils_in
-from downhole_host.presentation.record import class_label
+from downhole_host.presentation.record import class_label, method_name
 from downhole_host.presentation.sasw_views import sasw_tables
 from downhole_host.presentation.tables.checking import checkers_tables
 from downhole_host.presentation.tables.display_table import (
@@ -69,7 +69,7 @@ def profile_table(profile: Profile, units: Units) -> DisplayTable:
     )
     if profile.change_over_m:
         notes.append(f"Refracted rays above {units.length(profile.change_over_m)}.")
-    title = f"V{profile.wave} by {profile.method}"
+    title = f"V{profile.wave} by {method_name(profile.method)}"
     return display_table(title, span_headings(units) | headings, rows, " ".join(notes))
 
 
@@ -103,6 +103,8 @@ def _moduli_note(layers: Sequence[Moduli]) -> str:
     note = f"Density: {'; '.join(sources)}." if sources else ""
     if any(e.is_density_estimated and "organic" in soils_in(e.description) for e in layers):
         note += " That estimate does not hold for peat, whose density and moduli may be far lower."
+    if has_vp and not all(each.vp_mps for each in layers):
+        note += " A layer has a Vp only if the P times span it."
     return note + (f" Reasons for the blank cells: {'; '.join(reasons)}." if reasons else "")
 
 
