@@ -31,8 +31,14 @@ def reduce(table: Path, depth_unit: str | None, time_unit: str | None, **options
     """
     from downhole.errors import InputError
     from downhole_host.commands.run import Run
+    from downhole_host.readers.tables.crosshole import as_crosshole
     from downhole_host.readers.tables.travel_times import read_times
 
+    if as_crosshole(table):
+        raise InputError(
+            f"{table} has distances, and times that do not grow with depth. Give it to `downhole "
+            "crosshole`; or, if it is a downhole test, head the distances 'offset (m)'."
+        )
     run = Run(options | {"times": table}, [table])
     settings = run.settings()
     given: dict[Quantity, str | None] = {"length": depth_unit, "time": time_unit}

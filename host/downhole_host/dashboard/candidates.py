@@ -20,6 +20,7 @@ from downhole_host.readers import attachments, records
 from downhole_host.readers.disk import Scratch, is_litter
 from downhole_host.readers.surveys.folder import FolderOptions
 from downhole_host.readers.surveys.sheet import find_sheet
+from downhole_host.readers.tables.crosshole import as_crosshole
 from downhole_host.readers.tables.pasted import with_header
 from downhole_host.readers.tables.travel_times import read_times
 from downhole_host.store.project import LIVE_SETTINGS, LONGEST_NAME
@@ -41,6 +42,7 @@ class Candidate:
     editor: SheetEditor | None = None  # if it has no trace sheet
     problem: str = ""  # why it cannot be read
     table: Path | None = None  # that its times are from, which may hold a cone log too
+    takes_offset: bool = True  # a crosshole table has a distance on each row
 
     def imported(self, options: FolderOptions, name: str = "") -> tuple[Sounding, Settings]:
         sounding, settings = self.read(options), LIVE_SETTINGS
@@ -72,7 +74,7 @@ def contents(scratch: Scratch, times: str, unit: LengthUnit) -> Contents:
     errors = []
     for path, name in zip(tables, _names(scratch, tables), strict=True):
         try:
-            read = _of_table(partial(read_times, path))
+            read = _of_crosshole(path) or _of_table(partial(read_times, path))
             candidates += [
                 replace(e, name=name if e.name == path.stem else e.name, table=path) for e in read
             ]
@@ -84,7 +86,7 @@ def contents(scratch: Scratch, times: str, unit: LengthUnit) -> Contents:
     if times.strip():
         path = scratch.write(PASTED, io.BytesIO(with_header(times).encode(errors="replace")))
         assumed = partial(read_times, path, assumed_units={"length": unit, "time": "ms"})
-        candidates += _of_table(assumed)
+        candidates += _of_crosshole(path) or _of_table(assumed)
     if not outboxes and all(each.problem for each in candidates):
         reasons = [*(each.problem for each in candidates), *(str(error) for _, error in errors)]
         raise InputError([*reasons, "There is no file in that. Check the folder or the ZIP."][0])
@@ -131,6 +133,14 @@ def _of_records(found: records.Found) -> Candidate:
         return Candidate(found.folder.name, read, problem=str(error))
 
 
+def _of_crosshole(path: Path) -> list[Candidate]:
+    if (sounding := as_crosshole(path)) is None:
+        return []
+    holds = _counted(len(sounding.crossings), "crosshole time")
+    offset_m = sounding.geometry.offset_m
+    return [Candidate(sounding.name, lambda _: sounding, holds, offset_m, takes_offset=False)]
+
+
 def _of_table(read_table: Callable[[float | None], list[Sounding]]) -> list[Candidate]:
     """Of a table's several soundings, one that cannot be read comes with no times."""
     read_all = cache(read_table)
@@ -141,7 +151,7 @@ def _of_table(read_table: Callable[[float | None], list[Sounding]]) -> list[Cand
     own: list[Sounding] = []
     with suppress(InputError):
         own = read_all(None)
-    has_offset = {each.name for each in own if each.picks or each.crossings}
+    has_offset = {each.name for each in own if each.picks}
     soundings = own if own and len(has_offset) == len(own) else read_all(TRIAL_OFFSET_M)
     return [
         _described(own[index], partial(read, index), has_offset=True)
@@ -154,7 +164,7 @@ def _of_table(read_table: Callable[[float | None], list[Sounding]]) -> list[Cand
 def _described(
     sounding: Sounding, read: Callable[[FolderOptions], Sounding], *, has_offset: bool
 ) -> Candidate:
-    times = len(sounding.picks or sounding.crossings)
+    times = len(sounding.picks)
     holds = _counted(len(sounding.blows), "blow") if sounding.blows else _counted(times, "time")
     offset_m = sounding.geometry.offset_m if has_offset else None
     files = frozenset(each.name for each in sounding.sources)

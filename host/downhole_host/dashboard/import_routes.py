@@ -103,6 +103,7 @@ class ImportRoutes:
                 "name": each.name,
                 "holds": each.holds,
                 "offset_m": each.offset_m,
+                "takes_offset": each.takes_offset,
                 "problem": each.problem,
                 "told": each.editor and each.editor.told(),
             }

@@ -66,6 +66,15 @@ def test_a_cone_file_with_times_brings_its_own_log(tmp_path):
     assert not any("Dropped files" in each for each in result.warnings)
 
 
+def test_a_crosshole_table_is_told_from_downhole_times_with_a_distance(send):
+    across = b"depth_m,distance_m,s_ms\n2,3,20\n4,3,15\n6,3,15\n8,3,10"
+    beside = b"depth_m,distance_m,s_ms\n2,1,11\n4,1,20\n6,1,30\n8,1,40"
+    slant = b"depth_m,distance_m,s_ms\n2,2.2,11\n4,4.1,20\n6,6.1,19\n8,8.1,40"
+    found = send(("a.csv", across), ("b.csv", beside), ("c.csv", slant))
+    assert [each.kind for each in found] == ["crosshole", "downhole", "downhole"]
+    assert [each.velocity_mps for each in found[0].crossings] == pytest.approx([150, 200, 200, 300])
+
+
 def test_two_records_of_one_name_are_refused(send):
     assert "Two files are named 2m left.sgy" in send(*[("2m left.sgy", RECORD)] * 2)
 

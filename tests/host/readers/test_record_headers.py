@@ -52,6 +52,9 @@ SCOPES = {
     "thousands": ["Sample rate: 2,000 Hz", "Start: \N{MINUS SIGN}5 ms", *rows("{v}")],
     "an interval of depth": ["Interval,0.5", "Sample rate,2000", "Start,-0.005", *rows("{v}")],
     "a count first": ["Point,Time (s),CH1", *rows("{n},{t},{v}")],
+    "the times last": ["S,Time (s)", *rows("{v},{t}")],
+    "the times last, with no unit": ["Sample Interval,5e-4", "CH1,TIME", *rows("{v},{t}")],
+    "a remark on one row": ["t (s),CH1,Note", *rows("{t},{v},")[:-1], f"0.0145,{VOLTS[-1]},end"],
     "a row of units": ["x-axis,1", "second,Volt", *rows("{t},{v}")],
 }
 
@@ -69,6 +72,31 @@ def test_an_oscilloscopes_start_and_interval_are_used(form, rate_hz, tmp_path):
     assert (channel.rate_hz, channel.start_s) == pytest.approx((2000, -0.005))
     assert channel.samples.tolist() == VOLTS
     assert not [*recording.warnings, *time_zero_warnings(recording, None)]
+
+
+@pytest.mark.parametrize(
+    ("names", "form", "column"),
+    [
+        ("Time (s),A,B,Status", "{t},{v},1,ok", 4),
+        ("Clock,A,Time (s),B", "12:00:{n:02},{v},{t},1", 1),
+        ("Time (s)\tA\tUnit\tB", "{t}\t{v}\tmV\t1", 3),
+    ],
+)
+def test_a_column_of_words_is_named_and_is_no_channel(names, form, column, tmp_path):
+    recording = read(["Operator,Ann", names, *rows(form)], tmp_path)
+    assert [each.samples.tolist() for each in recording.channels] == [VOLTS, [1] * 40]
+    assert (recording.channels[0].rate_hz, recording.channels[0].start_s) == (2000, -0.005)
+    assert recording.warnings == (notices.WORD_COLUMN(files=["scope.csv"], column=column),)
+
+
+def test_a_channel_with_no_samples_does_not_give_its_number_to_the_next(tmp_path):
+    with pytest.raises(InputError):
+        read(["Time (s),A,B", *rows("{t},NaN,{v}")], tmp_path)
+
+
+def test_a_table_of_times_that_rise_evenly_is_no_record(tmp_path):
+    with pytest.raises(InputError, match="not SEG-2"):
+        read(["Depth (m),Time (ms),Crew", *(f"{z},{2 * z},a" for z in range(1, 30))], tmp_path)
 
 
 def test_times_that_are_repeated_before_each_channel_are_no_channel(tmp_path):

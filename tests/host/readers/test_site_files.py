@@ -178,6 +178,37 @@ def test_a_cone_log_with_a_few_times_gives_both(untimed, saved):
     assert settings.logs[0].values == (4.5e6,) * 1200
 
 
+def repeating(tested_m):
+    """A cone log to 7 m in ground of 200 m/s, whose rows have the time of `tested_m(depth)`."""
+    rows = ["Depth (m),qc (MPa),S (ms)"]
+    for step in range(1, 71):
+        z = tested_m(step / 10)
+        rows.append(f"{step / 10},4.5,{5 * math.hypot(z, 1) if z in (2, 4, 6) else 0:.3f}")
+    return "\n".join(rows)
+
+
+@pytest.mark.parametrize("rounded", [math.floor, math.ceil])
+def test_a_time_that_a_cone_log_repeats_is_read_at_its_own_depth(rounded, saved):
+    (sounding,) = read_times(saved(repeating(lambda z: 2 * rounded(z / 2))), 1.0)
+    assert [each.depth_m for each in sounding.picks] == [2, 4, 6]
+    assert [each.time_s for each in sounding.picks] == pytest.approx([0.01118, 0.020616, 0.030414])
+    assert notices.REPEATED_TIMES.among(sounding.warnings)
+
+
+def test_repeated_times_that_could_be_of_either_end_are_refused(saved):
+    with pytest.raises(InputError, match="repeated on many rows"):
+        read_times(saved(repeating(lambda z: min(2 * math.ceil(z / 2), 6))), 1.0)
+
+
+def test_an_ags_groups_headings_may_be_in_any_order(saved):
+    turned = ["|".join(row.split("|")[::-1]) for row in ONE_HOLE]
+    borelog = attach(Settings(), "borelog", saved(ags(GEOL=turned))).borelog
+    assert [(e.top_m, e.bottom_m, e.description) for e in borelog] == [
+        (0, 4, "Peat"),
+        (4, 9, "Clay"),
+    ]
+
+
 def test_the_client_is_told_once_of_the_depths_with_no_time(saved):
     (sounding,) = read_times(saved("Depth (m),S (ms),Crew\n1,9,a\n2,,a\n3,,a\n4,21,a"), 1.0)
     told = [each for each in sounding.warnings if each.audience == "client"]

@@ -94,6 +94,13 @@ DAMAGED_TIMES = NoticeType(
 HOLDS_CONE_LOG = NoticeType(
     "files.holds-cone-log", "info", "engineer", "{file}: the times come with a cone log."
 )
+REPEATED_TIMES = NoticeType(
+    "files.repeated-times",
+    "warning",
+    "engineer",
+    "{file} repeats each time on many rows. It was taken as measured at the {end} of them.",
+    "Check the depths against the field sheet.",
+)
 OFFSET_OVERRULED = NoticeType(
     "files.offset-overruled",
     "warning",
@@ -271,6 +278,13 @@ PRE_TRIGGER_OVERRULED = NoticeType(
     "warning",
     "client",
     "{files}: The pre-trigger given, {given_s}, was used and not the file's {stated_s}.",
+)
+WORD_COLUMN = NoticeType(
+    "files.word-column",
+    "warning",
+    "engineer",
+    "{files}: column {column} holds words, so it is not a channel.",
+    "In the trace sheet, number the channels without it.",
 )
 COUNTING_COLUMN = NoticeType(
     "files.counting-column",

@@ -84,7 +84,7 @@ function row(sounding) {
   };
   const open = element("button", { type: "button", disabled: !isWanted, ariaLabel: `Trace sheet of ${name}`, onclick: () => edit(sounding) }, sounding.isChecked ? "✓ Checked" : "To check");
   const sheet = sounding === current ? "shown below" : open;
-  return element("tr", { className: sounding === current ? "chosen" : "" }, cell(tick), cell(named), cell(holds), cell(offset), cell(told ? sheet : "not needed"));
+  return element("tr", { className: sounding === current ? "chosen" : "" }, cell(tick), cell(named), cell(holds), cell(sounding.takes_offset ? offset : "not needed"), cell(told ? sheet : "not needed"));
 }
 
 // No pattern is applied to a sounding that the user has not seen it on.

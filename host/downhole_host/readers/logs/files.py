@@ -75,6 +75,10 @@ def _from_ags(file: ags.AgsFile, kind: str) -> LogFile:
         if column.key in headings
     ]
     if (table := file.table(group, [ags.HOLE, *columns])) is None:
+        if group in file.groups:
+            raise InputError(
+                f"{file.path}, group {group}: no row starts with DATA. Export it again."
+            )
         raise InputError(
             f"{file.path} has no {group} group, which --{kind} reads. "
             f"Its groups are {some(file.groups, 20)}."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -43,6 +44,9 @@ SURVEY = (
     Column("north", "y, northing", "length", True),
 )
 HOLES = ("source", "near", "far")
+# A downhole table may have a column of distances too: the source's offset, or the slant distance.
+LEAST_SLANT = 0.9  # of the depth, which may be that of the tip and not of the receiver
+GROWING_SHARE = 0.7  # of the steps down a hole; across two holes, about half or fewer are later
 
 
 def read_crosshole(path: Path, survey: Path | None) -> Sounding:
@@ -93,6 +97,19 @@ def read_crosshole(path: Path, survey: Path | None) -> Sounding:
         warnings=tuple(table.remarks()),
         crossings=tuple(crossings),
     )
+
+
+def as_crosshole(path: Path) -> Sounding | None:
+    """None unless the table has distances across, and times that do not grow with depth."""
+    try:
+        sounding = read_crosshole(path, None)
+    except InputError:
+        return None
+    crossings = sorted(sounding.crossings, key=lambda each: (each.wave, each.depth_m))
+    is_slant = all(each.distances_m[0] >= LEAST_SLANT * each.depth_m for each in crossings)
+    later = [b.times_s[0] > a.times_s[0] for a, b in pairwise(crossings) if a.wave == b.wave]
+    is_growing = sum(later) >= GROWING_SHARE * len(later)
+    return None if is_slant or is_growing else sounding
 
 
 def _distance_m(table: Table, row: Row, holes: Mapping[str, Floats], receiver: int) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -32,6 +33,7 @@ from downhole_host.reduction.methods import MAX_PICKS
 
 LEAST_VOID_S = 0.99  # 999 ms is a void, and 9999 µs may be a time
 SPARSE_ROWS_A_TIME = 5  # with more, the rows are some other log's, and no time is missing
+LEAST_REPEATS = 3  # depths with one time, which rounding alone seldom gives
 
 
 def wave_names(*stems: str) -> str:
@@ -134,6 +136,9 @@ def _time_columns(table: Table) -> dict[str, Wave]:
 
 def _sounding(table: Table, name: str, rows: Sequence[Row], offset_m: float | None) -> Sounding:
     """Only the rows with a time count, for a cone log has a time on few of its rows."""
+    if is_cone_log := any(recognise(header, CONE_RESISTANCES) for header in table.ignored):
+        for key in _time_columns(table):
+            _clear_repeats(table, rows, key)
     times_s = {row.line: _times_s(table, row) for row in rows}
     timed = [row for row in rows if times_s[row.line]]
     if len(timed) > MAX_PICKS:
@@ -148,7 +153,6 @@ def _sounding(table: Table, name: str, rows: Sequence[Row], offset_m: float | No
     empty = [row for row in timed or rows if offsets[row.line] is None]
     if offset_m is None and (not stated or (varies and empty)):
         raise table.error(empty[0], "offset is empty. Fill it in, or give the offset (--offset)")
-    is_cone_log = any(recognise(header, CONE_RESISTANCES) for header in table.ignored)
     tilts = {
         depths_m[row.line]: tilt
         for row in rows
@@ -186,6 +190,25 @@ def _sounding(table: Table, name: str, rows: Sequence[Row], offset_m: float | No
     _warn_of_missing_times(table, timed if is_sparse else rows, depths_m, times_s)
     warnings = tuple(table.remarks(timed if is_sparse else rows))
     return Sounding(name, geometry, picks=picks, sources=(table.source,), warnings=warnings)
+
+
+def _clear_repeats(table: Table, rows: Sequence[Row], key: str) -> None:
+    """Some cone programs write a time on every row until the next, and some on those before it.
+
+    The rows with no time show which: they are above the first test, or below the last.
+    """
+    runs = [(t, list(run)) for t, run in groupby(rows, lambda row: _time_s(table, row, key))]
+    timed = [run for time_s, run in runs if time_s]
+    depths = [len({table.text(row, "depth") for row in run}) for run in timed]
+    if not timed or np.median(depths) < LEAST_REPEATS:
+        return
+    if bool(runs[0][0]) == bool(runs[-1][0]):
+        problem = "a time is repeated on many rows, and nothing shows at which it was measured"
+        raise table.error(timed[0][0], f"{problem}. Keep each time on its own row only")
+    is_held = not runs[0][0]
+    for row in (row for run in timed for row in (run[1:] if is_held else run[:-1])):
+        row.cells[key] = ""
+    table.warn(notices.REPEATED_TIMES, end="first" if is_held else "last")
 
 
 def _warn_of_missing_times(

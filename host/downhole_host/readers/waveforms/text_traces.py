@@ -1,7 +1,10 @@
-"""Traces as columns of text: a column of times, if there is one, and then a column a channel."""
+"""Traces as columns of text: a column a channel, and perhaps one of times."""
 
 import re
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -13,6 +16,7 @@ from downhole.errors import InputError
 from downhole.notices.catalogue import files as notices
 from downhole_host.readers.foreign import OverLimitError, WrongFileError, conversion, format_of
 from downhole_host.readers.tables.cells import Notation, split_number
+from downhole_host.readers.tables.columns import DEPTH
 from downhole_host.readers.tables.grids import MAX_TABLE_BYTES, Grid, Line, grids, join_units
 from downhole_host.readers.tables.headers import Column, recognise
 from downhole_host.readers.waveforms.recording import MAX_TRACES, RecordedChannel, Recording
@@ -21,6 +25,7 @@ from downhole_host.readers.waveforms.text_headers import StatedTiming, stated_ti
 LEAST_ROWS, MOST_LINES = 16, 250_000
 LOOKED_AT_LINES = 200
 TIME = Column("time", "t, times, x value", "time")
+DEPTH_IN_FULL = replace(DEPTH, aliases=DEPTH.aliases.removeprefix("z, d, "))  # z may be a channel
 COUNTS = ("sample", "index", "point", "n", "no", "no.", "nr", "i", "row")
 _NO_SAMPLE = re.compile(r"[+-]?(nan|inf(inity)?)|n/a|#[a-z/0]+[!?]|#n/a", re.IGNORECASE)
 SAME_RATE = 1e-4
@@ -36,7 +41,8 @@ def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recor
     if len(content) > MAX_TABLE_BYTES:
         raise foreign
     try:
-        grid = max(grids(path, content, MOST_LINES), key=_numbers_seen)
+        readings = map(_without_words, grids(path, content, MOST_LINES))
+        grid, worded = max(readings, key=lambda each: (_numbers_seen(each[0]), not each[1]))
     except OverLimitError:
         raise
     except InputError:
@@ -47,18 +53,22 @@ def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recor
     columns = _columns(path, lines)
     split_units = grid.delimiter in (" ", ",")
     names = [join_units(e) if split_units else e for e in map(_trimmed, header) if e]
-    place, unit = _time_column(names)
-    columns = columns[place:]  # what comes before the times is a count of the rows
-    axis = columns[0] if _is_even(columns[0]) and len(columns) > 1 else None
+    if _runs_down_a_hole(names, columns):
+        raise foreign
+    place, unit = _time_column(names, columns)
+    axis = columns[place] if _is_even(columns[place]) and len(columns) > 1 else None
     if unit and axis is None:
         raise InputError(f"{path}: the times are not evenly spaced. Check for missing rows.")
     columns, counters = _channels(columns, axis)
+    if unit and place == 1 and any(cells[0].lower() in COUNTS for cells in names[-2:]):
+        counters = [each for each in counters if each != 1]  # its header says what it is
     if axis is not None:
         unit = unit or (None if _is_count(axis) else stated_unit_s(header))
-    if not unit and any(recognise(cell, [TIME]) for cells in names[-2:] for cell in cells[1:]):
-        raise InputError(f"{path}: make the times the first column, headed 'time (ms)'.")
     stated = stated_timing([[" ".join(e)] for e in header] * (grid.delimiter == " ") + header)
-    warnings = [notices.COUNTING_COLUMN(files=[path.name], column=place + e) for e in counters]
+    for index in worded:  # a warning numbers the columns as the file does
+        counters = [each + (each > index) for each in counters]
+    warnings = [notices.COUNTING_COLUMN(files=[path.name], column=e) for e in counters]
+    warnings += [notices.WORD_COLUMN(files=[path.name], column=e + 1) for e in worded]
     if unit and axis is not None:
         rate_hz = round((len(axis) - 1) / (unit * (axis[-1] - axis[0])), 6)
     elif rate_hz and stated.rate_hz and abs(rate_hz / stated.rate_hz - 1) > SAME_RATE:
@@ -67,7 +77,7 @@ def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recor
         )
     if not (rate_hz := rate_hz or stated.rate_hz):
         raise InputError(
-            f"{path} does not give its sample rate. Head its first column 'time (ms)' or "
+            f"{path} does not give its sample rate. Head its times 'time (ms)' or "
             "'time (s)', or give --rate in Hz."
         )
     if not len(columns):
@@ -75,6 +85,44 @@ def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recor
     start_s = _start_s(axis, unit, rate_hz, stated)
     channels = tuple(RecordedChannel(each, rate_hz, start_s) for each in columns)
     return Recording(channels, "text", warnings=tuple(warnings), unclear_start=stated.unclear_start)
+
+
+def _without_words(grid: Grid) -> tuple[Grid, list[int]]:
+    """The grid less any columns of words beside its numbers, and the places of those columns."""
+    try:
+        tail = [c for _, c in islice(grid.lines(), LOOKED_AT_LINES) if any(c)][-LEAST_ROWS:]
+    except InputError:
+        return grid, []
+
+    def mostly(is_kind: Callable[[str], object]) -> list[int]:
+        seen = Counter(i for row in tail for i, e in enumerate(row[:MAX_TRACES]) if is_kind(e))
+        return sorted(i for i, count in seen.items() if 2 * count > len(tail))
+
+    numbers, words = mostly(lambda cell: _is_numbers([cell])), mostly(_is_word)
+    if not numbers or (len(numbers) == 1 and words and words[0] < numbers[0]):
+        return grid, []  # names and their values, as in a header
+
+    def kept(cells: list[str]) -> list[str]:
+        """A remark may also follow the numbers on a few rows only."""
+        own = [_is_numbers(cells[i : i + 1]) for i in numbers]
+        if not all(own) and (any(own) or len(cells) != len(tail[len(tail) // 2])):
+            return cells  # a line of the header, other than the columns' names
+        last = numbers[-1] if all(own) else len(cells)
+        return [e for i, e in enumerate(cells) if not ((i in words or i > last) and _is_word(e))]
+
+    def lines() -> Iterator[Line]:
+        for line, cells in grid.lines():
+            is_plain = not words and len(cells) <= numbers[-1] + 1
+            yield line, cells if is_plain else kept(cells)
+
+    return replace(grid, lines=lines), words
+
+
+def _is_word(cell: str) -> bool:
+    """A sample that is missing is none, for to pass over its channel would renumber the rest."""
+    if found := split_number(cell):
+        return any(map(str.isdigit, found[1]))  # a date or a time of day
+    return any(map(str.isalnum, cell)) and not _NO_SAMPLE.fullmatch(cell)
 
 
 def _channels(columns: Floats, axis: Floats | None) -> tuple[Floats, list[int]]:
@@ -97,7 +145,7 @@ def _is_count(column: Floats) -> bool:
 def _start_s(
     axis: Floats | None, unit: float | None, rate_hz: float, stated: StatedTiming
 ) -> float | None:
-    """By the first column, of times or counts. If it only counts from the top, by the header."""
+    """By the column of times or counts. If it only counts from the top, by the header."""
     if axis is None:
         return stated.start_s
     if unit and axis[0]:
@@ -184,15 +232,28 @@ def _number(cell: str, notation: Notation) -> float:
         return notation.value((split_number(cell) or ("",))[0])
 
 
-def _time_column(header: list[list[str]]) -> tuple[int, float | None]:
-    """Whether it is the first or the second, and its unit, from the header or a row of units."""
+def _runs_down_a_hole(header: list[list[str]], columns: Floats) -> bool:
+    """A table of travel times or a log is numbers in columns too."""
+    return any(
+        recognise(cell, [DEPTH_IN_FULL]) and np.ptp(column)
+        for cells in header[-2:]
+        for cell, column in zip(cells, columns, strict=False)
+    )
+
+
+def _time_column(header: list[list[str]], columns: Floats) -> tuple[int, float | None]:
+    """Its place, and its unit from the header or a row of units. Times or counts rise evenly."""
+    even = [place for place, column in enumerate(columns) if _is_even(column)]
     for cells in reversed(header[-2:]):
         cells = cells[1:] if cells[0] == "#" and len(cells) > 1 else cells
-        for place, cell in enumerate(cells[: 1 + (len(cells) > 2 and cells[0].lower() in COUNTS)]):
+        for place, cell in enumerate(cells if len(cells) == len(columns) else cells[:1]):
             found = recognise(cell, [TIME])
-            if cell and (factor := units.factor("time", found.unit if found else cell.split()[0])):
+            factor = units.factor(
+                "time", found.unit if found else cell if place else cell.split()[0]
+            )
+            if factor and (place in even or found or not (place or even)):  # S may name a channel
                 return place, factor
-    return 0, None
+    return next(iter(even), 0), None
 
 
 def _is_even(column: Floats) -> bool:
