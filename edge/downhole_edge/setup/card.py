@@ -17,12 +17,15 @@ def card(machine: Machine) -> str:
         return f"The page is at http://127.0.0.1:{port}/, on this Pi only."
     local = f"{(machine.read('/etc/hostname') or 'raspberrypi').strip()}.local"
     name, key, address = wifi.access_point(machine)
+    page = f"http://{address if name else local}:{port}/"
     # A browser never sends what follows the #, so the token is in no server's log.
-    link = f"http://{address if name else local}:{port}/#token={quote(token, safe='')}"
+    link = f"{page}#token={quote(token, safe='')}"
     steps = [
-        f"Join the Wi-Fi {name}, whose key is {key}\n{_qr(wifi_link(name, key))}" if name else "",
-        f"Open http://{local}:{port}/, whose token is {token}\n{_qr(link)}",
-        "Whoever has this card can run the rig. Keep it in the cab.",
+        name and f"Join the Wi-Fi {name}, whose key is {key}",
+        name and f"Stay on it, though it has no internet.\n{_qr(wifi_link(name, key))}",
+        f"Open {page}" + f" or http://{local}:{port}/" * bool(name),
+        f"Its token is {token}\n{_qr(link)}",
+        "Take a photo of this card. Whoever has it can run the rig.",
     ]
     return "\n".join(filter(None, steps))
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from downhole.errors import DownholeError, InputError
-from downhole_edge.setup import logins, plan, wifi
+from downhole_edge.setup import logins, plan
 from downhole_edge.setup.card import card
 from downhole_edge.setup.machine import Machine, run_command
 from downhole_edge.setup.places import RIG_FILE
@@ -97,6 +97,12 @@ def _answers(options: argparse.Namespace, asks: bool) -> RigAnswers:
     return RigAnswers(example or "cone", name, mode, offset_m, options.rate)
 
 
+def _ask_country(options: argparse.Namespace, is_terminal: bool) -> str:
+    if not (options.country or is_terminal):
+        raise InputError("The Wi-Fi needs to know its country. Give one, as in --country GB.")
+    return options.country or _ask("The country's two letters, for the Wi-Fi", "", _country)
+
+
 def carry_out(options: argparse.Namespace, machine: Machine, is_terminal: bool) -> None:
     if options.card:
         machine.say(card(machine))
@@ -109,11 +115,8 @@ def carry_out(options: argparse.Namespace, machine: Machine, is_terminal: bool) 
             raise InputError(
                 "There is no terminal to ask on. Give --example, as in --example cone."
             )
-        answers, country = _answers(options, is_terminal and is_new), options.country
-        has_wifi = (options.network or machine.journal.network) != "none"
-        if is_terminal and has_wifi and not country and wifi.needs_country(machine):
-            country = _ask("The country's two letters, for the Wi-Fi", "", _country)
-        plan.set_up(machine, answers, options.network, country)
+        answers = _answers(options, is_terminal and is_new)
+        plan.set_up(machine, answers, options.network, partial(_ask_country, options, is_terminal))
     if machine.dry_run or not machine.changes:
         machine.say("Nothing was changed.")
     if not (machine.dry_run or options.undo):

@@ -40,11 +40,17 @@ def with_login(settings: str) -> str:
     return settings
 
 
+def sends_elsewhere(settings: str) -> bool:
+    """Whether rig.toml's text names a broker on another machine."""
+    address = parse_toml(settings).get("broker", {}).get("address", "127.0.0.1")
+    return not str(address).startswith(("127.0.0.1", "localhost"))
+
+
 def let_edge_in(machine: Machine, settings: str) -> None:
     """`settings` is the text of rig.toml. A login that someone has made is left as it is."""
     rig = parse_toml(settings)
     broker: dict[str, Any] = rig.get("broker", {})
-    if not str(broker.get("address", "127.0.0.1")).startswith(("127.0.0.1", "localhost")):
+    if sends_elsewhere(settings):
         machine.say(f"Kept the broker in {RIG_FILE}. The rig sends there, and not to this Pi.")
         return
     if not broker.keys() - {"address"}:

@@ -24,7 +24,7 @@ class Journal:
     originals: dict[str, str | None] = field(default_factory=dict)  # None: there was no file
     appended: dict[str, list[str]] = field(default_factory=dict)
     enabled: list[str] = field(default_factory=list)
-    network: str = "wifi"
+    network: str = ""
     source: str = ""  # the digest of the code that is installed
     made_environment: bool = False
     restart_is_due: bool = False

@@ -1,6 +1,7 @@
 """The whole set-up in its order, and the way back."""
 
 import shutil
+from collections.abc import Callable
 from contextlib import suppress
 
 from downhole.errors import InputError
@@ -12,15 +13,17 @@ from downhole_edge.setup.rig_file import RigAnswers, rig_text
 
 
 def set_up(
-    machine: Machine, answers: RigAnswers, network: str | None = None, country: str | None = None
+    machine: Machine, answers: RigAnswers, network: str | None, ask_country: Callable[[], str]
 ) -> None:
     """`answers` count only where there is no rig.toml. `network` is remembered for later runs."""
     settings = _settings(machine, answers)  # first, so that a wrong file changes nothing
     journal = machine.journal
-    journal.network = network or journal.network
+    if not (network or journal.network) and logins.sends_elsewhere(settings):
+        machine.say("Kept the Wi-Fi, which may lead to the broker. --network wifi takes it over.")
+        network = "none"
+    journal.network = network or journal.network or "wifi"
     has_wifi = journal.network != "none"
-    if has_wifi and not country and wifi.needs_country(machine):
-        raise InputError("The Wi-Fi needs to know its country. Give one, as in --country GB.")
+    country = ask_country() if has_wifi and wifi.needs_country(machine) else None
 
     software.install_packages(machine, has_wifi)
     software.add_user(machine)

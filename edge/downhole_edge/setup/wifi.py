@@ -28,7 +28,7 @@ def needs_country(machine: Machine) -> bool:
 
 def add_access_point(machine: Machine, rig: str, country: str | None) -> None:
     """It starts at the next boot, so as not to cut off whoever has logged in over Wi-Fi."""
-    if country and needs_country(machine):
+    if country:
         command = RASPI_CONFIG, "nonint", "do_wifi_country", country
         machine.run(f"set the Wi-Fi country to {country}", command)
     if not machine.path(PROFILE).exists():
@@ -36,6 +36,7 @@ def add_access_point(machine: Machine, rig: str, country: str | None) -> None:
             uuid=uuid.uuid4(), name=f"downhole-{rig}"[:LONGEST_NAME], key=secret(), address=ADDRESS
         )
         machine.provide(PROFILE, profile, 0o600)
+        machine.say("From the next boot the Pi has its own Wi-Fi, and joins no other.")
 
 
 def access_point(machine: Machine) -> tuple[str, str, str]:

@@ -214,6 +214,16 @@ def test_an_upgrade_keeps_data_settings_and_passwords_and_the_host_still_gets_in
     assert "Nothing was changed." in pi.set_up()
 
 
+def test_an_upgrade_does_not_take_the_wifi_from_a_rig_that_sends_to_another_machine(released):
+    settings = released.read(f"{DATA}/rig.toml").replace("127.0.0.1", "laptop.invalid")
+    released.write(f"{DATA}/rig.toml", settings)
+    assert "Kept the Wi-Fi" in released.set_up()
+    released.set_up()
+    assert PROFILE not in released.files()
+    released.set_up("--network", "wifi")
+    assert PROFILE in released.files()
+
+
 def test_undoing_an_upgrade_puts_the_earlier_files_back(released):
     before = released.files()
     released.set_up()
