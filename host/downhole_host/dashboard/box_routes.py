@@ -4,6 +4,7 @@ import shutil
 import tempfile
 import time
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -19,12 +20,15 @@ from downhole.box_files import Checkup, Levels, Stoppage
 from downhole.errors import DownholeError, InputError
 from downhole.wire import clock
 from downhole_host.analysis.cache import ResultCache
+from downhole_host.analysis.result import Analysis
 from downhole_host.dashboard.box_jobs import Jobs, copy_project
-from downhole_host.dashboard.downloads import download, in_units
+from downhole_host.dashboard.downloads import download, download_written, in_units
 from downhole_host.dashboard.exchange import attachment, json_response, read_body, read_query
+from downhole_host.exports.issuing import as_it_stands, export_issued
 from downhole_host.live.service import Host
 from downhole_host.store import dates
 from downhole_host.store.project import Project
+from downhole_host.store.revisions import Revision
 
 LEVELS_FRESH_S = 3.0
 Name = Annotated[str, Meta(max_length=1000)]
@@ -70,6 +74,7 @@ class BoxRoutes:
             {
                 "date_s": time.time(),
                 "date_is_set": clock.is_set(),
+                "utc_offset_s": time.localtime().tm_gmtoff,
                 "free_bytes": disk.free,
                 "total_bytes": disk.total,
                 "jobs": jobs,
@@ -135,17 +140,26 @@ class BoxRoutes:
     def report(self, request: Request) -> Response:
         name, units = request.path_params["name"], read_query(request).units
         with Project(self._jobs.file(name), writable=False) as project:
-            if not (listings := project.listings()):
+            if not project.listings():
                 raise InputError(f"{name} has no sounding yet.")
             cache = ResultCache(project)
-            return download(
-                (in_units(cache.result(e.number), units) for e in listings), "pdf", name
-            )
+
+            def result_of(number: int) -> Analysis:
+                return in_units(cache.result(number), units)
+
+            if isinstance(found := as_it_stands(project, result_of, units), Revision):
+                write = partial(export_issued, project, result_of, found.label, "pdf")
+                return download_written(write, "pdf", f"{name}-{found.label}")
+            return download(found, "pdf", name)
 
     def _require_idle(self) -> None:
         """Or one sounding would end up in two jobs."""
-        for view in self._host.fleet.views().values():
-            if view.status.online and view.status.sounding:
+        online = [view for view in self._host.fleet.views().values() if view.status.online]
+        for view in online:
+            if view.status.sounding:
                 raise InputError(f"Finish {view.status.sounding.name} before you change the job.")
-            if view.status.online and view.status.backlog:
+            if view.status.backlog:
                 raise InputError(f"{view.name} is still sending blows. Try again in a moment.")
+        last = next((each for each in reversed(self._host.listings) if each.rig), None)
+        if last and not last.finished and not online:  # the rig is starting, or being checked
+            raise InputError(f"{last.name} is not finished. Wait for the rig, and finish it.")

@@ -6,6 +6,7 @@ import sys
 import threading
 import time
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from datetime import datetime
 from types import SimpleNamespace
 
@@ -17,13 +18,16 @@ from pypdf import PdfReader
 from downhole import box_files
 from downhole.errors import InputError
 from downhole.wire import clock
+from downhole.wire.messages import SoundingInfo
 from downhole_edge.commands.service import run_in_box
 from downhole_edge.config_file import read_config
 from downhole_hil.board.pi import Defects, SimulatedPi
 from downhole_hil.simulation import scripts
+from downhole_host.analysis.cache import ResultCache
 from downhole_host.dashboard.box_jobs import Jobs
 from downhole_host.dashboard.box_routes import Box
 from downhole_host.dashboard.server import serving
+from downhole_host.exports import issuing
 from downhole_host.live.service import Host
 from downhole_host.store.project import Project
 from tests import command, monitors
@@ -37,6 +41,15 @@ COUNT_LOCKS = """() => {
     window.locks = 0;
     navigator.wakeLock.request = async () => (window.locks++, { release: () => window.locks-- });
 }"""
+
+
+@contextmanager
+def rig_page(browser, address, allowed=()):
+    """Without the charts' library, which is most of the time that a page takes to load."""
+    with opened(browser, "about:blank", PHONE, allowed) as page:
+        page.route("**/plotly.js", lambda route: route.fulfill(content_type="text/javascript"))
+        page.goto(address)
+        yield page
 
 
 def client(address):
@@ -78,7 +91,7 @@ def test_a_day_from_the_phone(browser, tmp_path):
             _,
         ),
         edge_in_box(tmp_path, broker.address, Defects(pickup_v=0.01)) as pi,
-        opened(browser, address, PHONE, allowed=["net::", "400"]) as page,
+        rig_page(browser, address, allowed=["net::", "400"]) as page,
         client(address) as api,
     ):
 
@@ -105,6 +118,7 @@ def test_a_day_from_the_phone(browser, tmp_path):
 
         page.get_by_role("link", name="Rig").click()
         page.evaluate(COUNT_LOCKS)
+        page.add_init_script("delete Navigator.prototype.wakeLock")  # as over HTTP, once it reloads
         # The simulated chip has 10 mV on input 0, and its own 4 µV on input 1.
         expect(page.locator("#box-levels b")).to_have_text(
             [re.compile(r"^(9|10)\.\d mV"), "4 µV rms"], timeout=30_000
@@ -123,7 +137,10 @@ def test_a_day_from_the_phone(browser, tmp_path):
         press("Start this job")
         expect(job("Quay_b_wall")).to_contain_text("open now", timeout=30_000)
         record("CPT-2")
+        page.get_by_role("heading", name="Jobs").click()
+        wait_for(lambda: page.locator("video").evaluate("v => v.videoWidth && !v.paused"))
         finish()
+        expect(page.locator("video")).to_have_count(0)
         assert soundings() == {"CPT-2": 1}
 
         job("job ·").get_by_role("button", name="Open").click()
@@ -134,8 +151,6 @@ def test_a_day_from_the_phone(browser, tmp_path):
             job("Quay").get_by_role("button", name="Project").click()
         with Project(saved.value.path(), writable=False) as project:
             assert [each.name for each in project.listings()] == ["CPT-2"]
-        report = PdfReader(io.BytesIO(api.get("box/jobs/Quay_b_wall/report").content))
-        assert "Quay <b>wall" in report.pages[0].extract_text()
 
         press("Shut down")
         assert not (run / box_files.SHUT_DOWN).exists()
@@ -164,7 +179,7 @@ def test_the_date_is_offered_while_it_is_unset_or_disagrees_and_a_stopped_edge_s
     (wrong := box.run / "rig.toml").write_text("rig = 'a'")
     with pytest.raises(InputError):
         run_in_box(wrong, None, box.run, print)
-    with opened(browser, f"{box.address}#token={TOKEN}", PHONE) as page:
+    with rig_page(browser, f"{box.address}#token={TOKEN}") as page:
         expect(page.locator("#box-stopped")).to_contain_text("sounding is missing", timeout=30_000)
         expect(offer := page.locator("#box-clock")).to_contain_text("has not been set")
         assert TOKEN not in page.url
@@ -193,6 +208,28 @@ def test_setting_the_date_dates_the_blows_of_this_boot_in_every_job(box, tmp_pat
             earlier, blow = project.load(1).sounding.blows
         assert (earlier.dating, blow.dating) == ("doubtful", "corrected")
         assert datetime.fromisoformat(blow.recorded_at).timestamp() == pytest.approx(date_s, abs=60)
+
+
+def test_a_closed_job_gives_its_draft_and_then_the_revision_that_was_issued(
+    box, tmp_path, monkeypatch
+):
+    name = Jobs(tmp_path / "job.downhole").create("Quay <b>wall")
+    with Project(tmp_path / f"{name}.downhole") as project:
+        (sent,) = monitors.sent(0, monitors.struck()[:1])
+        project.receive(
+            "rig-1", replace(sent, sounding=SoundingInfo("1", "CPT-1", 1.5, "downhole"))
+        )
+        draft = PdfReader(io.BytesIO(box.api.get(f"box/jobs/{name}/report").content))
+        assert "Quay <b>wall" in draft.pages[0].extract_text()
+        monkeypatch.setattr(issuing, "contents", lambda *_: {"": b"as issued"})  # to save time
+        issuing.issue(project, ResultCache(project).result, "A", "")
+    assert box.api.get(f"box/jobs/{name}/report").content == b"as issued"
+
+
+def test_the_job_is_not_changed_under_an_open_sounding_while_the_rig_is_away(box):
+    monitors.store(box.host.project, monitors.sent(0, monitors.struck()[:1]))
+    box.host.data_changed()
+    assert "is not finished" in box.api.post("box/jobs", json="Next").json()["error"]
 
 
 def test_nothing_is_done_without_the_token_or_with_a_wrong_value(box):

@@ -5,7 +5,7 @@ import { followLevels, said, showFindings } from "./box-sensors.js";
 import { download } from "./files.js";
 import { get, post } from "./host.js";
 import { $, element, isNew, onSubmit, reporting, toast } from "./page.js";
-import { canStayAwake, stayAwake } from "./wake-lock.js";
+import { stayAwake } from "./wake-lock.js";
 
 const EVERY_MS = 2000;
 const AGREES_WITHIN_S = 60;
@@ -33,6 +33,7 @@ function showDate(box, askedS, nowS) {
   const agrees = box.date_s > askedS - AGREES_WITHIN_S && box.date_s < nowS + AGREES_WITHIN_S;
   const text = `The rig's date is ${date(box.date_s)}.`;
   $("#box-date").textContent = text;
+  $("#box-zone").hidden = box.utc_offset_s === -60 * new Date().getTimezoneOffset();
   $("#box-clock").hidden = box.date_is_set && agrees;
   $("#box-clock span").textContent = `${text} ${box.date_is_set ? "This device disagrees." : "It has not been set."}`;
 }
@@ -69,7 +70,6 @@ export function showBox(state) {
 }
 
 export function setUpBox() {
-  $("#box-awake").hidden = canStayAwake;
   $("#box-clock button").onclick = reporting(async () => {
     await post("box/date", Date.now() / 1000);
     toast("The date is set.");
