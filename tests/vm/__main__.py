@@ -1,7 +1,8 @@
 """`make vm`: the set-up, a day's work, power cuts and an upgrade, on a real kernel in QEMU.
 
 It needs root on Debian 12, with mmdebstrap, qemu-system-x86, qemu-utils and chromium. All that it
-makes is in build/vm. Name trials to run only those; all but `upgrade` need `set-up` first.
+makes is in build/vm. Name trials to run only those: `phone` starts from the disk that `set-up`
+left, and `cuts` and `wifi` from the one that `phone` left.
 """
 
 import shutil
@@ -10,11 +11,11 @@ import sys
 from tests.vm import image, phone, trials
 from tests.vm.machine import Guest, overlay
 
-TRIALS = "set-up", "phone", "cuts", "undo", "upgrade"
+TRIALS = "set-up", "phone", "cuts", "wifi", "upgrade"
 CUTS = 10
 FOLDER = image.CLONE / "build/vm"
 ROOT, BLANK, RELEASED = FOLDER / "debian", FOLDER / "blank.img", FOLDER / "released.img"
-BOX = FOLDER / "box.qcow2"
+SET_UP, USED = FOLDER / "set-up.qcow2", FOLDER / "used.qcow2"
 
 
 def build():
@@ -35,17 +36,18 @@ def main(names):
         build()
     image.pack_clone(FOLDER / "clone.tar", phone.strikes())
     if "set-up" in names:
-        with Guest(ROOT, overlay(BLANK, BOX), counted=False, radio=False) as guest:
+        with Guest(ROOT, overlay(BLANK, SET_UP), counted=False, radio=False) as guest:
             trials.set_up(guest)
-            trials.shut_down(guest)
     if "phone" in names:
-        with Guest(ROOT, BOX) as guest:
+        with Guest(ROOT, overlay(SET_UP, USED), radio=False) as guest:
             trials.from_the_phone(guest, FOLDER)
     if "cuts" in names:
-        trials.cut_power(lambda: Guest(ROOT, BOX, radio=False), CUTS, FOLDER)
-    if "undo" in names:
-        with Guest(ROOT, overlay(BOX, FOLDER / "undone.qcow2")) as guest:
-            trials.keep_to_the_wifi_and_undo(guest)
+        disk = overlay(USED, FOLDER / "cut.qcow2")
+        trials.cut_power(lambda: Guest(ROOT, disk, radio=False), CUTS, FOLDER)
+    if "wifi" in names:
+        with Guest(ROOT, overlay(USED, FOLDER / "undone.qcow2")) as guest:
+            trials.keep_to_the_wifi(guest)
+            trials.undo(guest)
     if "upgrade" in names:
         with Guest(ROOT, overlay(RELEASED, FOLDER / "upgraded.qcow2"), radio=False) as guest:
             trials.upgrade(guest, FOLDER)

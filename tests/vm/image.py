@@ -20,7 +20,7 @@ GUEST = Path(__file__).with_name("guest")
 FILES = {
     "opt/guest/Kbuild": "obj-m := board.o\n",
     "etc/modules": "board\nspidev\nmac80211_hwsim\n",
-    "etc/modprobe.d/radio.conf": "options mac80211_hwsim radios=1\n",
+    "etc/modprobe.d/radio.conf": "options mac80211_hwsim radios=2\n",  # the second is a phone's
     "etc/initramfs-tools/modules": "virtio_pci\nvirtio_blk\next4\ncrc32c_generic\n",
     "etc/udev/rules.d/99-pi.rules": 'SUBSYSTEM=="spidev", GROUP="spi", MODE="0660"\n'
     'SUBSYSTEM=="gpio", GROUP="gpio", MODE="0660"\n',

@@ -2,7 +2,6 @@
 
 import socket
 import subprocess
-import time
 from datetime import UTC, datetime, timedelta
 
 PAGE_PORT = 8050
@@ -47,7 +46,7 @@ class Guest:
         options = [KERNEL_OPTIONS, *(f"systemd.mask={each}" for each in UNUSED_UNITS.split())]
         options += ["module_blacklist=cfg80211"] * (not radio)
         command = [
-            *("nice", "qemu-system-x86_64", "-nodefaults", "-display", "none", "-no-reboot"),
+            *("qemu-system-x86_64", "-nodefaults", "-display", "none", "-no-reboot"),
             *("-accel", "tcg", "-cpu", "Nehalem", "-m", "1024", "-rtc", f"base={date}"),
             *(("-icount", "shift=0,sleep=off") if counted else ()),
             *("-kernel", next(root.glob("boot/vmlinuz-*")), "-append", " ".join(options)),
@@ -62,7 +61,6 @@ class Guest:
         ]
         with theirs:
             self._qemu = subprocess.Popen(command, pass_fds=[theirs.fileno()])
-        self.started = time.monotonic()
         self._has_prompt = False
 
     def __enter__(self):

@@ -3,9 +3,11 @@
 import io
 import random
 import re
+import threading
 import time
 from contextlib import suppress
 from datetime import UTC, datetime
+from functools import partial
 
 import httpx
 import numpy as np
@@ -14,7 +16,7 @@ from scipy.interpolate import CubicSpline
 
 from downhole_host.store.project import Project
 from tests import browser
-from tests.vm.phone import DEPTHS_M, PATIENCE_S, SIDES, Page, strike, until
+from tests.vm.phone import DEPTHS_M, PATIENCE_S, Phone, Routes, strike, until
 
 DATA = "/var/lib/downhole"
 UNPACK = "mkdir -p /root/downhole && cd /root/downhole && tar xmf /dev/vdb"
@@ -26,10 +28,11 @@ def token(guest):
     return guest.run(f"cat {DATA}/job.downhole.token").strip()
 
 
-def stored_blows(page, job, scratch):
+def stored_blows(routes, job, scratch):
     """By sounding, from the project as the page downloads it."""
+    routes.wait_until_stored()
     (path := scratch / "downloaded.downhole").write_bytes(
-        page.get(f"box/jobs/{job}/project").content
+        routes.get(f"box/jobs/{job}/project").content
     )
     with Project(path, writable=False) as project:
         return {e.name: project.load(e.number).sounding.blows for e in project.listings()}
@@ -40,42 +43,41 @@ def set_up(guest):
     options = "--example cone --mode front-end --rate 500 --network all"
     print(guest.run(f"{UNPACK} && {SET_UP} {options}"))
     assert "Nothing was changed." in guest.run(SET_UP)
-
-
-def shut_down(guest):
     guest.run("(sleep 1; poweroff) >/dev/null 2>&1 &")
     guest.wait_until_off()
 
 
-def record(guest, page, name, depths_m):
-    """A whole sounding, through the routes that the field page uses."""
+def from_the_phone(guest, scratch):
+    routes = Routes(guest, secret := token(guest))
+    routes.rig()
+    with (
+        browser.chromium() as chromium,
+        browser.opened(chromium, "about:blank", browser.PHONE, allowed=["net::"]) as page,
+    ):
+        phone = Phone(page, f"{guest.page}#token={secret}")
+        set_date(guest, phone, routes, scratch)
+        phone.go_to("Rig")
+        page.get_by_label("Name of a new job").fill("Quay wall")
+        phone.press("Start this job")
+        phone.see("#box-jobs li", re.compile(f"{JOB}.*open now"))
+        record_in_both_modes(guest, phone, routes, scratch)
+        check_the_direct_reader(guest, phone)
+        download_report(phone, routes, scratch)
+        set_mode(guest, "front-end")
+        phone.press("Shut down")
+        phone.press("Shut down", "#ask")
+        guest.wait_until_off(PATIENCE_S)
+        print("The page shut the rig down.")
 
-    def do(action, **fields):
-        address = page.rig()["address"]
-        assert (reply := page.post(f"rigs/{address}", {"do": action, **fields}))["ok"], reply
 
-    do("start", name=name, depth_m=depths_m[0], sides="left")
-    for depth_m in depths_m:
-        do("depth", depth_m=depth_m)
-        count = page.stored_count()
-        strike(guest, depth_m)
-        until(lambda count=count: page.stored_count() > count)
-    do("finish")
-    until(lambda: not (status := page.rig()["status"])["backlog"] and not status["sounding"])
-
-
-def set_date_and_start_job(guest, phone, page, scratch):
-    record(guest, page, "Before the date", DEPTHS_M[:1])
-    slow_days = (time.time() - page.get("box").json()["date_s"]) / 86400
+def set_date(guest, phone, routes, scratch):
+    phone.record("Early", DEPTHS_M[:1], partial(strike, guest))
+    slow_days = (time.time() - routes.get("box").json()["date_s"]) / 86400
     assert 39 < slow_days < 41
-    phone.get_by_role("button", name="Set it from this device").click()
-    until(lambda: page.get("box").json()["date_is_set"])
-    until(lambda: stored_blows(page, "job", scratch)["Before the date"][0].dating == "corrected")
-    assert_of_today(stored_blows(page, "job", scratch)["Before the date"])
-    phone.get_by_role("link", name="Rig").click()
-    phone.fill("#box-new input", "Quay wall")
-    phone.get_by_role("button", name="Start this job").click()
-    until(lambda: page.live()["project"] == f"{JOB}.downhole")
+    phone.press("Set it from this device")
+    until(lambda: stored_blows(routes, "job", scratch)["Early"][0].dating == "corrected")
+    assert_of_today(stored_blows(routes, "job", scratch)["Early"])
+    until(lambda: f"{datetime.now(UTC):%F}" in guest.run("cat /etc/fake-hwclock.data; true"))
     print(f"The clock was {slow_days:.1f} days slow. It is set, and the earlier blow is dated.")
 
 
@@ -85,11 +87,12 @@ def assert_of_today(blows):
         assert abs(datetime.fromisoformat(blow.recorded_at).timestamp() - time.time()) < 3 * 3600
 
 
-def record_in_both_modes(guest, page, scratch):
-    record(guest, page, "By front end", DEPTHS_M[:3])
+def record_in_both_modes(guest, phone, routes, scratch):
+    phone.record("By front end", DEPTHS_M, partial(strike, guest))
     set_mode(guest, "direct")
-    record(guest, page, "Direct", DEPTHS_M[:3])
-    found = stored_blows(page, JOB, scratch)
+    guest.run("systemctl restart downhole-edge && sleep 3")
+    phone.record("Direct", DEPTHS_M, partial(strike, guest))
+    found = stored_blows(routes, JOB, scratch)
     timings = {name: [(e.timing, e.lost_samples) for e in blows] for name, blows in found.items()}
     assert timings == {"By front end": [("front-end", 0)] * 3, "Direct": [("gpiod", 0)] * 3}
     assert_of_today(found["By front end"] + found["Direct"])
@@ -107,50 +110,32 @@ def _peak_s(blow):
 
 def set_mode(guest, mode):
     guest.run(f"""sed -i 's/^mode = "[a-z-]*"/mode = "{mode}"/' {DATA}/rig.toml""")
-    guest.run("systemctl restart downhole-edge && sleep 3")
 
 
-def look_at_the_system(guest, page):
-    """In direct mode."""
+def check_the_direct_reader(guest, phone):
     reader = _reader(guest)
     assert "SCHED_FIFO" in guest.run(f"chrt -p {reader}")
     assert int(guest.run(f"grep VmLck /proc/{reader}/status").split()[1]) > 10_000
-    assert "type AP" in guest.run("iw dev wlan0 info")
-    assert len(until(lambda: page.get("box/levels").json())) == 3
-    page.post("box/check")
-    checked = until(lambda: not (box := page.get("box").json())["is_checking"] and box["checked"])
-    assert [each for each in checked if each["level"] == "fault"] == []
-    print(f"The reader has its priority, the Wi-Fi is up, and doctor made {len(checked)} checks.")
+    phone.go_to("Rig")
+    phone.see("#box-levels", "Input 2")
+    phone.press("Check now")
+    phone.see("#box-checked", "Faults")
+    found = phone.page.locator("#box-findings li").all_inner_texts()
+    assert [each for each in found if each.startswith("FAULT")] == []
+    print(f"The reader has its priority and its memory, and doctor made {len(found)} checks.")
 
 
-def download_report(phone, scratch):
-    phone.get_by_role("link", name="Rig").click()
-    with phone.expect_download() as download:
-        phone.locator("#box-jobs li", has_text=JOB).get_by_role("button", name="Report").click()
+def download_report(phone, routes, scratch):
+    with phone.page.expect_download() as download:
+        phone.press("Report", f"#box-jobs li:has-text('{JOB}')")
     (scratch / "report.pdf").write_bytes(content := download.value.path().read_bytes())
     text = " ".join(each.extract_text() for each in PdfReader(io.BytesIO(content)).pages)
     today = datetime.now(UTC)
     assert set(re.findall(r"\d+ [A-Z][a-z]{2} 2\d{3}", text)) == {f"{today.day} {today:%b %Y}"}
-    print("The report bears today's date.")
-
-
-def from_the_phone(guest, scratch):
-    page = Page(guest, secret := token(guest))
-    page.rig()
-    link = f"{guest.page}#token={secret}"
-    with (
-        browser.chromium() as chromium,
-        browser.opened(chromium, link, browser.PHONE, allowed=["net::"]) as phone,
-    ):
-        phone.set_default_timeout(1000 * PATIENCE_S)
-        set_date_and_start_job(guest, phone, page, scratch)
-        record_in_both_modes(guest, page, scratch)
-        download_report(phone, scratch)
-        look_at_the_system(guest, page)
-        set_mode(guest, "front-end")
-        phone.get_by_role("button", name="Shut down").click()
-        phone.locator("#ask").get_by_role("button", name="Shut down").click()
-        guest.wait_until_off(PATIENCE_S)
+    assert set(re.findall(r"2\d{3}-\d\d-\d\d", routes.get("job/export/ags").text)) == {
+        f"{today:%F}"
+    }
+    print("The report and the AGS file bear today's date.")
 
 
 def cut_power(switch_on, count, scratch, seed=0):
@@ -158,88 +143,106 @@ def cut_power(switch_on, count, scratch, seed=0):
     chance, announced = random.Random(seed), set()
     for cut in range(count + 1):
         with switch_on() as guest:
-            page = Page(guest, token(guest))
-            rig = page.rig()
+            routes = Routes(guest, token(guest))
             if cut == 0:
-                until(lambda page=page: _open_sounding(page))
-            else:
-                assert rig["status"]["sounding"]["name"] == "Cuts"
-                until(lambda page=page: not page.rig()["status"]["backlog"])
-                job = page.live()["project"].removesuffix(".downhole")
-                stored = {each.id for each in stored_blows(page, job, scratch)["Cuts"]}
-                assert announced <= stored
-                print(f"Cut {cut}: back, with {len(announced)} announced, {len(stored)} stored.")
+                routes.do("start", name="Cuts", depth_m=3, sides="left")
+            assert routes.rig()["status"]["sounding"]["name"] == "Cuts"
+            found = stored_blows(routes, JOB, scratch)
+            stored = {each.id for blows in found.values() for each in blows}
+            print(f"After {cut} cuts: {len(announced & stored)} of {len(announced)} are stored.")
+            assert announced <= stored
             if cut < count:
-                announced |= _strike_for_a_while(guest, page, chance)
+                announced |= _strike_and_cut(guest, routes, chance, stored)
 
 
-def _open_sounding(page):
-    rig = page.rig()
-    if not rig["status"]["sounding"]:
-        page.post(f"rigs/{rig['address']}", {"do": "start", "name": "Cuts", "depth_m": 3})
-    return rig["status"]["sounding"]
-
-
-def _strike_for_a_while(guest, page, chance):
-    """Returns the blows whose verdicts were seen, while others are still on their way."""
-    seen, before, cut_at = set(), page.rig()["verdict"], float("inf")
-    for side in SIDES * 3:
-        strike(guest, 3, side)
+def _strike_and_cut(guest, routes, chance, earlier):
+    """Returns the blows whose verdicts were seen. Others are still on their way at the cut."""
+    seen, wanted = set(), chance.randint(1, 3)
+    # Often at once, which leaves the disk the least time.
+    switch = threading.Timer(delay_s := 10 * chance.random() ** 3, guest.cut_power)
+    strike(guest, *[3] * 6)
     deadline = time.monotonic() + PATIENCE_S
-    while time.monotonic() < cut_at:
-        assert time.monotonic() < deadline, "no blow was announced"
-        with suppress(httpx.HTTPError):
-            verdict = page.live()["rigs"][0]["verdict"]
-            if verdict and verdict != before:
+    with suppress(httpx.TransportError):
+        for state in routes.states():
+            assert time.monotonic() < deadline, "too few blows were announced"
+            if (verdict := state["rigs"][0]["verdict"]) and verdict["blow_id"] not in earlier:
                 seen.add(verdict["blow_id"])
-                cut_at = min(cut_at, time.monotonic() + chance.uniform(0, 4) ** 2)
-        time.sleep(0.1)
+            if len(seen) >= wanted and not switch.ident:
+                switch.start()
+    switch.join()  # which fails if the page was lost before the cut
+    held = sum(e["blow_count"] for e in state["soundings"]) - len(earlier)
+    print(f"Cut {delay_s:.2f} s after verdict {wanted}: {len(seen)} seen, {held} at the host.")
     return seen
 
 
-def keep_to_the_wifi_and_undo(guest):
-    """The default network, which the forwarded port is not on; and then the way back."""
+def keep_to_the_wifi(guest):
+    """The default network. A second simulated radio joins it with what the card says."""
     guest.run(f"{SET_UP} --network wifi")
-    ask = "import urllib.request as r; print(r.urlopen('http://10.42.0.1:8050/').status)"
-    until(lambda: guest.run(f'python3 -c "{ask}" 2>/dev/null; true').strip() == "200")
+    name, key, local, secret = re.search(
+        r"Wi-Fi (\S+), whose key is (\S+).*?([\w-]+\.local).*?token is (\S+)",
+        guest.run(f"{SET_UP} --card"),
+        re.DOTALL,
+    ).groups()
+    until(lambda: "10.42.0.1:8050" in guest.run("sleep 3; ss -Hltn"))
+    until(lambda: "type AP" in guest.run("sleep 3; iw dev"))
+    radio = "wlan1" if "type AP" in guest.run("iw dev wlan0 info") else "wlan0"
+    phone = "ip netns exec phone"
+    guest.run(
+        f"ip netns add phone && iw phy $(cat /sys/class/net/{radio}/phy80211/name) "
+        f"set netns name phone && wpa_passphrase {name} {key} >/run/phone.conf && "
+        f"{phone} wpa_supplicant -B -i {radio} -c /run/phone.conf && "
+        f"{phone} ip address add 10.42.0.2/24 dev {radio} && "
+        f"{phone} ip route add default dev {radio}"
+    )
+    visit = f"{phone} python3 /root/downhole/tests/vm/guest/visit.py {local}"
+    assert guest.run(f"{visit} {secret}; {visit} wrong").split()[1::2] == ["200", "401"]
     listeners = {line.split()[3] for line in guest.run("ss -Hltn").splitlines()}
     assert listeners == {"127.0.0.1:1883", "10.42.0.1:53", "10.42.0.1:8050"}
-    data = guest.run(f"ls {DATA}").split()
+    call = "import socket as s; s.create_connection(('10.42.0.1', 8050), 3, ('10.0.2.15', 0))"
+    assert "timed out" in guest.run(f'python3 -c "{call}" 2>&1; true')  # the Ethernet's address
+    print(f"The card joins the Wi-Fi and opens the page at {local}. Ethernet does not reach it.")
+
+
+def undo(guest):
+    data = f"cd {DATA} && sha256sum job.downhole rig.toml *.password *.token; ls *.downhole spool"
+    before = set(guest.run(data).split())
     guest.run(f"{SET_UP} --undo")
-    assert guest.run("ls /etc/systemd/system /opt /etc/mosquitto/* | grep downhole; true") == ""
-    assert {name for name in data if "journal" not in name} <= set(guest.run(f"ls {DATA}").split())
-    print("By default the page is on the Wi-Fi alone. Undoing the set-up left only the data.")
+    places = "/etc/systemd/system/ /opt /etc/mosquitto /etc/NetworkManager /usr/local/bin"
+    assert guest.run(f"find {places} -name '*downhole*'") == ""
+    assert guest.run("grep -l '^downhole' /proc/*/comm 2>/dev/null; true") == ""
+    assert {e for e in before if "sqlite-" not in e} <= set(guest.run(data).split())
+    print("Undoing the set-up left only the data.")
 
 
 def upgrade(guest, scratch):
     """The last release has recorded a sounding before the set-up is run over it."""
     guest.run(UNPACK)
-    until(lambda: httpx.get(guest.page, trust_env=False))
-    page = Page(guest, token(guest))
-    record(guest, page, "Old", DEPTHS_M[:2])
+    until(lambda: httpx.get(guest.page, trust_env=False, timeout=30))
+    routes = Routes(guest, token(guest))
+    routes.record("Old", DEPTHS_M[:2], partial(strike, guest))
     kept = (
-        f"cat {DATA}/rig.toml {DATA}/*.password {DATA}/*.token /etc/mosquitto/downhole.passwords "
-        "/etc/systemd/system/downhole-host.service | sha256sum"
+        f"sha256sum {DATA}/rig.toml {DATA}/*.password {DATA}/*.token "
+        "/etc/mosquitto/downhole.passwords /etc/systemd/system/downhole-host.service"
     )
     before = guest.run(kept)
-    print(guest.run(f"{SET_UP}"))
-    until(lambda: page.get("box").json())
-    record(guest, page, "New", DEPTHS_M[:1])
+    print(guest.run(SET_UP))
+    until(lambda: routes.get("box").json())
+    guest.run("systemctl start downhole-edge")  # which waits until it has restarted
+    routes.record("New", DEPTHS_M[:1], partial(strike, guest))
     assert guest.run(kept) == before
-    found = stored_blows(page, "job", scratch)
+    found = stored_blows(routes, "job", scratch)
     assert {name: len(blows) for name, blows in found.items()} == {"Old": 2, "New": 1}
     print("The upgrade kept the blows, the settings, the passwords and the changed unit.")
 
 
 def hang_the_reader(guest):
-    def shown(name):
-        return guest.run(f"systemctl show --value -p {name} downhole-edge").strip()
-
-    restarts = int(shown("NRestarts"))
-    guest.run(f"kill -STOP {_reader(guest)}")
-    until(lambda: int(shown("NRestarts")) > restarts and shown("ActiveState") == "active")
-    assert "Watchdog timeout" in guest.run("journalctl -b -u downhole-edge -n 30 --no-pager")
-    print("The watchdog restarted an edge whose reader had hung.")
+    hung = _reader(guest)
+    guest.run(f"kill -STOP {hung}; sleep 60")
+    until(lambda: "Watchdog timeout" in guest.run("sleep 5; journalctl -b -u downhole-edge"))
+    until(lambda: guest.run("sleep 3; systemctl is-active downhole-edge; true").strip() == "active")
+    guest.run(f"test ! -e /proc/{hung} && sleep 3")
+    Routes(guest, token(guest)).record("After the hang", DEPTHS_M[:1], partial(strike, guest))
+    print("The watchdog restarted an edge whose reader had hung, and it records again.")
 
 
 def _reader(guest):
