@@ -43,7 +43,12 @@ def site_view(project: Project, page_results: PageResults, units: Units) -> Plai
         ],
         "extrapolation": _of_all(each.settings.extrapolation or "" for each in results),
         "soundings": [
-            {"number": each.number, "name": each.name, "offset_m": result.geometry.offset_m}
+            {
+                "number": each.number,
+                "name": each.name,
+                "offset_m": result.geometry.offset_m,
+                "takes_offset": not (result.sounding.kind == "sasw" or result.sounding.crossings),
+            }
             for each, result in zip(listings, results, strict=True)
         ],
         "recorded_in": _of_all(each.recorded_in for each in summaries.values()),

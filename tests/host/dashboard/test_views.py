@@ -52,7 +52,7 @@ def test_notices_are_merged_in_the_readers_unit_with_remarks_last():
 
 def test_a_notice_names_a_method_as_the_legend_does():
     (view,) = notice_views([OUTLIERS(wave="P", method="snell", depths_m=[3])], "m")
-    assert view["text"].startswith("P by the refracted-ray method does not")
+    assert view["text"].startswith("Vp by the refracted-ray method does not")
 
 
 def test_the_site_table_points_a_short_hole_to_the_setting():

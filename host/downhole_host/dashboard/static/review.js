@@ -92,7 +92,7 @@ async function draw() {
   $("#name").textContent = view.name;
   $("#headline").textContent = view.headline;
   $("#undo").disabled = !view.edit_count;
-  $("#keys").hidden = !view.picks.length;
+  $("#keys").hidden = !view.picks.length || (view.kind === "crosshole" && !view.has_traces);
   $("#gain").parentElement.hidden = !view.has_traces;
   const isEmpty = !view.figures.length && !view.warnings.length;
   showNotices($("#warnings"), isEmpty ? [{ severity: "info", finding: "No blow has reached the host yet." }] : view.notices);

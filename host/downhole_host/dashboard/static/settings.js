@@ -97,10 +97,10 @@ export function showSettings(box, view, actions) {
   const groups = view.kind === "sasw"
     ? { "Hole and stresses": fields(SASW), Tables: tables(SASW_TABLES) }
     : {
-      Methods: methodFields(view, actions.change),
+      ...(view.kind !== "crosshole" && { Methods: methodFields(view, actions.change) }),
       Layers: fields(LAYERS),
       ...(view.has_traces && { "Filter and feature": fields(PICKING) }),
-      Geometry: fields(GEOMETRY),
+      ...((view.kind !== "crosshole" || view.has_traces) && { Geometry: fields(GEOMETRY) }),
       "Moduli and Vs30": fields(ENGINEERING),
       "Site class": [...codeFields(view, actions.change), ...fields([["Depth of the foundation", "foundation_m", height]])],
       "Logs alongside": tables(LOGS),

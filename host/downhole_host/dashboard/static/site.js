@@ -133,12 +133,13 @@ function codeBox({ name, title, chosen }) {
   return element("label", { className: "inline" }, box, title);
 }
 
-function soundingRow({ number, name, offset_m }) {
+function soundingRow({ number, name, offset_m, takes_offset }) {
   const input = element("input", { value: name, maxLength: 200, ariaLabel: `Name of ${name}` });
   input.onchange = posting(`soundings/${number}/name`, () => input.value);
   const offset = element("input", { value: trimmed(units.shown(offset_m), 4), size: 4, inputMode: "decimal", ariaLabel: `Source offset of ${name}` });
   offset.onchange = posting(`soundings/${number}/offset`, () => typedLength(offset.value));
-  return element("li", {}, input, element("label", { className: "inline" }, "Source offset", offset, units.name), element("a", { href: `#review/${number}` }, "Review"),
+  return element("li", {}, input, ...(takes_offset ? [element("label", { className: "inline" }, "Source offset", offset, units.name)] : []),
+    element("a", { href: `#review/${number}` }, "Review"),
     button("Remove", `Remove ${name}`, posting(`soundings/${number}/remove`)));
 }
 
