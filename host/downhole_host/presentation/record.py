@@ -2,7 +2,8 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
-from datetime import date, datetime
+from contextlib import suppress
+from datetime import UTC, date, datetime
 from importlib.metadata import version
 
 from downhole.model.blow import Blow
@@ -119,9 +120,16 @@ def struck_at(blow: Blow) -> datetime | None:
         return None
 
 
+def _local_day(when: datetime) -> date:
+    """A rig keeps UTC, by which a morning in New Zealand is the day before."""
+    with suppress(OSError, OverflowError, ValueError):  # a year that the system cannot place
+        when = when.astimezone() if when.tzinfo == UTC else when
+    return when.date()
+
+
 def days_tested(result: Analysis) -> list[date]:
     """In order. A date that was stated overrules the recorder's clock, but for a monitor."""
-    days = {when.date() for when in map(struck_at, result.sounding.blows) if when}
+    days = {_local_day(when) for when in map(struck_at, result.sounding.blows) if when}
     stated = result.location.tested_on
     return [stated] if stated and not (days and result.sounding.kind == "monitor") else sorted(days)
 

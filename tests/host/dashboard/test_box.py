@@ -210,6 +210,16 @@ def test_setting_the_date_dates_the_blows_of_this_boot_in_every_job(box, tmp_pat
         assert datetime.fromisoformat(blow.recorded_at).timestamp() == pytest.approx(date_s, abs=60)
 
 
+@pytest.fixture
+def in_california(monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "PST8")
+        time.tzset()
+        yield
+    time.tzset()
+
+
+@pytest.mark.usefixtures("in_california")
 def test_a_closed_job_gives_its_draft_and_then_the_revision_that_was_issued(
     box, tmp_path, monkeypatch
 ):
@@ -220,7 +230,8 @@ def test_a_closed_job_gives_its_draft_and_then_the_revision_that_was_issued(
             "rig-1", replace(sent, sounding=SoundingInfo("1", "CPT-1", 1.5, "downhole"))
         )
         draft = PdfReader(io.BytesIO(box.api.get(f"box/jobs/{name}/report").content))
-        assert "Quay <b>wall" in draft.pages[0].extract_text()
+        assert "Quay <b>wall" in (text := draft.pages[0].extract_text())
+        assert "5 Jan 2025" in text  # struck at midnight of the 6th, UTC
         monkeypatch.setattr(issuing, "contents", lambda *_: {"": b"as issued"})  # to save time
         issuing.issue(project, ResultCache(project).result, "A", "")
     assert box.api.get(f"box/jobs/{name}/report").content == b"as issued"
