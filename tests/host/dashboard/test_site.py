@@ -45,9 +45,9 @@ def test_a_job_is_described_placed_and_its_soundings_are_changed(browser, tmp_pa
         page.locator("#site-codes").get_by_label("TBDY 2018").check()
         expect(page.locator("#site-tables")).to_contain_text("ZC")
 
-        page.locator("#site").get_by_label("Source offset of B").fill("0,5")
+        page.locator("#site").get_by_label("Source offset of B").fill("2,5 ft")
         page.keyboard.press("Enter")
-        wait_for(lambda: host.project.settings(2).geometry == Geometry(0.5))
+        wait_for(lambda: host.project.settings(2).geometry == Geometry(0.762))
 
         page.get_by_label("Name of C").fill("A")
         page.keyboard.press("Enter")

@@ -1,8 +1,7 @@
 // Lists of lengths, read as the command line reads them.
 
-import { trimmed, typedNumber, units } from "./page.js";
+import { trimmed, typedLength, units } from "./page.js";
 
-const METRES_IN = { m: 1, cm: 0.01, mm: 0.001, ft: 0.3048 };
 const LEAST_M = 0.01, MOST_M = 5000;
 
 // Commas or spaces part the lengths. Only in a list with semicolons is a comma a decimal mark.
@@ -11,12 +10,11 @@ export function typedLengths(text) {
   if (!tidy.includes(";") && /\d,\d/.test(tidy) && /[\da-z],?\s+\d/.test(tidy)) {
     throw new Error(`${text} can be read in two ways. Write 4.5, 12 with decimal points, or 4,5; 12 with semicolons.`);
   }
-  return tidy.split(tidy.includes(";") ? ";" : /[\s,]+/).filter((part) => part.trim()).map(typedLength);
+  return tidy.split(tidy.includes(";") ? ";" : /[\s,]+/).filter((part) => part.trim()).map(typedDepth);
 }
 
-function typedLength(part) {
-  const [, number, unit] = part.trim().match(/^(.*?)((?<=\d)(?:m|cm|mm|ft))?$/);
-  const metres = unit ? typedNumber(number) * METRES_IN[unit] : units.metres(typedNumber(number));
+function typedDepth(part) {
+  const metres = typedLength(part);
   if (!(metres >= LEAST_M && metres <= MOST_M)) throw new Error(`${part.trim()} is not a depth below the ground.`);
   return metres;
 }

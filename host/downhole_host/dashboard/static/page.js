@@ -23,6 +23,7 @@ export function isNew(place, value) {
 }
 
 const FOOT_M = 0.3048;
+const METRES_IN = { m: 1, cm: 0.01, mm: 0.001, ft: FOOT_M };
 export const units = {
   name: localStorage.getItem("units") === "ft" ? "ft" : "m",
   shown(metres) { return this.name === "ft" ? metres / FOOT_M : metres; },
@@ -39,7 +40,10 @@ export function typedNumber(text) {
   return value;
 }
 
+// In the page's unit, unless it ends in its own.
 export function typedLength(text) {
+  const [, digits, unit] = text.match(/^(.*\d) *(m|cm|mm|ft) *$/i) ?? [];
+  if (unit) return typedNumber(digits) * METRES_IN[unit.toLowerCase()];
   const value = typedNumber(text);
   return value === null ? null : units.metres(value);
 }

@@ -97,13 +97,12 @@ def _moduli_headings(layers: Sequence[Moduli], units: Units) -> Headings:
 
 def _moduli_note(layers: Sequence[Moduli]) -> str:
     sources = dict.fromkeys(each.density_from for each in layers if each.density_from)
-    has_vp = any(each.vp_mps for each in layers)  # or else those columns are not shown at all
-    blank = (each for each in layers if has_vp or each.shear_pa is None)
+    blank = (each for each in layers if each.vp_mps or each.shear_pa is None)
     reasons = dict.fromkeys(each.reason for each in blank if each.reason)
     note = f"Density: {'; '.join(sources)}." if sources else ""
     if any(e.is_density_estimated and "organic" in soils_in(e.description) for e in layers):
         note += " That estimate does not hold for peat, whose density and moduli may be far lower."
-    if has_vp and not all(each.vp_mps for each in layers):
+    if len({bool(each.vp_mps) for each in layers}) > 1:  # with none, those columns are not shown
         note += " A layer has a Vp only if the P times span it."
     return note + (f" Reasons for the blank cells: {'; '.join(reasons)}." if reasons else "")
 
