@@ -4,6 +4,7 @@ Each package registers its subcommands as entry points. A subcommand's module im
 at its top and the rest when it runs, which keeps `--help` quick and plotting off the rig.
 """
 
+import gc
 import io
 import os
 import signal
@@ -55,6 +56,7 @@ def main() -> None:
     """Run a subcommand, turning what a person can fix into one message and an exit code."""
     # Our matrices are small: BLAS threads cost more than they save, and starve a rig's reader.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(10_000)  # the default searches for garbage hundreds of times during imports
     # So that a stopped rig turns its hammers off. SIGBREAK is how Windows stops a service.
     for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGBREAK"):
         if (number := getattr(signal, name, None)) and signal.getsignal(number) == signal.SIG_DFL:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal
 
 FOOT_M = 0.3048
@@ -62,6 +63,7 @@ UNITS: dict[Quantity, dict[str, float]] = {
 }
 
 
+@lru_cache(maxsize=1024)  # the search for a header asks of every cell, for every column
 def factor(quantity: Quantity, unit: str) -> float | None:
     """What one `unit` is in SI, or None if it is no unit of that quantity.
 

@@ -13,6 +13,7 @@ from scipy.linalg import solveh_banded
 
 from downhole.arrays import Floats, Mask
 from downhole.signal.attributes import maxima, taper, vertex
+from downhole.signal.series import row_medians
 
 QUIET_WINDOW_S = 0.02
 DRIFT_RATE_HZ = 200.0  # drift is fitted to the means of blocks
@@ -26,38 +27,42 @@ MOST_TONES = 8
 STEADY = 0.2  # of a tone's power: the record holds at least this much at every moment
 
 
-def without_background(values: Floats, rate_hz: float, tones: bool = True) -> Floats:
-    """A slow tone would be half taken for drift, and drift hides the tones, so they take turns."""
-    if not tones:
-        return without_drift(values, rate_hz)
-    left = without_tones(values, rate_hz)
+def without_background(rows: Floats, rate_hz: float, tones: bool = True) -> Floats:
+    """A row a channel. A slow tone would be half taken for drift, and drift hides the tones, so
+    they take turns."""
+    left = without_tones(rows, rate_hz) if tones else rows
     level = without_drift(left, rate_hz)
-    return left if level is left else without_tones(level, rate_hz)
+    return without_tones(level, rate_hz) if tones and level is not left else level
 
 
-def without_drift(values: Floats, rate_hz: float) -> Floats:
-    """Less a smooth baseline (Whittaker's smoother; Eilers, 2003), where that is large."""
+def without_drift(rows: Floats, rate_hz: float) -> Floats:
+    """Each row less a smooth baseline (Whittaker's smoother; Eilers, 2003), where that is large."""
     step = max(round(rate_hz / DRIFT_RATE_HZ), 1)
-    if (count := len(values) // step) < 8:
-        return values
-    blocks = values[: count * step].reshape(count, step)
-    means = blocks.mean(axis=1)
+    if (count := rows.shape[1] // step) < 8:
+        return rows
+    blocks = rows[:, : count * step].reshape(len(rows), count, step)
+    means, powers = blocks.mean(axis=2), np.einsum("rbt,rbt->rb", blocks, blocks) / step
     # Drift keeps most of the record off zero, which a wave does not.
-    if 2 * np.sort(np.abs(means))[2 * count // 3] < LEAST_DRIFT * blocks.std(axis=1).max():
-        return values
-    normal = _third_differences(count) * (rate_hz / step / (2 * np.pi * DRIFT_HZ)) ** 6
+    offsets = 2 * np.sort(np.abs(means))[:, 2 * count // 3]
+    for row in np.flatnonzero(offsets**2 >= LEAST_DRIFT**2 * (powers - means**2).max(axis=1)):
+        baseline = _baseline(means[row], rate_hz / step)
+        places = (np.arange(rows.shape[1]) + 0.5) / step + 0.5  # among the baseline's values
+        left = rows[row] - np.interp(places, np.arange(count + 2), baseline)
+        wander = np.ptp(np.sort(baseline[1:-1])[count // 4 : -count // 4])
+        if wander > LEAST_DRIFT * np.abs(left).max():
+            rows = np.vstack([rows[:row], left, rows[row + 1 :]])
+    return rows
+
+
+def _baseline(means: Floats, rate_hz: float) -> Floats:
+    """With one more value at each end."""
+    count = len(means)
+    normal = _third_differences(count) * (rate_hz / (2 * np.pi * DRIFT_HZ)) ** 6
     # Drift has almost no third difference, so that shows where the waves are.
-    weights = _quiet(np.diff(means, 3), rate_hz / step)[np.clip(np.arange(count) - 1, 0, count - 4)]
-    normal[0] += weights + 1e-3
-    baseline = solveh_banded(normal, (weights + 1e-3) * means, lower=True, check_finite=False)
-    middles = (np.arange(count) + 0.5) * step - 0.5
-    ends = 2 * baseline[[0, -1]] - baseline[[1, -2]]
-    places = np.concatenate([middles[:1] - step, middles, middles[-1:] + step])
-    left = values - np.interp(np.arange(len(values)), places, [ends[0], *baseline, ends[1]])
-    is_large = (
-        np.ptp(np.sort(baseline)[count // 4 : -count // 4]) > LEAST_DRIFT * np.abs(left).max()
-    )
-    return np.asarray(left) if is_large else values
+    weights = _quiet(np.diff(means, 3), rate_hz)[np.clip(np.arange(count) - 1, 0, count - 4)] + 1e-3
+    normal[0] += weights
+    baseline = solveh_banded(normal, weights * means, lower=True, check_finite=False)
+    return np.pad(baseline, 1, mode="reflect", reflect_type="odd")
 
 
 @lru_cache(maxsize=8)
@@ -70,33 +75,42 @@ def _third_differences(count: int) -> Floats:
     return bands
 
 
-def without_tones(values: Floats, rate_hz: float) -> Floats:
-    """Less every steady sinusoid that stands out of the quiet parts' spectrum."""
-    times_s = (np.arange(len(values)) - len(values) / 2) / rate_hz
-    energy, least = np.cumsum(values**2), LEAST_TONE * np.abs(values).max()
+def without_tones(rows: Floats, rate_hz: float) -> Floats:
+    """Less every steady sinusoid that stands out of the quiet parts' spectrum.
 
-    def could_be(size: Floats, hz: Floats) -> Mask:
+    The channels share the frequencies. Each has its own amplitudes and phases.
+    """
+    if rows.shape[1] <= QUIET_WINDOW_S * rate_hz:
+        return rows
+    energy, least = np.cumsum(rows**2, axis=1), LEAST_TONE * np.abs(rows).max(axis=1, keepdims=True)
+
+    def least_power(seconds: float) -> Floats:
+        count = min(round(seconds * rate_hz), rows.shape[1] - 1)
+        return np.asarray((energy[:, count:] - energy[:, :-count]).min(axis=1) / count)
+
+    def could_be(sizes: Floats, hz: Floats) -> Mask:
         """Ringing that the blow set off is missing ahead of it, and must not be put there."""
-        counts = np.rint(np.maximum(1 / hz, QUIET_WINDOW_S / 4) * rate_hz).astype(int)
-        quietest = np.array([(energy[n:] - energy[:-n]).min() / n for n in counts])
-        return np.asarray((size > least) & (quietest > STEADY * size**2 / 2))
+        powers = [least_power(max(1 / each, QUIET_WINDOW_S / 4)) for each in hz]
+        is_steady = STEADY * sizes**2 / 2 < np.reshape(powers, (-1, len(rows))).T
+        return np.asarray(is_steady & (sizes > least))
 
-    shortest = round(QUIET_WINDOW_S * rate_hz)
-    if (
-        len(values) <= shortest
-        or (energy[shortest:] - energy[:-shortest]).min() <= shortest * least**2 / 2
-    ):
-        return values
-    left, hz = values, np.zeros(0)
-    for _ in range(2):  # with the strong tones gone, the quiet parts and the weak tones show
+    may_have = least_power(QUIET_WINDOW_S)[:, None] > least**2 / 2
+    times_s = (np.arange(rows.shape[1]) - rows.shape[1] / 2) / rate_hz
+    left, hz, has = rows, np.zeros(0), np.zeros((len(rows), 0), dtype=bool)
+    # With the strong tones gone, the quiet parts and the weak tones show.
+    for _ in range(2 if may_have.any() else 0):
         weights = _quiet(left, rate_hz)
-        sizes, found = _prominent(left, weights, rate_hz)
-        is_new = np.abs(found[:, None] - hz).min(axis=1, initial=np.inf) * times_s[-1] > 0.5
-        if not (hz := np.concatenate([hz, found[is_new & could_be(sizes, found)]])).size:
+        sizes, found = _prominent(left * may_have, weights, rate_hz)
+        shows = could_be(sizes, found)
+        is_known = np.abs(found[:, None] - hz) * times_s[-1] < 0.5
+        is_new = shows.any(axis=0) & ~is_known.any(axis=1)
+        has = np.hstack([has | shows @ is_known, shows[:, is_new]])[:, :MOST_TONES]
+        if not (hz := np.concatenate([hz, found[is_new]])[:MOST_TONES]).size:
             break
-        sizes, hz, tones = _fitted(values, weights, times_s, hz[:MOST_TONES])
-        is_steady = could_be(sizes, hz)
-        hz, left = hz[is_steady], values - tones[is_steady].sum(axis=0)
+        amplitudes, hz, waves = _fitted(rows, weights, times_s, hz, has)
+        has &= could_be(np.hypot(*amplitudes), hz)
+        left = rows - np.hstack([*amplitudes * has]) @ waves
+        hz, has = hz[has.any(axis=0)], has[:, has.any(axis=0)]
         if not hz.size:
             break
     return left
@@ -105,41 +119,44 @@ def without_tones(values: Floats, rate_hz: float) -> Floats:
 def _quiet(values: Floats, rate_hz: float) -> Floats:
     """One in the quiet parts, and far less on a wave."""
     power = np.abs(ndimage.uniform_filter1d(values**2, round(QUIET_WINDOW_S * rate_hz) | 1))
-    quiet = 2 * np.partition(power, len(power) // 3)[len(power) // 3] + 1e-12 * power.max()
-    return np.asarray(1 / np.maximum(power / (quiet + 1e-300), 1.0) ** 2)
+    third = power.shape[-1] // 3
+    quiet = 2 * np.partition(power, third)[..., third, None] + 1e-12 * power.max() + 1e-300
+    return np.asarray((quiet / np.maximum(power, quiet)) ** 2)
 
 
-def _prominent(values: Floats, weights: Floats, rate_hz: float) -> tuple[Floats, Floats]:
-    """The amplitudes and the frequencies of the spectrum's lines, the strongest first."""
-    size, weights = (
-        fft.next_fast_len(2 * len(values), real=True),
-        weights * taper(len(values), 0.1, 0.1),
-    )
-    height = np.abs(np.fft.rfft(values * weights, size)) * (2 / weights.sum())
-    peaks = maxima(height)
+def _prominent(rows: Floats, weights: Floats, rate_hz: float) -> tuple[Floats, Floats]:
+    """The spectra's lines, the strongest first: each row's amplitudes, which are zero where it
+    has no line, and the frequencies."""
+    size = fft.next_fast_len(2 * rows.shape[1], real=True)
+    weights = weights * taper(rows.shape[1], 0.1, 0.1)
+    weighted = rows * weights * (2 / weights.sum(axis=1, keepdims=True))
+    heights = np.abs(fft.rfft(weighted.astype(np.float32), size))
+    shared = (1 / (row_medians(heights[:, ::8]) + 1e-30)) @ heights
+    peaks = maxima(shared)
     peaks = peaks[peaks >= 2 * LEAST_CYCLES]
-    peaks = peaks[np.argsort(-height[peaks])[: 4 * MOST_TONES]]
-    around = height.take(np.abs(peaks[:, None] + AROUND_LINES), mode="clip")
-    is_line = height[peaks] > PROMINENCE * np.sort(around)[:, len(AROUND_LINES) // 2]
+    peaks = peaks[np.argsort(-shared[peaks])[: 4 * MOST_TONES]]
+    around = np.minimum(np.abs(peaks[:, None] + AROUND_LINES), len(shared) - 1)
+    is_line = heights[:, peaks] > PROMINENCE * row_medians(heights[:, around])
     # A line's side lobes are no tones.
-    peaks = peaks[is_line & (height[peaks] >= around[:, np.abs(AROUND_LINES) < 8].max(axis=1))]
-    return height[peaks], np.array([vertex(height, each) for each in peaks]) * rate_hz / size
+    is_line &= shared[peaks] >= shared[around[:, np.abs(AROUND_LINES) < 8]].max(axis=1)
+    sizes, peaks = (heights[:, peaks] * is_line)[:, is_line.any(axis=0)], peaks[is_line.any(axis=0)]
+    return sizes, np.array([vertex(shared, each) for each in peaks]) * rate_hz / size
 
 
 def _fitted(
-    values: Floats, weights: Floats, times_s: Floats, hz: Floats
+    rows: Floats, weights: Floats, times_s: Floats, hz: Floats, has: Mask
 ) -> tuple[Floats, Floats, Floats]:
-    """The amplitudes, better frequencies by a Gauss-Newton step, and a row for each tone."""
+    """Each row's amplitudes of the cosines and of the sines; better frequencies, by a Gauss-Newton
+    step; and those cosines and sines. `has` says which row has which tone."""
     phases = (2 * np.pi * hz[:, None] * times_s).astype(np.float32)
-    cosines, sines, ramp = np.cos(phases), np.sin(phases), times_s / times_s[-1]
-    basis = np.vstack([cosines, sines, ramp * cosines, ramp * sines])
-    weighted = basis * weights
-    normal = weighted @ basis.T + 1e-3 * np.eye(len(basis))
-    a, b, c, d = np.linalg.solve(normal, weighted @ values).reshape(4, -1, 1)
-    turn = np.clip((c * b - d * a) / (a * a + b * b + 1e-300), -1, 1)  # radians, at the end
-    phases += (turn * ramp - np.arctan2(b, a)).astype(np.float32)
-    return (
-        np.hypot(a, b)[:, 0],
-        hz + turn[:, 0] / (2 * np.pi * times_s[-1]),
-        np.hypot(a, b) * np.cos(phases),
-    )
+    waves = np.vstack([np.cos(phases), np.sin(phases)])
+    ramp = (times_s / times_s[-1]).astype(np.float32)
+    basis, used = np.vstack([waves, ramp * waves]), np.tile(has, 4)
+    normal = basis * weights[:, None].astype(np.float32) @ basis.T * used[:, None] * used[..., None]
+    right = (weights * rows) @ basis.T * used
+    solved = np.linalg.solve(normal + 1e-3 * np.eye(len(basis)), right[..., None])
+    a, b, c, d = solved.reshape(len(rows), 4, -1).transpose(1, 0, 2)
+    turn = np.clip((c * b - d * a).sum(axis=0) / ((a * a + b * b).sum(axis=0) + 1e-300), -1, 1)
+    phases += turn[:, None].astype(np.float32) * ramp  # `turn` is in radians, at the record's end
+    better_hz = hz + turn / (2 * np.pi * times_s[-1])
+    return np.array([a, b]), better_hz, np.vstack([np.cos(phases), np.sin(phases)])

@@ -17,9 +17,7 @@ from downhole_host.analysis.result import Analysis
 from downhole_host.commands.options import Length
 from downhole_host.readers.tables.locations import read_locations
 from downhole_host.store.job import Job, matched_locations, read_logo
-from downhole_host.store.project import Project
 from downhole_host.store.settings import Settings, with_changes
-from downhole_host.store.soundings import change_settings
 
 Reader = Callable[[str], object]
 
@@ -96,10 +94,6 @@ class Told:
 
     def settings(self, settings: Settings, name: str = "") -> Settings:
         return replace(settings, location=self.placed(settings.location, name))
-
-    def store(self, project: Project, number: int, name: str) -> None:
-        location = self.placed(project.settings(number).location, name)
-        change_settings(project, number, {"location": location})
 
     def result(self, result: Analysis) -> Analysis:
         settings = self.settings(result.settings, result.sounding.name)

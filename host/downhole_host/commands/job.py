@@ -104,6 +104,7 @@ def set_details(
     from downhole.errors import InputError
     from downhole_host.commands.class_settings import class_changes
     from downhole_host.commands.details import read_told
+    from downhole_host.commands.storing import store_location
     from downhole_host.presentation.printing import say
     from downhole_host.store.settings import Settings, changed, with_changes
     from downhole_host.store.soundings import change_every, change_settings, named
@@ -119,7 +120,7 @@ def set_details(
             shared = changed(Settings(), project.job().settings)
             change_every(project, class_changes(shared, options))
         for each in listings:
-            told.store(project, each.number, each.name)
+            store_location(project, each.number, each.name, told)
             changes = class_changes(project.settings(each.number), options)
             if options["predrilled"] is not None:
                 geometry = project.settings(each.number).geometry

@@ -1,6 +1,9 @@
-"""What the commands that analyse files do alike: options to settings, and results to outputs."""
+"""What the commands that analyse files do alike: options to settings, and results to outputs.
 
-from collections.abc import Iterable, Sequence
+The code of an output is imported only if that output is asked for, which shortens the start.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,22 +13,18 @@ import click
 from downhole.errors import InputError
 from downhole.files.output import refuse_overwrite
 from downhole.model.sounding import Sounding
-from downhole.notices.catalogue import report as notices
 from downhole_host.analysis.batch import analyse_all
 from downhole_host.analysis.result import Analysis
 from downhole_host.commands.class_settings import class_changes
-from downhole_host.commands.details import Told, read_told
+from downhole_host.commands.details import read_told
 from downhole_host.commands.progress import invert_with_progress
-from downhole_host.exports.catalogue import export, write_figures
 from downhole_host.exports.result_json import results_json
 from downhole_host.presentation import terminal
 from downhole_host.presentation.printing import say, with_progress
 from downhole_host.readers.attachments import ATTACHMENTS, attach, attach_to_each
 from downhole_host.reduction.methods import WAVEFORM, method_names
 from downhole_host.reduction.times import Options
-from downhole_host.store.project import Project
-from downhole_host.store.settings import Settings, changed, with_changes
-from downhole_host.store.soundings import change_settings
+from downhole_host.store.settings import Settings, changed
 
 GEOMETRY = {
     "p_offset": "p_offset_m",
@@ -99,29 +98,21 @@ class Run:
         for result in results:
             terminal.say_warnings(result)
         if options.get("project"):
-            with Project(options["project"]) as project, project.transaction():
-                job = with_changes(project.job(), told.job)
-                project.set_job(job)
-                for result in results:
-                    self._store(project, result, told)
-            results = [replace(each, job=job) for each in results]
-        written = []
-        if report := options.get("report"):
-            each = with_progress(results, len(results), "Writing the report")
-            written += export(each, REPORTS[report.suffix.lower()], report)
-        if options.get("figures"):
-            written += write_figures(results, options["figures"], options["figure_format"])
-        for path in written:
+            from downhole_host.commands.storing import store_results
+
+            results = store_results(options["project"], results, told, options)
+        for path in self._drawn(results) if options.get("report") or options.get("figures") else ():
             say(f"Wrote {path}")
         return results
 
-    def _store(self, project: Project, result: Analysis, told: Told) -> None:
-        """What is given now overrules the job's settings, and the edits of an earlier import."""
-        number = project.add(result.sounding, result.settings)
-        if project.edits(number):
-            say(f"Warning: {notices.EDITS_NOT_SHOWN(sounding=result.sounding.name)}")
-        told.store(project, number, result.sounding.name)
-        change_settings(project, number, class_changes(project.settings(number), self._options))
+    def _drawn(self, results: Sequence[Analysis]) -> Iterator[Path]:
+        from downhole_host.exports.catalogue import export, write_figures
+
+        if report := self._options.get("report"):
+            each = with_progress(results, len(results), "Writing the report")
+            yield from export(each, REPORTS[report.suffix.lower()], report)
+        if folder := self._options.get("figures"):
+            yield from write_figures(results, folder, self._options["figure_format"])
 
     def deliver(self, results: Sequence[Analysis]) -> None:
         results = self.write(results)

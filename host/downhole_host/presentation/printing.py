@@ -1,14 +1,11 @@
-"""The terminal. Tables go to standard output, and all else to standard error."""
+"""The terminal. Tables go to standard output, and all else to standard error.
+
+Rich is imported only where it is used, since that takes a twentieth of a short command's time.
+"""
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeVar
-
-from rich import box
-from rich.console import Console
-from rich.progress import track
-from rich.table import Table
-from rich.text import Text
 
 from downhole_host.presentation.tables.display_table import DisplayTable
 
@@ -25,6 +22,9 @@ def say(message: str) -> None:
 def with_progress(items: Iterable[T], total: int, doing: str) -> Iterator[T]:
     """A bar on a terminal; elsewhere a line at each tenth."""
     if total >= PROGRESS_FROM and sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import track
+
         yield from track(items, doing, total, console=Console(stderr=True), transient=True)
         return
     for done, item in enumerate(items, 1):
@@ -34,6 +34,11 @@ def with_progress(items: Iterable[T], total: int, doing: str) -> Iterator[T]:
 
 
 def print_tables(shown: Sequence[DisplayTable], heading: str = "") -> None:
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
     console = Console(width=None if sys.stdout.isatty() else PIPED_WIDTH, highlight=False)
     if heading:
         console.print(Text(f"\n{heading}", "bold underline"))

@@ -32,10 +32,10 @@ def test_hum_is_taken_out_and_a_wave_of_the_same_frequency_is_not(mains_hz):
         6 * np.pi * mains_hz * TIMES_S
     )
     noise = 0.01 * np.random.default_rng(0).standard_normal(len(TIMES_S))
-    assert without_tones((WAVELET + hum + noise), RATE_HZ) == pytest.approx(
+    assert without_tones((WAVELET + hum + noise)[None], RATE_HZ)[0] == pytest.approx(
         WAVELET + noise, abs=0.04
     )
-    assert np.array_equal(without_tones((WAVELET + noise), RATE_HZ), WAVELET + noise)
+    assert np.array_equal(without_tones((WAVELET + noise)[None], RATE_HZ)[0], WAVELET + noise)
 
 
 def test_gain_control_evens_out_a_fading_wave():
@@ -74,11 +74,20 @@ NOISE = 0.01 * np.random.default_rng(1).standard_normal(len(TIMES_S))
     ids=["any tones", "drift", "spikes", "a jump"],
 )
 def test_what_the_hammer_did_not_make_is_taken_out(added):
-    left = without_background(without_spikes(WAVELET + NOISE + added), RATE_HZ)
+    (left,) = without_background(without_spikes(WAVELET + NOISE + added)[None], RATE_HZ)
     assert left - np.median(left) == pytest.approx(WAVELET + NOISE, abs=0.1)
 
 
 def test_ringing_that_the_blow_set_off_is_not_put_ahead_of_it():
     after_s = np.maximum(TIMES_S - 0.05, 0)
     ringing = np.sin(2 * np.pi * 90 * after_s) * np.exp(-after_s / 0.5) + NOISE
-    assert np.array_equal(without_background(without_spikes(ringing), RATE_HZ), ringing)
+    assert np.array_equal(without_background(without_spikes(ringing)[None], RATE_HZ)[0], ringing)
+
+
+def test_each_channel_loses_its_own_tones_and_no_others():
+    mains, engine = (np.sin(2 * np.pi * hz * TIMES_S + 1) for hz in (50.2, 137))
+    clean = np.array([WAVELET + NOISE, NOISE[::-1] - WAVELET, 1e-3 * (WAVELET + NOISE)])
+    left = without_tones(clean + np.array([mains, 0 * mains, 1e-3 * (engine - mains)]), RATE_HZ)
+    assert left[0] == pytest.approx(clean[0], abs=0.05)
+    assert np.array_equal(left[1], clean[1])
+    assert left[2] == pytest.approx(clean[2], abs=5e-5)

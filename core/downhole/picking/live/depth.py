@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import pairwise
 
 from downhole.notices.catalogue import picking as notices
@@ -130,7 +131,7 @@ class Depth:
         if self._wave:
             return self._wave.time_at
         known = self.sure or self.above.history.above
-        return (lambda each: tracking.expected(each, known, band.period_s)[0]) if known else None
+        return cache(lambda e: tracking.expected(e, known, band.period_s)[0]) if known else None
 
     def _looked(
         self, motions: Sequence[Motion], band: Band, wave_s: Callable[[Receiver], float] | None

@@ -1,11 +1,12 @@
 """Fine timing by cross-correlation: every trace against its neighbours, solved together."""
 
 from collections.abc import Sequence
+from statistics import median
 
 import numpy as np
-from scipy.linalg import solveh_banded, toeplitz
+from scipy.linalg import solveh_banded
 
-from downhole.arrays import Floats
+from downhole.arrays import Floats, Indices
 from downhole.picking.s_wave.tracking import Arrival
 from downhole.signal.attributes import taper
 
@@ -23,48 +24,56 @@ def correlate(
     arrivals: Sequence[Arrival], first_peaks_s: Floats, window: tuple[float, float] = WHOLE
 ) -> Floats:
     """Times of one phase of the wavelet that agree best with all the pairs' delays."""
-    times_s = first_peaks_s.copy()
-    periods_s = np.array([each.period_s for each in arrivals])
-    noise = np.array([1 / each.signal_to_noise**2 + 1e-3 for each in arrivals])
+    times_s, count = first_peaks_s.copy(), len(arrivals)
+    if count < 2:
+        return times_s
+    # A group is an arrival and its partners below. Each group is sampled at one period.
+    groups = np.arange(count - 1)[:, None] + np.arange(min(PARTNERS + 1, count))
+    is_there = groups < count
+    periods_s = [each.period_s for each in arrivals]
+    period_s = np.array([[median(periods_s[max(i - 2, 0) : i + 4])] for i in range(count - 1)])
     inside, ahead = (np.arange(*each, 1 / STEPS_PER_PERIOD) for each in (window, AHEAD))
+    offsets_s = period_s * np.concatenate([ahead, inside])
+    upper, partner = np.nonzero(is_there[:, 1:])
+    lower = upper + partner + 1
+    noise = np.array([1 / each.signal_to_noise**2 + 1e-3 for each in arrivals])
+    weights = 1 / (noise[upper] + noise[lower]) / (lower - upper)
+    normal = np.zeros((groups.shape[1], count))  # the lower bands of the normal matrix
+    # Pairs fix differences alone; the small term keeps the mean where it is.
+    normal[0] = np.bincount(upper, weights, count) + np.bincount(lower, weights, count) + 1e-6
+    normal[lower - upper, upper] = -weights
+    rows = np.zeros((*groups.shape, offsets_s.shape[1]))
     for _ in range(2):
-        normal = np.zeros((PARTNERS + 1, len(arrivals)))  # the lower bands of the normal matrix
-        normal[0] = 1e-6  # pairs fix differences alone; this keeps the mean where it is
-        right = np.zeros(len(arrivals))
-        for upper in range(len(arrivals) - 1):
-            period_s = float(np.median(periods_s[max(upper - 2, 0) : upper + 4]))
-            offsets_s = np.concatenate([ahead, inside]) * period_s
-            group = range(upper, min(upper + PARTNERS + 1, len(arrivals)))
-            rows = [arrivals[i].wavelet(times_s[i] - arrivals[i].time_s + offsets_s) for i in group]
-            delays = _delays(*np.split(np.array(rows), [len(ahead)], axis=1))
-            for lower, delay in zip(group[1:], delays, strict=True):
-                weight = 1 / (noise[upper] + noise[lower]) / (lower - upper)
-                normal[0, [upper, lower]] += weight
-                normal[lower - upper, upper] -= weight
-                right[[upper, lower]] += weight * delay * period_s * np.array([-1, 1])
-        times_s += (
-            solveh_banded(normal[: len(arrivals)], right, lower=True) if len(right) > 1 else 0
-        )
+        for index, each in enumerate(arrivals):
+            at = np.nonzero(groups == index)
+            at_s = times_s[index] - each.time_s + offsets_s[at[0]]
+            rows[at] = each.wavelet(at_s.ravel()).reshape(at_s.shape)
+        delays = _delays(rows[..., : len(ahead)], rows[..., len(ahead) :], is_there.sum(axis=1))
+        pulls = weights * (delays * period_s)[upper, partner]
+        right = np.bincount(lower, pulls, count) - np.bincount(upper, pulls, count)
+        times_s += solveh_banded(normal, right, lower=True)
     return times_s
 
 
-def _delays(ahead: Floats, wavelets: Floats) -> Floats:
-    """By how many periods each wavelet follows the first, when that is a small part of one.
+def _delays(ahead: Floats, wavelets: Floats, members: Indices) -> Floats:
+    """By how many periods each wavelet of a group follows the first, when that is a small part of
+    one. The axes are group, member and time.
 
     Rods that ring, or an engine, run on into the window and would hold the wavelets together.
     What is like the trace ahead of the wave therefore counts for less (generalised least squares).
     """
-    count = wavelets.shape[1]
-    window = np.sqrt(taper(count))
-    sizes = np.sqrt(wavelets**2 @ window**2 / np.sum(window**2) + 1e-300)[:, None]
-    wavelets, ahead = wavelets / sizes, ahead / sizes * taper(ahead.shape[1], 0.5, 0.1)
-    power = np.mean(np.abs(np.fft.rfft(ahead, ahead.shape[1] + count)) ** 2, axis=0)
-    echo = np.fft.irfft(power, ahead.shape[1] + count)[:count] / ahead.shape[1]
-    covariance = toeplitz(echo) + np.diag((MISFIT / window) ** 2)
-    means = (wavelets[0] + wavelets[1:]) / 2
+    count, before = wavelets.shape[2], ahead.shape[2]
+    window, steps = taper(count), np.arange(count)
+    sizes = np.sqrt(wavelets**2 @ window / window.sum() + 1e-300)[..., None]
+    wavelets, ahead = wavelets / sizes, ahead / sizes * taper(before, 0.5, 0.1)
+    power = np.sum(np.abs(np.fft.rfft(ahead, before + count)) ** 2, axis=1) / members[:, None]
+    echo = np.fft.irfft(power, before + count) / before
+    covariance = echo[:, np.abs(steps[:, None] - steps)] + np.diag(MISFIT**2 / window)
+    means = (wavelets[:, :1] + wavelets[:, 1:]) / 2
     # The unknowns are the delay and a difference in size.
-    design = np.stack([np.gradient(means, axis=1) * STEPS_PER_PERIOD, means], axis=2)
-    weighted = np.linalg.solve(covariance, design).transpose(0, 2, 1)
-    misses = (wavelets[0] - wavelets[1:])[:, :, None]
-    delays = np.linalg.solve(weighted @ design + 1e-9 * np.eye(2), weighted @ misses)[:, 0, 0]
-    return np.asarray(np.clip(delays, -LARGEST_DELAY_PERIODS, LARGEST_DELAY_PERIODS))
+    design = np.stack([np.gradient(means, axis=2) * STEPS_PER_PERIOD, means], axis=2)
+    weighted = np.linalg.solve(covariance, design.reshape(len(design), -1, count).mT)
+    weighted = weighted.mT.reshape(design.shape)
+    misses = (wavelets[:, :1] - wavelets[:, 1:])[..., None]
+    delays = np.linalg.solve(weighted @ design.mT + 1e-9 * np.eye(2), weighted @ misses)
+    return np.asarray(np.clip(delays[..., 0, 0], -LARGEST_DELAY_PERIODS, LARGEST_DELAY_PERIODS))

@@ -32,8 +32,7 @@ LONGEST_CLIP_PERIODS = 0.7  # a crest lasts half a period at most, so the amplif
 POLARITY: dict[Side, int] = {"left": 1, "right": -1, "up": 1, "down": -1, "vertical": 1}
 
 
-@dataclass(frozen=True, order=True)
-class Receiver:
+class Receiver(NamedTuple):
     depth_m: float
     offset_m: float
 
@@ -160,11 +159,11 @@ def cleaned(blow: Blow, offset_m: float, remove_hum: bool = True) -> Motion | No
     restored = {trace: _restored(trace) for trace in live if is_clipped(trace)}
     whole = [restored[trace][0] if trace in restored else trace for trace in live]
     raw = _gather(whole, BEAM_RATE_HZ if blow.side in ("left", "right") else OTHER_RATE_HZ)
-    rows = [without_background(without_spikes(e), raw.rate_hz, remove_hum) for e in raw.values]
+    rows = without_background(np.array([*map(without_spikes, raw.values)]), raw.rate_hz, remove_hum)
     return Motion(
         blow,
         tuple((_receiver(trace, offset_m), trace.component) for trace in live),
-        raw.holding(np.array(rows)),
+        raw.holding(rows),
         tuple((_receiver(t, offset_m), t.component) for t in traces if t not in live),
         tuple(crest for _, crests in restored.values() for crest in crests),
     )

@@ -79,11 +79,8 @@ def _vertical(blow: Blow, receiver: Receiver) -> Series | None:
             "z",
             receiver.depth_m,
         ):
-            return Series(
-                without_drift(each.values - np.median(each.values), each.rate_hz)[None],
-                each.rate_hz,
-                each.start_s,
-            )
+            values = without_drift(each.values[None] - np.median(each.values), each.rate_hz)
+            return Series(values, each.rate_hz, each.start_s)
     return None
 
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from downhole import units
@@ -16,6 +16,7 @@ _LONGEST_SYMBOL = 2
 _PRIMED_WEIGHT = re.compile(r"(γ|ρ|gamma) ?['’′]")  # under water, and so no measure of mass
 
 
+@lru_cache(maxsize=1024)
 def _letters(text: str) -> str:
     return re.sub(r"[\W_]", "", text)
 

@@ -5,6 +5,7 @@ import re
 import struct
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import PurePath
 
 import numpy as np
@@ -53,12 +54,17 @@ class _File:
         found = {}
         end = min(end, len(self.content), start + 0x10000)
         while start + 2 <= end and (length := self.unpack("H", start, "a keyword")[0]) > 2:
-            raw = self.content[start + 2 : min(start + length, end)].replace(b"\x00", b" ")
-            line = re.sub(r"[\x01-\x08\x0b-\x1f\x7f]", " ", text.decode(raw))
-            keyword, value = [*line.split(maxsplit=1), "", ""][:2]
-            found[keyword.upper()] = value.strip().rstrip(";").strip()
+            keyword, value = _keyword(self.content[start + 2 : min(start + length, end)])
+            found[keyword] = value
             start += length
         return found
+
+
+@lru_cache(maxsize=256)  # most are the same in every trace of a sounding
+def _keyword(raw: bytes) -> tuple[str, str]:
+    line = re.sub(r"[\x01-\x08\x0b-\x1f\x7f]", " ", text.decode(raw.replace(b"\x00", b" ")))
+    keyword, value = [*line.split(maxsplit=1), "", ""][:2]
+    return keyword.upper(), value.strip().rstrip(";").strip()
 
 
 def is_seg2(content: bytes) -> bool:

@@ -77,7 +77,7 @@ class Chains:
         for pool in self._pools:
             shares, means, sigmas = np.array(pool.kinds).T
             expected, slots = pool.odds.sum(), pool.slots.stop - pool.slots.start
-            prior = (shares[:, None] * pool.odds / expected).ravel()
+            prior = (shares[:, None] * pool.odds / expected).ravel().astype(np.float32)
             for slot in range(pool.slots.start, pool.slots.stop):
                 evidence.switch(
                     self.held[:, slot], self.means[:, slot], -(self.sigmas[:, slot] ** 2)
@@ -131,7 +131,9 @@ class _Evidence:
 
     def log_gains(self, columns: slice, means: Floats, variances: Floats) -> Floats:
         """How much switching on each kind of each column would raise the log likelihood."""
+        # Single precision is enough for odds, and takes half the time.
         s, q = np.maximum(self._s[:, None, columns], 0), self._q[:, None, columns]
+        s, q, means, variances = (each.astype(np.float32) for each in (s, q, means, variances))
         spread = 1 + variances * s
         gains: Floats = ((variances * q + 2 * means) * q - means**2 * s) / spread - np.log(spread)
         return gains.reshape(len(self._chain), -1) / 2
