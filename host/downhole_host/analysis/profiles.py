@@ -18,7 +18,7 @@ from downhole_host.engineering.damping import layer_damping, main_bottoms_m
 from downhole_host.reduction.methods import on_times, run_method
 from downhole_host.reduction.solution import Solution, solve
 from downhole_host.reduction.three_point import estimates
-from downhole_host.reduction.uneven_ground import cross_line_share, unevenness_warnings
+from downhole_host.reduction.uneven_ground import Unevenness, cross_line_share
 from downhole_host.store import edits as editing
 
 
@@ -27,8 +27,8 @@ def with_downhole_profiles(result: Analysis) -> Analysis:
     hints_m = settings.options.hints_m + tuple(each.bottom_m for each in settings.borelog)
     options = replace(settings.options, hints_m=hints_m)
     shear = result.section("s")
-    cross_line = cross_line_share(shear.measurements) if shear else 0.0
-    result = result.warned(*unevenness_warnings(cross_line))
+    signs = Unevenness(cross_line_share(shear.measurements) if shear else 0.0)
+    result = result.warned(*signs.warnings())
     for picks, section in _groups(result):
         wave = picks[0].wave
         is_other_azimuth = any(pick.wave == wave for pick in result.picks)
@@ -39,7 +39,7 @@ def with_downhole_profiles(result: Analysis) -> Analysis:
         )
         methods = on_times(settings.methods)[: 1 if is_other_azimuth else None]
         try:
-            solution = solve(picks, result.geometry, methods, options, cross_line)
+            solution = solve(picks, result.geometry, methods, options, signs)
         except InputError as error:
             solution = Solution(tuple(picks), warnings=(notices.REFUSED(reason=str(error)),))
         if is_other_azimuth:

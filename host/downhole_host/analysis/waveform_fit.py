@@ -67,7 +67,7 @@ def with_waveform_fit(result: Analysis, blows: tuple[Blow, ...], invert: Inverte
     settings, section = result.settings, result.section("s")
     by_default = {each.wave: each for each in result.profiles if each.method == DEFAULT}
     if result.sounding.kind != "downhole" or not section or "s" not in by_default:
-        return result.warned(notices.NO_RECORDS(method=DEFAULT))
+        return result.warned(notices.NO_RECORDS())
     found = invert(
         Problem(
             blows,
@@ -89,4 +89,4 @@ def with_waveform_fit(result: Analysis, blows: tuple[Blow, ...], invert: Inverte
     profiles += [each for each in result.profiles if each.wave == "p"]
     damping = (found.damping if settings.methods[0] == WAVEFORM else ()) or result.damping
     result = replace(result, profiles=tuple(profiles), damping=damping, waveform=found)
-    return result.warned(*found.warnings)
+    return result.warned(*(each for each in found.warnings if each not in result.warnings))

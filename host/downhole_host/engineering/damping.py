@@ -37,6 +37,7 @@ NEAR_FIELD_PERIODS = 1.0  # a wave that has travelled less still has the near fi
 # standard deviations, chosen by trial on 3-D computed grounds: of D, and of D t across a layer.
 SCATTERING, SCATTERING_S = 0.005, 1.5e-4
 RATIOS_SCATTERING = 2.0  # spectral ratios model no echo, so they suffer this much more
+SCATTERED_SHARE = 0.35  # and of the loss that they find: a great loss is mostly scattering
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,7 @@ def layer_damping(
         and not each.flags
     ]
     depths_m = {each: geometry.receiver_m(each.stack.receiver.depth_m, 0.0)[0] for each in sound}
+    sound = [each for each in sound if depths_m[each] > (geometry.predrilled_m or 0.0) + 1e-6]
     return tuple(
         _damping(top, bottom, [m for m in sound if top - EDGE_M <= depths_m[m] <= bottom + EDGE_M])
         for top, bottom in pairwise([0.0, *bottoms_m])
@@ -126,6 +128,7 @@ def _damping(top_m: float, bottom_m: float, inside: Sequence[Measurement]) -> Da
     (rate, _), covariance = np.polyfit(times_s, -slopes / (2 * np.pi), 1, cov=True)
     margin = float(stdtrit(len(inside) - 2, 0.975) * np.sqrt(covariance[0, 0]))
     margin = math.hypot(margin, RATIOS_SCATTERING * scattering_margin(float(np.ptp(times_s))))
+    margin = math.hypot(margin, 1.96 * SCATTERED_SHARE * max(rate, 0.0))
     if rate <= 0:
         return Damping(top_m, bottom_m, None, margin, notices.LOSS_HIDDEN())
     return Damping(top_m, bottom_m, float(rate), margin)

@@ -20,10 +20,11 @@ from downhole_host.reduction.methods import (
     travel_times,
 )
 from downhole_host.reduction.times import Options, TravelTimes
-from downhole_host.reduction.uneven_ground import with_uneven_ground
+from downhole_host.reduction.uneven_ground import NO_SIGNS, Unevenness, with_uneven_ground
 from downhole_host.reduction.wave_errors import with_wave_errors
 
 USUAL_SLOWEST_MPS: dict[Wave, float] = {"s": 25.0, "p": 100.0}
+SUSPECT = notices.TOO_SLOW, notices.TOO_FAST, notices.TIME_STEP
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +40,8 @@ def solve(
     geometry: Geometry,
     methods: Sequence[str],
     options: Options,
-    cross_line: float = 0.0,
+    signs: Unevenness = NO_SIGNS,
 ) -> Solution:
-    """`cross_line` is the evidence of uneven ground in the records, if there were any."""
     wave = picks[0].wave.upper()
     timed = [pick for pick in picks if pick.time_s]
     above = [pick.depth_m for pick in timed if not is_below_source(pick, geometry)]
@@ -60,7 +60,7 @@ def solve(
     height_m = geometry.source_height_m
     profiles = [run_method(name, times, options, height_m) for name in methods]
     profiles = [with_wave_errors(each, times, height_m) for each in profiles]
-    profiles = [_with_limit_flags(with_uneven_ground(p, geometry, cross_line)) for p in profiles]
+    profiles = [with_limit_flags(with_uneven_ground(p, geometry, signs)) for p in profiles]
     combined = _one_a_depth(picks, usable, recorded)
     if repeats := [
         z for z, n in Counter(p.depth_m for p in usable if p.blow is None).items() if n > 1
@@ -123,7 +123,7 @@ def _flagged(pick: Pick, below_m: float, profiles: Sequence[Profile]) -> Pick:
     return replace(pick, flags=tuple(flags))
 
 
-def _with_limit_flags(profile: Profile) -> Profile:
+def with_limit_flags(profile: Profile) -> Profile:
     slowest, fastest = USUAL_SLOWEST_MPS[profile.wave], 0.98 * FASTEST_MPS[profile.wave]
     slow, fast = notices.TOO_SLOW(), notices.TOO_FAST()
     layers = [
@@ -138,8 +138,7 @@ def _with_limit_flags(profile: Profile) -> Profile:
 def layer_warning(profile: Profile, flag: Notice) -> Notice:
     """One warning for all the layers that have this flag."""
     layers = [each for each in profile.layers if flag in each.flags]
-    is_suspect = notices.TOO_SLOW.among([flag]) or notices.TOO_FAST.among([flag])
-    return (notices.SUSPECT_LAYERS if is_suspect else notices.FLAGGED_LAYERS)(
+    return (notices.SUSPECT_LAYERS if flag.type in SUSPECT else notices.FLAGGED_LAYERS)(
         wave=profile.wave.upper(),
         method=profile.method,
         spans=[notices.SPAN(top_m=each.top_m, bottom_m=each.bottom_m) for each in layers],
@@ -150,12 +149,11 @@ def layer_warning(profile: Profile, flag: Notice) -> Notice:
 
 
 def _warnings(profile: Profile) -> list[Notice]:
-    serious = notices.MERGED, notices.TOO_SLOW, notices.TOO_FAST
     flags = dict.fromkeys(
         flag
         for layer in profile.layers
         for flag in layer.flags
-        if layer.velocity_mps is None or any(each.among([flag]) for each in serious)
+        if layer.velocity_mps is None or flag.type in (notices.MERGED, *SUSPECT)
     )
     warnings = [layer_warning(profile, flag) for flag in flags]
     if outliers_m := [fit.depth_m for fit in profile.fits if fit.outlier]:

@@ -10,7 +10,7 @@ grounds, and checked on others; docs/accuracy.md has the figures.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,10 +23,10 @@ from downhole.picking.stacks.measurement import Measurement
 from downhole_host.reduction.wave_errors import widened
 
 FLOOR = 0.015  # in a layer of up to PATCH_M, however smooth the profile
-PER_ROUGHNESS = 0.43  # roughness is the median change from one depth step to the next
+PER_ROUGHNESS = 0.2  # roughness is the median change from one depth step to the next
 PER_CROSS_LINE = 0.4  # of the share of the motion that is across the beam
 # Of the scatter of the profile near a layer. In rough ground a contrast is more often a lens.
-PER_CONTRAST, PER_ROUGH_CONTRAST = 0.1, 7.0
+PER_CONTRAST, PER_ROUGH_CONTRAST = 0.1, 8.0
 PATCH_M = 1.0
 WAVELENGTH_RATIOS = (0.8, 1.6)  # a longer wave averages more ground, so fast layers err more
 COMMON, COMMON_SHARE = 0.012, 0.3  # in all layers alike: a floor, and a share of the usual error
@@ -34,14 +34,31 @@ BESIDE_HOLE = 0.11  # where the ray is horizontal, and so crosses other ground t
 PREDRILLED = 0.15
 LARGEST = 0.35
 MOST_ROUGHNESS = 0.15  # no computed ground was rougher
-# Fast paths make a profile too fast by this times the square of its roughness. The ranges are
-# moved down for it. The velocities are not, so that they still give the measured times.
-VELOCITY_SHIFT = 2.0
+# Fast paths make a profile too fast by this times the square of its roughness, unless the
+# roughness is that of flat beds. The ranges are always moved down for it; the velocities only as
+# far as the waveforms show that the ground varies sideways, which is in full from PATCHY.
+VELOCITY_SHIFT, PATCHY = 2.5, 0.05
 
 STIFF_SURFACE = 0.1  # by which the first layer is faster than the ground under it
 DEEP_FIRST_RECEIVER_M, DEEP_FIRST_STEPS = 3.0, 2.0  # beyond both, the top was not surveyed
-UNEVEN_CROSS_LINE = 0.015  # flat computed grounds stay under this
-DIRECT_WAVE_PERIODS = np.linspace(-0.1, 1.1, 40)  # from the onset
+UNEVEN_CROSS_LINE = FLOOR / PER_CROSS_LINE  # less hardly widens a range, and noise can give it
+UNEVEN_SIDEWAYS = 0.035  # flat computed grounds seldom reach it
+DIRECT_WAVE_PERIODS = np.linspace(-0.1, 0.7, 40)  # from the onset; scattered waves come later
+
+
+@dataclass(frozen=True)
+class Unevenness:
+    """What the records show of it. Zero where they cannot tell."""
+
+    cross_line: float = 0.0  # as from `cross_line_share`
+    sideways: float = 0.0  # the scatter of log Vs about flat layers, from the waveform fit
+
+    def warnings(self) -> list[Notice]:
+        is_shown = self.cross_line > UNEVEN_CROSS_LINE or self.sideways > UNEVEN_SIDEWAYS
+        return [notices.UNEVEN_GROUND(cross_line_share=self.cross_line)] if is_shown else []
+
+
+NO_SIGNS = Unevenness()
 
 
 def cross_line_share(measurements: Sequence[Measurement]) -> float:
@@ -58,13 +75,8 @@ def cross_line_share(measurements: Sequence[Measurement]) -> float:
     return float(np.sqrt(max(np.median(shares or [0.0]), 0.0)))
 
 
-def unevenness_warnings(cross_line: float) -> list[Notice]:
-    is_shown = cross_line > UNEVEN_CROSS_LINE
-    return [notices.UNEVEN_GROUND(cross_line_share=cross_line)] if is_shown else []
-
-
 def with_uneven_ground(
-    profile: Profile, geometry: Geometry, cross_line: float = 0.0, of_picks: Profile | None = None
+    profile: Profile, geometry: Geometry, signs: Unevenness, of_picks: Profile | None = None
 ) -> Profile:
     """The profile with wider ranges and draws, and with a flag on a top that was not measured.
 
@@ -77,24 +89,28 @@ def with_uneven_ground(
     layers[0] = replace(layers[0], flags=layers[0].flags + _top_flags(profile, geometry, excess))
     if (draws := profile.slowness_draws) is None:
         return replace(profile, layers=tuple(layers))
-    causes, shift = _errors(layers, geometry.offset_m, cross_line, excess)
+    causes, shift = _errors(layers, geometry.offset_m, signs.cross_line, excess)
     if notices.PREDRILLED.among(layers[0].flags):
         causes = np.vstack([causes, PREDRILLED * np.eye(1, len(layers))])
     sizes = np.random.default_rng(2).standard_normal((len(draws), len(causes)))
     wider = map(widened, layers, np.linalg.norm(causes, axis=0))
+    shown = min(signs.sideways / PATCHY, 1.0) ** 2
     return replace(
         profile,
-        layers=tuple(_lowered(each, shift) for each in wider),
+        layers=tuple(_lowered(each, shift, shown) for each in wider),
         slowness_draws=draws * np.exp(sizes @ causes + shift),
     )
 
 
-def _lowered(layer: Layer, shift: float) -> Layer:
+def _lowered(layer: Layer, shift: float, shown: float) -> Layer:
     if not (layer.velocity_mps and layer.low_mps and layer.high_mps):
         return layer
     factor = float(np.exp(-shift))
-    high_mps = max(layer.high_mps * factor, layer.velocity_mps)
-    return replace(layer, low_mps=layer.low_mps * factor, high_mps=high_mps)
+    velocity_mps = layer.velocity_mps * factor**shown
+    high_mps = max(layer.high_mps * factor, velocity_mps)
+    return replace(
+        layer, velocity_mps=velocity_mps, low_mps=layer.low_mps * factor, high_mps=high_mps
+    )
 
 
 def _errors(

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from downhole.arrays import Floats
+from downhole.arrays import Floats, Mask
 from downhole.model.profile import Layer, Profile
 from downhole.notices.catalogue import reduction as notices
 from downhole_host.reduction.times import TravelTimes
@@ -25,6 +25,9 @@ SLIGHT_STEP = 0.05  # echoes from steps below this are in the picks' own errors
 LARGEST = 0.25  # in log slowness, from one cause: past this an error is no longer linear
 RESOLVED_PERIODS = 1 / 8  # a bed under an eighth of a wavelength has no shape of its own (Widess)
 STRONG_ECHO = 0.04  # in log slowness
+# A skipped half-cycle, a changed trigger or another hole's records put a step in the times. It
+# makes one layer this much slower than both its neighbours, in time and as a ratio.
+STEP_PERIODS, STEP_RATIO = 0.4, 1.5
 
 
 def with_wave_errors(profile: Profile, times: TravelTimes, source_height_m: float) -> Profile:
@@ -53,6 +56,7 @@ def with_wave_errors(profile: Profile, times: TravelTimes, source_height_m: floa
         is_thin = crossing_s < RESOLVED_PERIODS * periods_s
         flags[notices.UNRESOLVED()] = is_thin
         flags[notices.ECHOED()] = ~is_thin & (np.linalg.norm(echoes, axis=0) > STRONG_ECHO)
+        flags[notices.TIME_STEP()] = _is_time_step(velocities_mps, crossing_s, periods_s)
     if times.beam_moves is not None:
         above, below = (np.interp(z, depths_m, times.beam_moves) for z in (tops_m, bottoms_m))
         flags[notices.BEAM_MOVED()] = below - above > 1e-3
@@ -75,6 +79,12 @@ def _echoes_s(velocities_mps: Floats, crossing_s: Floats, periods_s: Floats) -> 
     apart = (vertical_s[:-1] - vertical_s[:, None]) / periods_s[:, None]
     nearness = np.exp(-((apart / ECHO_RANGE_PERIODS) ** 2))
     return np.asarray(ECHO_PERIODS * periods_s * np.linalg.norm(nearness * steps, axis=1))
+
+
+def _is_time_step(velocities_mps: Floats, crossing_s: Floats, periods_s: Floats) -> Mask:
+    beside_mps = np.pad(np.minimum(velocities_mps[:-2], velocities_mps[2:]), 1, constant_values=1)
+    ratios = beside_mps[: len(velocities_mps)] / velocities_mps
+    return (ratios > STEP_RATIO) & (crossing_s * (1 - 1 / ratios) > STEP_PERIODS * periods_s)
 
 
 def _either_side(late_s: Floats, crossing_s: Floats) -> Floats:

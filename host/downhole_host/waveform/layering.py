@@ -89,7 +89,8 @@ class Layering:
         self._steps = [PriorTerm(steps(self.count), sigma) for sigma in WANDERS]
         means = np.log([given.dry_ratio(), 1.0, USUAL_DAMPING])
         terms = [[level(self.count, s), t] for s, t in zip(LEVELS, self._steps, strict=True)]
-        terms[1].append(PriorTerm(np.eye(self.count), SIDE_ECHOES, 1.0, first=FIRST_SIDE_ECHOES))
+        self._side_echoes = PriorTerm(np.eye(self.count), SIDE_ECHOES, 1.0, first=FIRST_SIDE_ECHOES)
+        terms[1].append(self._side_echoes)
         self.blocks = [
             self._vs_block(log_vs),
             *(PriorBlock(np.full(self.count, m), t) for m, t in zip(means, terms, strict=True)),
@@ -113,6 +114,11 @@ class Layering:
         beds = [PriorTerm(np.eye(self.count), BEDDING, 0.5), PriorTerm(groups, BEDDING / 3, 0.5)]
         parts = [level(self.count, 1.0), PriorTerm(trend, TREND), self._vs_steps, *beds]
         return PriorBlock(np.full(self.count, log_vs.mean()), parts)
+
+    @property
+    def side_echoes(self) -> float:
+        """The standard deviation of log impedance that is not Vs's, as learned."""
+        return float(np.sqrt(self._side_echoes.variances[0]))
 
     def follow_vs(self) -> None:
         """Let the other properties change where Vs has been found to."""
@@ -161,7 +167,7 @@ class Layering:
         )
 
     def chain(self, unknowns: Floats, derivatives: Complexes) -> Complexes:
-        """From the field's derivatives at one receiver to those by each ungiven."""
+        """From the field's derivatives at one receiver to those by each unknown."""
         by_vs, by_vp, by_density, by_damping, by_top = derivatives
         dry, wet, share, by_water = self._compliances(unknowns)
         compliance = dry + share * (wet - dry)

@@ -17,7 +17,8 @@ from downhole.notices.catalogue import waveform as notices
 from downhole.picking.settings import PickSettings
 from downhole.picking.whole import Section
 from downhole_host.engineering.logs import LoggedStratum
-from downhole_host.reduction.uneven_ground import cross_line_share, with_uneven_ground
+from downhole_host.reduction.solution import with_limit_flags
+from downhole_host.reduction.uneven_ground import Unevenness, cross_line_share, with_uneven_ground
 from downhole_host.waveform import misfit_checks
 from downhole_host.waveform.fitting import Fitting
 from downhole_host.waveform.outcome import METHOD, Inversion, TraceFit
@@ -69,6 +70,7 @@ def invert_waveforms(
 
 
 def _invert(fitting: Fitting, evidence: Evidence, report: Progress) -> Inversion:
+    geometry, start = evidence.geometry, evidence.given.s_profile
     fitting.run(lambda share: report(FIRST_FIT_SHARE * share))
     misfits = misfit_checks.measure(fitting)
     if 0 < misfits.unexplained.mean() <= misfit_checks.MOST_UNEXPLAINED:
@@ -79,18 +81,24 @@ def _invert(fitting: Fitting, evidence: Evidence, report: Progress) -> Inversion
     depths_m, used = fitting.records.depths_m, fitting.used
     if np.mean(~used) > misfit_checks.MOST_UNEXPLAINED:
         return _from_picks(
-            evidence.given.s_profile,
+            start,
             notices.UNEXPLAINED(count=np.sum(~used), total=len(used)),
             trace_fits(fitting, trusted=False),
         )
     lost = ~np.isin(depths_m, depths_m[used])
+    lost |= misfit_checks.unconfirmed(fitting, misfits, start, geometry.source_height_m)
     by_hand = np.isin(depths_m, misfit_checks.overruled_m(fitting))
-    posterior = LayerPosterior(fitting, misfits.misfit, evidence.geometry.source_height_m)
-    start = evidence.given.s_profile
+    posterior = LayerPosterior(fitting, misfits.misfit, geometry)
     cross_line = cross_line_share(evidence.section.measurements)
-    profile = with_uneven_ground(posterior.profile(start), evidence.geometry, cross_line, start)
-    profile = posterior.with_picks_around(lost | by_hand, profile, start)
-    warnings = misfit_checks.warnings(fitting, misfits, depths_m[lost], evidence.geometry.offset_m)
+    signs = Unevenness(cross_line, fitting.model.sideways_variation)
+    profile = with_uneven_ground(posterior.profile(start), geometry, signs, start)
+    profile = posterior.with_picks_around(lost | by_hand, with_limit_flags(profile), start)
+    profile, lags_s = posterior.with_residuals(profile)
+    warnings = [
+        *misfit_checks.warnings(fitting, misfits, depths_m[lost], geometry.offset_m),
+        *misfit_checks.lag_note(lags_s),
+        *signs.warnings(),
+    ]
     traces = trace_fits(fitting, trusted=True)
     return Inversion(
         profile, posterior.damping(profile.layers), (notices.UNPROVEN(), *warnings), traces

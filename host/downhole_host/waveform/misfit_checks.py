@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from downhole.arrays import Floats, Mask
+from downhole.model.profile import Profile
 from downhole.notices import Notice
 from downhole.notices.catalogue import waveform as notices
+from downhole.notices.catalogue.reduction import TIME_STEP
 from downhole_host.waveform.field import REFERENCE_HZ
 from downhole_host.waveform.fitting import Fitting
 from downhole_host.waveform.source import DELAY
@@ -15,6 +17,7 @@ from downhole_host.waveform.source import DELAY
 # that computed records leave, with every trouble that flat layers allow.
 MOST_MISFIT, LOOSE_MISFIT = 0.45, 0.2
 LOOSE_ROWS = 0.2  # the share of the rows that must exceed the second
+ECHO_LAYERS = 3.0  # from a soft bed, within which its echo overlaps the S wave
 LEAST_SHARE = 0.3  # of the energy around the S wave
 LEAST_CLARITY = 5.0  # standard errors, by which the modelled wave shows in a noisy row
 MOST_DELAY_PERIODS = 0.08  # of a row, beyond what the trigger's scatter allows
@@ -22,7 +25,7 @@ JITTERS = 4.0
 FAR_PICK_PERIODS = 0.2  # from the model: the picker then found its wave somewhere else
 QUIET_PERIODS = 0.25  # before the arrival
 NOISE_MARGIN = 3.0  # in power: a short stretch measures noise poorly
-MOST_HAND_PERIODS = 0.04  # nearer than this, a hand on a trace and the model agree
+MOST_HAND_PERIODS = 0.03  # nearer than this, a hand on a trace and the model agree
 MOST_UNEXPLAINED = 1 / 3  # of the depths
 SLIGHT_LAG_S = 2e-4  # of the picks behind the rays: a checker would not notice less
 OFFSET_SHARE, OFFSET_M = 0.1, 0.1  # an offset is replaced if the fit moves it by more than both
@@ -83,6 +86,18 @@ def _beyond_noise(fitting: Fitting) -> Floats:
     return np.asarray(np.sqrt(beyond.clip(0) / _energy(fitting.trial.traces, records.windows)))
 
 
+def unconfirmed(fitting: Fitting, misfits: Misfits, start: Profile, height_m: float) -> Mask:
+    """The rows either side of a step in the picks' times, unless its echo shows it to be a bed."""
+    depths_m = fitting.model.layering.tops_m[fitting.model.response.nodes] - height_m
+    rows = np.zeros(len(depths_m), dtype=bool)
+    for each in start.layers:
+        thickness_m = each.bottom_m - each.top_m
+        away = np.abs(depths_m - each.top_m - thickness_m / 2) / thickness_m
+        if TIME_STEP.among(each.flags) and any(misfits.misfits[away < ECHO_LAYERS] > LOOSE_MISFIT):
+            rows |= away < 1
+    return rows
+
+
 def overruled_m(fitting: Fitting) -> Floats:
     """The depths whose times were set by hand, and which the records kept the model from."""
     onsets = fitting.onsets
@@ -118,8 +133,9 @@ def warnings(fitting: Fitting, misfits: Misfits, lost_m: Floats, offset_m: float
     error_m = fitting.model.parts(fitting.trial.unknowns)[1][0]
     if abs(error_m) > max(OFFSET_SHARE * offset_m, OFFSET_M):
         found.append(notices.OTHER_OFFSET(fitted_m=round(offset_m + error_m, 2), stated_m=offset_m))
-    lags_s = fitting.onset_lags_s()
-    if np.abs(lags_s).max() > SLIGHT_LAG_S:
-        first_s, last_s = lags_s[[0, -1]]
-        found.append(notices.ONSET_LAG(reference_hz=REFERENCE_HZ, first_s=first_s, last_s=last_s))
     return found
+
+
+def lag_note(lags_s: Floats) -> list[Notice]:
+    note = notices.ONSET_LAG(reference_hz=REFERENCE_HZ, first_s=lags_s[0], last_s=lags_s[-1])
+    return [note] if np.abs(lags_s).max() > SLIGHT_LAG_S else []

@@ -42,6 +42,11 @@ class Model:
         self._row_count = len(records.values)
         self._is_beam_free = False
 
+    @property
+    def sideways_variation(self) -> float:
+        """The size, in the log, of what the fit has needed that flat layers of Vs do not give."""
+        return float(np.hypot(self.source.patchiness, self.layering.side_echoes))
+
     def parts(self, unknowns: Floats) -> list[Floats]:
         """Those of the layering, the beam and the source."""
         return np.split(unknowns, self._edges)

@@ -7,12 +7,14 @@ from itertools import pairwise
 import numpy as np
 
 from downhole.arrays import Floats, Mask
+from downhole.model.geometry import Geometry
 from downhole.model.profile import Fit, Layer, Profile
 from downhole.notices.catalogue import waveform as notices
 from downhole.notices.catalogue.values import LITTLE_LOSS, NOT_MODELLED
 from downhole.signal.series import Series
 from downhole.velocity.rays import crossed_m
 from downhole_host.engineering.damping import Damping, main_bottoms_m, scattering_margin
+from downhole_host.reduction.uneven_ground import DEEP_FIRST_RECEIVER_M
 from downhole_host.waveform.field import ElasticGround
 from downhole_host.waveform.fitting import Fitting
 from downhole_host.waveform.misfit_checks import LEAST_SHARE, explained_shares
@@ -20,14 +22,11 @@ from downhole_host.waveform.outcome import METHOD, TraceFit
 
 # The sizes here were chosen by trial, on computed records of flat and uneven ground.
 DRAWS = 500
-# The posterior takes the learned variances as known, and so is too narrow. This restores it.
-WIDENING = 1.25
 # What a misfit may hide that noise would not: in log Vs for each layer, and for all of them.
 LAYER_ERROR_PER_MISFIT, COMMON_ERROR_PER_MISFIT = 0.03, 0.02
 GAP_STEPS = 2.5  # between receivers further apart than this, only the average is known
 # Between two receivers, a weak step under a thin layer is as often an echo from beside the hole.
 LEAST_CONTRAST, THIN_M = 0.25, 0.9
-PICKS_VARIANCE_SHARE = 0.6  # the rest is from uneven ground, which misleads both methods alike
 VAGUE_DAMPING = 0.6  # the standard error of its log, at which it is little more than the prior
 MOST_FROM_PICKS = 0.5  # of a thick layer, that may rest on the picks if it is to have a damping
 Z95 = 1.96
@@ -35,32 +34,29 @@ SHOWN_PER_SAMPLE = 3
 
 
 class LayerPosterior:
-    """Depths are given from the ground at the hole, which is `height_m` under the source."""
+    """Depths are given from the ground at the hole, and not from the source."""
 
-    def __init__(self, fitting: Fitting, misfit: float, height_m: float) -> None:
-        self._fitting, self._misfit, self._height_m = fitting, misfit, height_m
-        layering, model = fitting.model.layering, fitting.model
-        bottoms_m, is_receiver = _bottoms_m(fitting, height_m)
-        self._edges_m = np.round(np.append(0.0, bottoms_m - height_m), 6)
-        log_vs = np.log(np.diff(self._edges_m) / self._crossing(fitting.trial.ground)[0])
-        is_kept = is_receiver | (np.abs(np.diff(log_vs, append=log_vs[-1])) > LEAST_CONTRAST)
-        is_kept |= np.diff(self._edges_m) > THIN_M
-        self._edges_m = self._edges_m[np.append(True, is_kept)]
-        self._steps = np.cumsum(is_receiver[is_kept]) - is_receiver[is_kept]  # that each lies in
-        best, errors = model.parts(fitting.trial.unknowns)[0], model.parts(fitting.draw(DRAWS).T)[0]
-        grounds = [layering.ground(layering.bounded(best + WIDENING * each)) for each in errors.T]
-        self._time_s, self._loss_s = self._crossing(fitting.trial.ground)
-        self._times_s, self._losses_s = np.stack(list(map(self._crossing, grounds)), axis=1)
+    def __init__(self, fitting: Fitting, misfit: float, geometry: Geometry) -> None:
+        self._fitting, self._misfit, self._height_m = fitting, misfit, geometry.source_height_m
+        self._edges_m, is_receiver = _edges_m(fitting, geometry)
+        self._steps = np.cumsum(is_receiver) - is_receiver  # that each layer lies in
+        best = fitting.trial.unknowns
+        self._time_s, self._loss_s = self._crossing(best)
+        drawn = best + fitting.draw(DRAWS)
+        self._times_s, self._losses_s = np.stack(list(map(self._crossing, drawn)), axis=1)
 
-    def _crossing(self, ground: ElasticGround) -> Floats:
-        """The time to cross each of the profile's layers, and that time times the damping."""
-        edges_m = self._edges_m + self._height_m
-        depths_m = np.append(ground.tops_m, 2 * edges_m[-1] + ground.tops_m[-1])
-        parts_s = np.diff(depths_m) / ground.vs_mps
-        totals = np.cumsum([np.append(0, each) for each in (parts_s, parts_s * ground.damping)], 1)
-        edges_m[0] = max(edges_m[0], 0.0)  # ground above the source is taken as like that under it
-        per_m = np.diff([np.interp(edges_m, depths_m, each) for each in totals]) / np.diff(edges_m)
-        return np.asarray(per_m * np.diff(self._edges_m))
+    def _crossing(self, unknowns: Floats) -> Floats:
+        """The time to cross each of the profile's layers, and that time times the damping.
+
+        The time is that of the flat layers and of the patches at the hole.
+        """
+        model, edges_m = self._fitting.model, self._edges_m + self._height_m
+        layers, _, rest = model.parts(unknowns)
+        flat = _flat_crossing(model.layering.ground(model.layering.bounded(layers)), edges_m)
+        nodes, first = np.unique(model.response.nodes, return_index=True)
+        delays_s = model.source.patch_delays_s(rest)[first]
+        later_s = np.diff(np.interp(edges_m, model.layering.tops_m[nodes], delays_s))
+        return np.asarray(flat * np.exp(later_s / flat[0]))
 
     def profile(self, start: Profile) -> Profile:
         vs_mps, random = np.diff(self._edges_m) / self._time_s, np.random.default_rng(0)
@@ -78,17 +74,23 @@ class LayerPosterior:
             )
         ]
         onsets = self._fitting.onsets
-        fitted_s = self._fitting.ray_shares_s(self._fitting.trial).sum(axis=1)
-        fitted_s += self._fitting.onset_lags_s()
         depths_m = np.round(onsets.depths_m - self._height_m, 6)
-        return Profile(
-            "s",
-            METHOD,
-            tuple(layers),
-            float(np.sqrt(np.mean((onsets.times_s - fitted_s) ** 2))),
-            tuple(map(Fit, depths_m.tolist(), onsets.times_s.tolist(), fitted_s.tolist())),
-            slowness_draws=draws,
+        fits = map(Fit, depths_m.tolist(), *[onsets.times_s.tolist()] * 2)
+        return Profile("s", METHOD, tuple(layers), fits=tuple(fits), slowness_draws=draws)
+
+    def with_residuals(self, profile: Profile) -> tuple[Profile, Floats]:
+        """With the ray times of its layers, less a trend; and that trend, at each pick."""
+        onsets = self._fitting.onsets
+        tops_m = np.append(0.0, self._edges_m[1:-1] + self._height_m)
+        vs_mps = np.array([each.velocity_mps for each in profile.layers])
+        late_s = onsets.times_s - onsets.shares_s(tops_m, vs_mps).sum(axis=1)
+        lags_s = onsets.common_part_s(late_s)
+        fits = (
+            replace(each, fitted_s=each.picked_s - residual_s)
+            for each, residual_s in zip(profile.fits, (late_s - lags_s).tolist(), strict=True)
         )
+        rms_s = float(np.sqrt(np.mean((late_s - lags_s) ** 2)))
+        return replace(profile, fits=tuple(fits), rms_s=rms_s), lags_s
 
     def _toward_picks(self, start: Profile) -> Floats:
         """Factors on Vs that average the two methods in each step, each weighted by 1/variance.
@@ -103,7 +105,7 @@ class LayerPosterior:
         lengths_m = in_step.T @ np.diff(crossed_m(bottoms_m, self._edges_m), axis=0)
         picked_s = lengths_m @ [1 / (each.velocity_mps or np.inf) for each in start.layers]
         own = np.var(np.log(self._times_s @ in_step), axis=0)
-        other = PICKS_VARIANCE_SHARE * np.var(np.log(start.slowness_draws @ lengths_m.T), axis=0)
+        other = np.var(np.log(start.slowness_draws @ lengths_m.T), axis=0)
         return np.asarray(in_step @ (self._time_s @ in_step / picked_s) ** (own / (own + other)))
 
     def with_picks_around(self, lost: Mask, profile: Profile, start: Profile) -> Profile:
@@ -140,20 +142,35 @@ class LayerPosterior:
         return tuple(found)
 
 
-def _bottoms_m(fitting: Fitting, height_m: float) -> tuple[Floats, Mask]:
-    """The model's boundaries, less those above the first receiver and in gaps; and which are at
-    a receiver.
-    """
-    tops_m = fitting.model.layering.tops_m
+def _flat_crossing(ground: ElasticGround, edges_m: Floats) -> Floats:
+    """The time between depths under the source, and that time times the damping."""
+    depths_m = np.append(ground.tops_m, 2 * edges_m[-1] + ground.tops_m[-1])
+    parts_s = np.diff(depths_m) / ground.vs_mps
+    totals = np.cumsum([np.append(0, each) for each in (parts_s, parts_s * ground.damping)], 1)
+    under_m = edges_m.clip(0)  # ground above the source is taken as like that under it
+    per_m = np.diff([np.interp(under_m, depths_m, each) for each in totals]) / np.diff(under_m)
+    return np.asarray(per_m * np.diff(edges_m))
+
+
+def _edges_m(fitting: Fitting, geometry: Geometry) -> tuple[Floats, Mask]:
+    """The boundaries that the records constrain; and which layers end at a receiver."""
+    tops_m, height_m = fitting.model.layering.tops_m, geometry.source_height_m
     is_heard = (explained_shares(fitting) >= LEAST_SHARE) & fitting.used
     timed = np.abs(fitting.onsets.depths_m[:, None] - tops_m).argmin(axis=1)
     heard = fitting.model.response.nodes[is_heard]
-    receivers_m = tops_m[np.union1d(timed, heard[heard > timed.min()])]
-    is_step = np.diff(receivers_m) <= GAP_STEPS * np.median(np.diff(receivers_m))
-    is_inside = np.pad(is_step, 1)[np.searchsorted(receivers_m, tops_m)]
-    is_receiver = np.isin(tops_m, receivers_m)
-    kept = (is_inside | is_receiver) & (tops_m > height_m)
-    return tops_m[kept], is_receiver[kept]
+    receivers = np.union1d(timed, heard[heard > timed.min()])
+    log_vs = np.log(np.diff(tops_m) / _flat_crossing(fitting.trial.ground, tops_m)[0])
+    longest_m = GAP_STEPS * np.median(np.diff(tops_m[receivers]))
+    edges_m, first_m = [height_m], tops_m[receivers[0]]
+    is_top_heard = first_m - height_m <= DEEP_FIRST_RECEIVER_M and not geometry.predrilled_m
+    for above, below in pairwise([0, *receivers]):
+        is_resolved = tops_m[below] - tops_m[above] <= longest_m and (above or is_top_heard)
+        for i in range(above + 1, below) if is_resolved else ():
+            is_thick = min(tops_m[i] - edges_m[-1], tops_m[below] - tops_m[i]) > THIN_M
+            if is_thick or (above and abs(log_vs[i] - log_vs[i - 1]) > LEAST_CONTRAST):
+                edges_m.append(tops_m[i])
+        edges_m.append(tops_m[below])
+    return np.round(np.subtract(edges_m, height_m), 6), np.isin(edges_m[1:], tops_m[receivers])
 
 
 def from_picks(layer: Layer) -> Layer:

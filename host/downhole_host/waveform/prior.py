@@ -28,12 +28,11 @@ class PriorTerm:
     def __post_init__(self) -> None:
         sigma = self.typical if self.first is None else self.first
         self.variances: Floats = np.ones(self.shapes.shape[1]) * sigma**2
-        self.amounts: Floats = np.zeros(self.shapes.shape[1])
 
     def learn(self, pull: Floats, gained: Floats) -> None:
-        self.amounts = self.variances * (pull @ self.shapes)
+        amounts = self.variances * (pull @ self.shapes)
         resolved = self.variances * np.sum(self.shapes * (gained @ self.shapes), axis=0).clip(0)
-        squares = (self.amounts / self.typical) ** 2
+        squares = (amounts / self.typical) ** 2
         if self.alike:
             squares, resolved = np.full_like(squares, squares.sum()), resolved.sum()
         self.variances = self.typical**2 * (squares + self.dof) / (resolved + self.dof)
@@ -52,6 +51,11 @@ class PriorBlock:
             covariance += part.shapes * part.variances @ part.shapes.T
         ridge = RIDGE * covariance.diagonal().max()
         self.precision = inverse(covariance + ridge * np.eye(len(covariance)))
+
+    def share(self, part: PriorTerm, values: Floats) -> Floats:
+        """The most probable contribution of one term to the block's values."""
+        amounts = part.variances * (self.precision @ (values - self.mean) @ part.shapes)
+        return np.asarray(part.shapes @ amounts)
 
     def learn(self, values: Floats, covariance: Floats) -> None:
         """From the block's posterior."""

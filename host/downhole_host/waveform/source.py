@@ -4,6 +4,10 @@ Each side and each setting of the beam has a wavelet of any shape. On top of it 
 smooth filter, whose logarithm is a sum of a few modes. Their priors say what the rows share: a
 blow is common to the receivers of one position, the beam changes slowly or all at once, and
 coupling is a row's own.
+
+The filters also hold what patches of ground at the hole do. A flat layer delays the wave at every
+depth under it. A patch delays it only nearby, for the wave goes round it and the front heals
+(Nolet & Dahlen 2000).
 """
 
 from collections.abc import Sequence
@@ -36,6 +40,7 @@ UNSEEN_JITTER_S, LEAST_JITTER_S = 5e-5, 5e-6
 DEPTH_ERROR_M = 0.003
 # Scattered waves shift the phase at each receiver, by about their share of the amplitude.
 OWN_DELAY, MOVED_DELAY, FREE_DELAY = 0.012, 0.02, 1.0
+PATCH_SIGMA, HEALING_M = 0.02, 3.0  # in log Vs; and the depth over which its delay falls by e
 # While the ground is still far out, the rows must be free to differ.
 FIRST_SIZE, FIRST_DEPTH_ERROR_M = 0.1, 0.02
 
@@ -60,9 +65,11 @@ class SourceModel:
         self._mix, sigmas = sharing.wavelets()
         self.tap_sigmas = np.outer(sigmas, np.exp(-fade)).ravel()
         self.tap_count = len(self.tap_sigmas)
+        self._patches = sharing.patches(vs_mps, retimed)
+        self._radian_s = sampling.period_s / (2 * np.pi)
         modes = [
             sharing.gain(),
-            sharing.delay(vs_mps, retimed),
+            [*sharing.delay(vs_mps, retimed), self._patches],
             *map(sharing.beam, BEAM_MODE_SIZES),
             sharing.probe(),
             sharing.probe(),
@@ -75,6 +82,16 @@ class SourceModel:
     def amounts(self, unknowns: Floats) -> Floats:
         """By mode and row."""
         return unknowns[self.tap_count :].reshape(len(self.modes), -1)
+
+    @property
+    def patchiness(self) -> float:
+        """The standard deviation of log Vs at the hole about the flat layers, as learned."""
+        return float(np.sqrt(self._patches.variances[0]))
+
+    def patch_delays_s(self, unknowns: Floats) -> Floats:
+        """The part of each row's delay that is the ground's, and not the trigger's."""
+        delays = self.blocks[1 + DELAY]
+        return self._radian_s * delays.share(self._patches, self.amounts(unknowns)[DELAY])
 
     def filters(self, unknowns: Floats) -> Complexes:
         return np.asarray(np.exp(self.amounts(unknowns).T @ self.modes))
@@ -136,6 +153,15 @@ class _Sharing:
             PriorTerm(self._own[:, retimed], FREE_DELAY),
             PriorTerm(self._later[:, self._moved], MOVED_DELAY),
         ]
+
+    def patches(self, vs_mps: Floats, retimed: Mask) -> PriorTerm:
+        """A shape for the ground between each receiver and the one above."""
+        depths_m, first = np.unique(self._records.depths_m, return_index=True)
+        below_m = self._records.depths_m[:, None] - depths_m
+        felt_m = HEALING_M * -np.expm1(-np.diff(depths_m, prepend=0.0) / HEALING_M)
+        delays_s = (below_m >= 0) * np.exp(-np.abs(below_m) / HEALING_M) * felt_m / vs_mps[first]
+        delays_s[retimed] = 0  # or a patch could undo the engineer's time
+        return PriorTerm(2 * np.pi * delays_s / self._records.sampling.period_s, PATCH_SIGMA, dof=1)
 
     def beam(self, size: float) -> list[PriorTerm]:
         drift = size * (TUNING_DRIFT + MOVED_TUNING * self._moved)

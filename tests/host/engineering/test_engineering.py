@@ -198,4 +198,4 @@ def test_damping_is_found_by_spectral_ratios(damping):
     blows = tuple(Survey(site, tuple(np.arange(2.0, 18))).blows())
     (found,) = analyse(Sounding("D", Geometry(site.offset_m), blows), Settings(("snell",))).damping
     assert found.ratio == pytest.approx(damping, abs=0.003)
-    assert 0.01 < found.margin < 0.025  # clean records, but scattering could look the same
+    assert 0.01 < found.margin < 0.015 + damping  # clean records, but scattering looks the same

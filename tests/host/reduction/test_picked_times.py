@@ -7,7 +7,7 @@ import pytest
 
 from downhole.model.geometry import Geometry
 from downhole.model.pick import Pick
-from downhole.notices.catalogue.reduction import BEAM_MOVED, ECHOED, UNRESOLVED
+from downhole.notices.catalogue.reduction import BEAM_MOVED, ECHOED, TIME_STEP, UNRESOLVED
 from downhole_hil.site.ground import Ground, Stratum
 from downhole_host.reduction.methods import METHODS
 from downhole_host.reduction.solution import solve
@@ -56,6 +56,16 @@ def test_an_echo_widens_the_layers_at_a_contrast_far_more_than_the_time_through_
     assert width(profile.layers[7]) > 2 * width(profile.layers[4])
     one, several = profile.slowness_draws[:, 7], profile.slowness_draws[:, 4:].sum(axis=1)
     assert np.log(several).std() < np.log(one).std() / 3
+
+
+def test_a_step_of_half_a_cycle_in_the_times_is_flagged_and_warned_of():
+    picks = [
+        replace(pick, time_s=pick.time_s + 0.01 * (pick.depth_m >= 7))
+        for pick in exact_picks(UNIFORM, range(1, 13), sigma_s=5e-5, period_s=0.02)
+    ]
+    solution = solve(picks, GEOMETRY, ["bayesian"], Options())
+    assert [e.top_m for e in solution.profiles[0].layers if TIME_STEP.among(e.flags)] == [6]
+    assert [each.code for each in solution.warnings] == ["reduction.suspect-layers"]
 
 
 def test_a_step_left_by_a_moved_beam_makes_no_layer():

@@ -4,9 +4,11 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pytest
 
 from downhole.notices.catalogue import waveform as notices
-from downhole.notices.catalogue.reduction import UNMEASURED_TOP
+from downhole.notices.catalogue.reduction import TIME_STEP, UNEVEN_GROUND, UNMEASURED_TOP
+from downhole_hil.site.ground import Ground, Stratum
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.presentation.charts.waveform_charts import waveform_charts
 from downhole_host.presentation.units import Units
@@ -20,7 +22,7 @@ from tests.host.waveform.sites import (
     site,
     spliced,
 )
-from tests.references import as_json, score, true_mps
+from tests.references import as_json, load_site, score, true_mps
 
 BOTH = Settings(("waveform", "bayesian"))
 # Top, Vs and damping. No boundary lies at a receiver, or half way between two.
@@ -54,6 +56,15 @@ def test_peat_under_fill_is_found_through_every_trouble_at_once():
     ]
 
 
+def test_dipping_beds_are_said_to_be_uneven_from_one_component_and_the_ranges_hold():
+    sounding, truth = load_site("uneven/dipping-single")
+    result = invert(replace(sounding, geometry=replace(sounding.geometry, beam_length_m=2.4)))
+    found = score(as_json(result), truth, "waveform")
+    assert UNEVEN_GROUND.among(result.warnings)
+    assert found.slice_error < 0.036  # flat layers alone give 0.038
+    assert found.in_range >= 0.9 * found.layers
+
+
 def test_boundaries_between_the_layers_edges_and_damping_are_found():
     result, truth = plain()
     assert slice_error(result, truth) < 0.01
@@ -63,13 +74,15 @@ def test_boundaries_between_the_layers_edges_and_damping_are_found():
     assert low < true_mps(truth, [0.0, 7.0])[0] < high
 
 
-def test_the_residuals_leave_out_the_lag_that_all_the_onsets_share():
+def test_the_residuals_and_the_noted_lag_are_those_of_the_layers_reported():
     result, _ = plain()
-    early = [replace(each, time_s=each.time_s - 0.001) for each in result.sections[0].picks]
-    sections = (replace(result.sections[0], picks=tuple(early)),)
-    moved = analyse(result.sounding, BOTH, picker=lambda *_: sections)
-    assert abs(np.mean([each.picked_s - each.fitted_s for each in moved.profile("s").fits])) < 1e-4
-    assert notices.ONSET_LAG.among(moved.warnings)
+    layers, fits = result.profile("s").layers, result.profile("s").fits
+    ground = Ground(tuple(Stratum(e.top_m, e.velocity_mps, 2 * e.velocity_mps) for e in layers))
+    lags_s = [each.fitted_s - ground.ray("s", each.depth_m, 1.0).time_s for each in fits]
+    (note,) = (each for each in result.warnings if notices.ONSET_LAG.among([each]))
+    noted_s = [note.values["first_s"], note.values["last_s"]]
+    assert noted_s == pytest.approx([lags_s[0], lags_s[-1]], abs=1e-6)
+    assert abs(np.mean([each.picked_s - each.fitted_s for each in fits])) < 1e-4
 
 
 def test_nothing_finer_than_an_average_is_stated_where_there_is_no_receiver():
@@ -133,9 +146,11 @@ def test_shuffled_depths_give_a_warning_and_the_picks_profile():
 
 
 def test_two_sites_spliced_give_a_warning():
-    upper, lower = (site(name, deepest_m=12)[0] for name in ("sand-plain", "peat-plain"))
-    result = invert(spliced(upper, lower, 6))
+    upper, lower = (site(name, deepest_m=8)[0] for name in ("sand-plain", "peat-plain"))
+    result = invert(spliced(upper, lower, 4))
     assert any(each.startswith("Flat layers") for each in result.warnings)
+    for profile in result.profiles[:2]:
+        assert [e.top_m for e in profile.layers if TIME_STEP.among(e.flags)] == [4]
 
 
 def test_too_few_depths_give_the_picks_profile_and_say_why():

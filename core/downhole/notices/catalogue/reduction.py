@@ -114,6 +114,12 @@ UNRESOLVED = NoticeType(
 )
 ECHOED = NoticeType("layer.echoed", "warning", "client", "beside a strong contrast, which echoes")
 BEAM_MOVED = NoticeType("layer.beam-moved", "warning", "client", "the beam was moved here")
+TIME_STEP = NoticeType(
+    "layer.time-step",
+    "warning",
+    "client",
+    "far slower than the ground above and below: a step in the times would look the same",
+)
 UNMEASURED_TOP = NoticeType(
     "layer.unmeasured-top",
     "warning",

@@ -13,7 +13,8 @@ NO_RECORDS = NoticeType(
     "waveform.no-records",
     "warning",
     "client",
-    "The waveform method needs downhole records with S picks, so {method} stands in.",
+    "The waveform method needs downhole records with S picks, so the profile is that of the "
+    "travel times.",
 )
 UNFITTABLE = NoticeType(
     "waveform.unfittable",

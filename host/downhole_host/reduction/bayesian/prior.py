@@ -8,7 +8,7 @@ the wander and the errors are unknown too, and are sampled with the rest.
 The numbers were chosen by trial on computed soundings, and on the USGS holes of Boore (2003).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +54,10 @@ class Scale:
         logs: Floats = random.normal(np.log(self.typical)[kind], np.array(self.spreads)[kind])
         return logs
 
+    def evened(self) -> "Scale":
+        """With equal shares, so that a short chain tries the rare kinds too."""
+        return replace(self, shares=(1 / len(self.shares),) * len(self.shares))
+
     def log_density(self, logs: Floats) -> Floats:
         spreads = np.array(self.spreads)
         distance = (logs[:, None] - np.log(self.typical)) / spreads
@@ -83,13 +87,13 @@ ANY_TIMES = Prior(
     jump_kinds=(Kind(0.6, -0.33, 0.15), Kind(0.22, 0.33, 0.15), Kind(0.18, -0.1, 0.55)),
 )
 # S picks from records bring their own errors, and what is left over is mostly the ground's. Beds
-# then stand for the slight boundaries, and jumps for the strong ones.
+# then stand for the slight boundaries, and jumps for the strong ones. Ground with no beds is rare.
 OWN_S_PICKS = Prior(
     pick_error=Scale((0.00004,), (1.0,), (0.5,)),
-    wander=Scale((0.008,), (1.0,), (0.4,)),
+    wander=Scale((0.0003, 0.009), (0.02, 0.98), (0.6, 0.3)),
     bed_intervals=0.3,
     jumps_per_interval=0.07,
-    jump_kinds=(Kind(0.4, -0.4, 0.2), Kind(0.2, 0.4, 0.2), Kind(0.4, -0.1, 0.7)),
+    jump_kinds=(Kind(0.4, -0.45, 0.15), Kind(0.2, 0.4, 0.15), Kind(0.4, -0.1, 0.7)),
 )
 TRIGGER_ERROR = Scale((0.0004,), (1.0,), (1.5,))
 BEDDING = 8.0  # how much beds differ on their own, in wanders

@@ -108,10 +108,13 @@ class Chains:
         for index, scale in enumerate(self._scales):
             old, trial = self.log_sizes[:, index], self.log_sizes.copy()
             if index and (turn + index) % 2:
-                trial[:, index], prior_gain = scale.draw(self._random, len(old)), np.zeros(len(old))
+                fresh = scale.evened()
+                trial[:, index] = fresh.draw(self._random, len(old))
+                prior_gain = fresh.log_density(old) - fresh.log_density(trial[:, index])
             else:
                 trial[:, index] += STEP * self._random.standard_normal(len(old))
-                prior_gain = scale.log_density(trial[:, index]) - scale.log_density(old)
+                prior_gain = np.zeros(len(old))
+            prior_gain += scale.log_density(trial[:, index]) - scale.log_density(old)
             proposed = _log_likelihood(switched + self._scaled(trial), residuals)
             accept = -self._random.standard_exponential(len(old)) < proposed - current + prior_gain
             self.log_sizes[accept], current[accept] = trial[accept], proposed[accept]
