@@ -155,16 +155,16 @@ def test_picks_and_blows_are_edited_and_the_screen_follows(review):
     expect(page.locator("#name")).to_have_text("B")
     assert [len(review.host.project.edits(number)) for number in (1, 2)] == [8, 0]
 
-
-def test_a_drag_just_after_a_shift_stays_with_the_trace_that_was_seen(review):
-    page, held, at_6_s = review.page, [], review.pick(6).time_s
-    page.route("**/api/soundings/1?*", lambda route: held.append(route))  # no redrawing yet
-    review.host.project.add_edit(1, ShiftDepths(4, 5))
+    # A drag just after a shift stays with the trace that was seen.
+    settled(page)
+    held, at_3_s = [], review.host.results.result(2).picks[2].time_s
+    page.route("**/api/soundings/2?*", lambda route: held.append(route))  # no redrawing yet
+    review.host.project.add_edit(2, ShiftDepths(2, 3))
     review.host.data_changed()
-    drag(page, page.get_by_label("S pick at 6 m"), right=8)
-    wait_for(lambda: len(review.host.project.edits(1)) == 2)
-    assert [each.depth_m for each in review.stored.picks if each.by_hand] == [7]
-    assert review.pick(7).time_s > at_6_s
+    drag(page, page.get_by_label("S pick at 3 m"), right=8)
+    wait_for(lambda: len(review.host.project.edits(2)) == 2)
+    (moved,) = (each for each in review.host.results.result(2).picks if each.by_hand)
+    assert (moved.depth_m, moved.time_s > at_3_s) == (4, True)
 
 
 def test_settings_layers_and_logs_are_edited_and_the_screen_follows(review):

@@ -102,7 +102,9 @@ def test_the_engineer_chooses_the_reports_sections_notes_and_governing_class(bro
 
 def test_the_waveforms_are_fitted_behind_the_page_and_the_host_never_waits(browser, tmp_path):
     sounding = read_folder(shared("field/clay-plain"), FolderOptions(0.8))
-    shallow = tuple(blow for blow in sounding.blows if blow.depth_m <= 8)
+    shallow = tuple(
+        blow for blow in sounding.blows if blow.depth_m <= 8 and blow.side != "vertical"
+    )
     with Project(tmp_path / "job") as project:
         project.add(replace(sounding, blows=shallow), Settings())
     with served(tmp_path) as (host, address), opened(browser, f"{address}#review") as page:

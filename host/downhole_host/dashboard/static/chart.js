@@ -62,11 +62,16 @@ export function legendRowsOf(chart, width) {
   return Math.ceil(widths.length / Math.max(1, Math.floor(room / Math.max(...widths))));
 }
 
+// What each plot last showed. Plotly redraws whatever it is given new arrays for, and most edits change few charts.
+const drawn = new WeakMap();
+
 // `legendRows` is the same for charts in a row, so that their depths line up. While `revision`
 // stays the same, so does the user's zoom. A bare chart leaves its depth scale to its neighbour.
 export function drawChart(box, chart, { revision = "", isStill = false, legendRows = 1, isBare = false } = {}) {
   const left = isBare ? BARE_LEFT_PX : MARGIN.l;
   const plot = box.querySelector(".plot") ?? box.appendChild(element("div", { className: "plot" }));
+  const asked = JSON.stringify([chart, revision, isStill, legendRows, isBare, box.clientWidth, box.clientHeight]);
+  if (plot.layout && drawn.get(plot)?.asked === asked) return drawn.get(plot).done;
   const traces = chart.marks.map(({ x, y, style, colour, name, labels = [] }) => ({
     x, y, text: labels.map(plain), name: plain(name), showlegend: Boolean(name), hoverinfo: x.length > 2000 ? "skip" : "x+y",
     ...STYLES[style](colour),
@@ -96,7 +101,9 @@ export function drawChart(box, chart, { revision = "", isStill = false, legendRo
     Object.assign(layout.xaxis, { tickformat: ".10~r" });
     Object.assign(layout.yaxis, { tickformat: ".10~r", tickangle: -90, nticks: 5, scaleanchor: "x" });
   }
-  return Plotly.react(plot, traces, layout, { displayModeBar: false, staticPlot: isStill, doubleClick: "reset" });
+  const done = Plotly.react(plot, traces, layout, { displayModeBar: false, staticPlot: isStill, doubleClick: "reset" });
+  drawn.set(plot, { asked, done });
+  return done;
 }
 
 // Plotly's first chart takes several times as long as the rest. This one is made while the host works.
