@@ -10,6 +10,7 @@ from types import SimpleNamespace
 import pytest
 
 from downhole import watchdog
+from downhole.wire.broker import Broker
 from downhole_edge.acquisition.reader import open_stream
 from downhole_edge.acquisition.recent import RecentFrames
 from downhole_edge.bringup.levels import sensor_levels
@@ -18,6 +19,7 @@ from downhole_edge.config import Adc, Gpio
 from downhole_edge.devices.pins import Wiring, open_pins
 from downhole_hil.board.pi import Defects, SimulatedPi
 from tests import rigs
+from tests.brokers import Mosquitto, listening, program
 
 
 def test_the_watchdog_goes_unfed_while_the_reader_is_stuck(monkeypatch):
@@ -50,6 +52,27 @@ with real_time() as granted:
 print(granted, os.sched_getscheduler(0) == os.SCHED_FIFO)
 """
     assert subprocess.check_output([sys.executable, "-c", script]) == b"False False\n"
+
+
+def test_a_certificate_that_is_not_valid_yet_is_put_down_to_the_date(tmp_path):
+    (tmp_path / "index").touch()
+    (tmp_path / "ca").write_text(
+        "[a]\ndatabase=index\nserial=serial\ncopy_extensions=copy\npolicy=b\n[b]\ncommonName=supplied\n"
+    )
+    for command in (
+        "req -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=a -keyout key -out asked "
+        "-addext subjectAltName=IP:127.0.0.1",
+        "ca -config ca -name a -batch -selfsign -create_serial -md sha256 -outdir . -keyfile key "
+        "-startdate 20990101000000Z -enddate 20991231000000Z -in asked -out crt",
+    ):
+        words = program("openssl"), *command.split()
+        subprocess.run(words, cwd=tmp_path, check=True, capture_output=True)
+    with (
+        Mosquitto(tmp_path, f"certfile {tmp_path}/crt\nkeyfile {tmp_path}/key") as broker,
+        listening(Broker(broker.address, ca_file=f"{tmp_path}/crt"), "ack") as link,
+    ):
+        assert "not valid yet by this machine's date" in link.problem
+        assert not link.is_refused
 
 
 @pytest.mark.parametrize("chip", ["auto", "/dev/gpiochip0", "/dev/gpiochip4"])
