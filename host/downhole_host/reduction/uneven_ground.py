@@ -9,6 +9,7 @@ Each size is a standard deviation in log velocity. They were chosen by trial on 
 grounds, and checked on others; docs/accuracy.md has the figures.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -35,9 +36,10 @@ PREDRILLED = 0.15
 LARGEST = 0.35
 MOST_ROUGHNESS = 0.15  # no computed ground was rougher
 # Fast paths make a profile too fast by this times the square of its roughness, unless the
-# roughness is that of flat beds. The ranges are always moved down for it; the velocities only as
+# roughness is that of flat beds. The draws are always moved down for it; the velocities only as
 # far as the waveforms show that the ground varies sideways, which is in full from PATCHY.
 VELOCITY_SHIFT, PATCHY = 2.5, 0.05
+RANGE_SHIFT = 4.0  # a layer's range moves further, for its worst errors are nearly all too fast
 
 STIFF_SURFACE = 0.1  # by which the first layer is faster than the ground under it
 DEEP_FIRST_RECEIVER_M, DEEP_FIRST_STEPS = 3.0, 2.0  # beyond both, the top was not surveyed
@@ -89,24 +91,23 @@ def with_uneven_ground(
     layers[0] = replace(layers[0], flags=layers[0].flags + _top_flags(profile, geometry, excess))
     if (draws := profile.slowness_draws) is None:
         return replace(profile, layers=tuple(layers))
-    causes, shift = _errors(layers, geometry.offset_m, signs.cross_line, excess)
+    causes, roughness = _errors(layers, geometry.offset_m, signs.cross_line, excess)
     if notices.PREDRILLED.among(layers[0].flags):
         causes = np.vstack([causes, PREDRILLED * np.eye(1, len(layers))])
     sizes = np.random.default_rng(2).standard_normal((len(draws), len(causes)))
     wider = map(widened, layers, np.linalg.norm(causes, axis=0))
-    shown = min(signs.sideways / PATCHY, 1.0) ** 2
+    shift, shown = VELOCITY_SHIFT * roughness**2, min(signs.sideways / PATCHY, 1.0) ** 2
     return replace(
         profile,
-        layers=tuple(_lowered(each, shift, shown) for each in wider),
+        layers=tuple(_lowered(each, shift * shown, RANGE_SHIFT * roughness**2) for each in wider),
         slowness_draws=draws * np.exp(sizes @ causes + shift),
     )
 
 
-def _lowered(layer: Layer, shift: float, shown: float) -> Layer:
+def _lowered(layer: Layer, shift: float, range_shift: float) -> Layer:
     if not (layer.velocity_mps and layer.low_mps and layer.high_mps):
         return layer
-    factor = float(np.exp(-shift))
-    velocity_mps = layer.velocity_mps * factor**shown
+    velocity_mps, factor = layer.velocity_mps * math.exp(-shift), math.exp(-range_shift)
     high_mps = max(layer.high_mps * factor, velocity_mps)
     return replace(
         layer, velocity_mps=velocity_mps, low_mps=layer.low_mps * factor, high_mps=high_mps
@@ -116,7 +117,7 @@ def _lowered(layer: Layer, shift: float, shown: float) -> Layer:
 def _errors(
     layers: Sequence[Layer], offset_m: float, cross_line: float, surface_excess: float
 ) -> tuple[Floats, float]:
-    """In log slowness: a row for each independent cause and a column a layer; and their mean."""
+    """In log slowness: a row for each independent cause and a column a layer; and roughness."""
     edges_m = np.array([layers[0].top_m, *(each.bottom_m for each in layers)])
     thickness_m = np.diff(edges_m)
     middles_m = edges_m[1:] - thickness_m / 2
@@ -133,7 +134,7 @@ def _errors(
     beside = flatness * np.hypot(BESIDE_HOLE, surface_excess * flatness)
     common = np.full(len(layers), np.hypot(COMMON, COMMON_SHARE * usual))
     causes = np.vstack([shared * np.minimum(patches, LARGEST), np.minimum(beside, LARGEST), common])
-    return causes, VELOCITY_SHIFT * roughness**2
+    return causes, roughness
 
 
 def _roughness(edges_m: Floats, logs: Floats) -> float:

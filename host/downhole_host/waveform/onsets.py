@@ -2,6 +2,7 @@
 
 A wavelet of any shape can also be early or late, so the waveforms alone say little of the time
 to the first receiver. The onsets tie it. They also carry the depths whose records are not used.
+The sizes of their errors were chosen by trial, on computed records.
 """
 
 from dataclasses import dataclass

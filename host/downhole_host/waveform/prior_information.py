@@ -1,4 +1,7 @@
-"""What is known of the ground apart from the S records: its water, its Vp and its density."""
+"""What is known of the ground apart from the S records: its water, its Vp and its density.
+
+The usual values are those of common soils; their standard errors are judgements.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""From blows to the traces that are fitted: left less right, along the beam, at common times."""
+"""From blows to the traces that are fitted: left less right, along the beam, at common times.
+
+The sizes were chosen by trial, on computed records.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,7 @@
-"""The ground's response at each row of the records, computed on all cores."""
+"""The ground's response at each row of the records, computed on all cores.
+
+The priors were chosen by trial, on computed records of flat and uneven ground.
+"""
 
 from concurrent.futures import Executor
 

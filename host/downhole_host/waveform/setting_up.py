@@ -1,4 +1,7 @@
-"""From what the pipeline has to a problem that can be fitted, or the reason that there is none."""
+"""From what the pipeline has to a problem that can be fitted, or the reason that there is none.
+
+The limits bound the time and memory, or were found by trial on computed records.
+"""
 
 from collections.abc import Sequence
 from concurrent.futures import Executor

@@ -134,7 +134,7 @@ def test_an_outlier_is_noted_once():
         analyse(Sounding("A", Geometry(0.0), picks=picks), Settings()), Units("m")
     )
     assert [each.text for each in notes if "outl" in each.text] == [
-        "Vs by Bayesian inversion does not follow the outlying picks at 7 m."
+        "Vs by Bayesian inversion does not follow the outlying pick at 7 m."
     ]
 
 

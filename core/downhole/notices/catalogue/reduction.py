@@ -28,7 +28,7 @@ OUTLIERS = NoticeType(
     "reduction.outliers",
     "warning",
     "client",
-    "{wave} by {method} does not follow the outlying picks at {depths_m}.",
+    "{wave} by {method} does not follow the outlying {depths_m:pick|picks} at {depths_m}.",
 )
 TOO_FEW_DEPTHS = NoticeType(
     "reduction.too-few-depths",

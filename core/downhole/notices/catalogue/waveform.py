@@ -73,9 +73,9 @@ ONSET_LAG = NoticeType(
     "waveform.onset-lag",
     "info",
     "client",
-    "The waveform profile gives Vs at {reference_hz}, while the picks follow the wave front. "
-    "Picked less ray time is {first_s} at the first receiver and {last_s} at the last. This trend "
-    "is taken off the residuals.",
+    "The waveform profile gives Vs at {reference_hz}, but the picks follow the wave's front, which "
+    "travels at another speed. So each pick differs from the profile's travel time: by {first_s} "
+    "at the top and {last_s} at the bottom. The residuals leave this steady difference out.",
 )
 FROM_PICKS = NoticeType(
     "layer.from-picks",

@@ -1,4 +1,7 @@
-"""The posterior as a profile: the median of each interval, its 95% range, and the outliers."""
+"""The posterior as a profile: the median of each interval, its 95% range, and the outliers.
+
+The sizes were chosen by trial, on computed soundings.
+"""
 
 from dataclasses import replace
 
