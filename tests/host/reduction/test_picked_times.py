@@ -73,6 +73,8 @@ def test_a_step_left_by_a_moved_beam_makes_no_layer():
         replace(pick, time_s=pick.time_s + 0.001, beam_moves=1) if pick.depth_m >= 7 else pick
         for pick in exact_picks(UNIFORM, range(1, 13), sigma_s=5e-5, period_s=0.02)
     ]
-    layers = profile_of(picks).layers
+    profile = profile_of(picks)
+    assert max(abs(each.picked_s - each.fitted_s) for each in profile.fits) < 5e-5
+    layers = profile.layers
     assert layers[6].velocity_mps == pytest.approx(200, rel=0.04)  # the step alone gives 167
     assert [each.top_m for each in layers if BEAM_MOVED.among(each.flags)] == [6]

@@ -40,12 +40,17 @@ def bayesian(times: TravelTimes, options: Options) -> Profile:
 
 
 def _keep_time(median: Floats, draws: Floats, bottoms_m: Floats) -> Floats:
-    """Medians do not add up: nudge the least certain until the vertical times are the draws'."""
+    """Medians do not add up: nudge the least certain until the vertical times are the draws'.
+
+    The picks were fitted in log slowness, so it is the draws' geometric mean that gives their
+    times. The plain mean is slower, and would leave a steady residual under each uncertain layer.
+    """
     crossed = crossed_m(bottoms_m, bottoms_m)
     times_s = draws @ crossed.T
     spread = crossed * np.abs(draws - median).mean(axis=0) ** 2
     normal = spread @ crossed.T + np.diag(TIME_SLACK * times_s.var(axis=0) + 1e-14)
-    nudge: Floats = spread.T @ np.linalg.solve(normal, times_s.mean(axis=0) - crossed @ median)
+    missed_s = crossed @ (np.exp(np.log(draws).mean(axis=0)) - median)
+    nudge: Floats = spread.T @ np.linalg.solve(normal, missed_s)
     return median + nudge
 
 

@@ -27,7 +27,7 @@ LEAST_RELATIVE_ERROR = 1e-4
 class Posterior:
     slowness: Floats  # a row a draw, a column an interval
     blunder_odds: Floats  # for each pick, the probability that it is one
-    trigger_s: Floats  # the trigger error in each pick
+    trigger_s: Floats  # the error in each pick from its trigger, and from moves of the beam
 
 
 def sample_posterior(times: TravelTimes, bottoms_m: Floats, hints_m: Floats) -> Posterior:
@@ -153,6 +153,7 @@ class _Problem:
         expected = self.level + np.einsum("km,kmn->kn", chains.means, self.in_ground[chains.held])
         logs = expected[:, :, None] + (drawn + moves[:, :, 1:] if each else moves)
         triggers_s = sizes[:, -1, 0] ** 2 * (pull[:, :, 0] @ self.blows) @ self.blows.T
+        triggers_s += pull[:, :, 0] @ self.moves @ self.moves.T
         return logs.transpose(0, 2, 1).reshape(-1, len(self.logs)), triggers_s.mean(axis=0)
 
     @staticmethod
