@@ -63,6 +63,7 @@ def headline(result: Analysis, units: Units) -> str:
     if (average := result.vs30 or next(iter(result.averages), None)) is None:
         return ""
     name = "Vs30" if result.vs30 else f"Average Vs to {units.length(average.depth_m)}"
+    name += ", first round" * (result.sounding.kind == "monitor")
     low, high = map(units.of, average.range_mps)
     parts = [f"{name}: {units.of(average.velocity_mps):.0f} {units.speed}"]
     parts += [f" ({low:.0f} to {high:.0f})"] if low and high else []
@@ -318,7 +319,7 @@ def blows_table(result: Analysis, units: Units) -> DisplayTable:
 
 
 def edits_table(result: Analysis, units: Units) -> DisplayTable:
-    rows = [[each.at, each.text(units.unit)] for each in result.edits]
+    rows = [[each.at[:19].replace("T", " "), each.text(units.unit)] for each in result.edits]
     return display_table("The engineer's edits", {"When (UTC)": None, "Edit": None}, rows)
 
 

@@ -15,7 +15,8 @@ const isOn = () => localStorage.getItem("sound") !== "off";
 
 export function setUpCues() {
   // A browser stays silent until the page has been touched, and again after the phone has slept.
-  addEventListener("click", () => {
+  addEventListener("click", ({ target }) => {
+    if ($("#field").hidden && target.hash !== "#field") return;
     audio ??= new AudioContext();
     audio.resume();
   }, { capture: true });

@@ -81,6 +81,7 @@ export function showField(state) {
   current = named(chosen);
   $("#no-rigs").hidden = Boolean(chosen || first);
   $("#rig").hidden = !current;
+  document.body.classList.toggle("with-rig", Boolean(current));
   $("#broker").textContent = state.broker;
   if (isNew("rigs", [chosen, state.rigs.map(({ rig, presence }) => [rig, presence])])) {
     const awaited = chosen && !current ? [{ rig: chosen, presence: "offline" }] : [];

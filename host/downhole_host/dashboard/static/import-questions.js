@@ -35,7 +35,7 @@ export async function askAbout(received, name, offset_m) {
     await store().finally(close);
     return;
   }
-  $("#importing").hidden = false;
+  setOpen(true);
   showNotices($("#upload-notices"), upload.notices);
   edit(unchecked()[0]);
 }
@@ -44,8 +44,13 @@ export function showQuestions() {
   if (isNew("questions", [units.name, innerWidth]) && !$("#importing").hidden) edit(current);
 }
 
+function setOpen(isOpen) {
+  $("#importing").hidden = !isOpen;
+  $("#review").classList.toggle("is-importing", isOpen);
+}
+
 function close() {
-  $("#importing").hidden = true;
+  setOpen(false);
   [upload, current] = [null, undefined];
   showSheet(null, null);
 }

@@ -15,6 +15,7 @@ function show() {
   const [named, number] = location.hash.slice(1).split("/");
   const name = ["review", "site", "box"].includes(named) ? named : "field";
   for (const main of document.querySelectorAll("main")) main.hidden = main.id !== name;
+  document.body.dataset.view = name;
   for (const link of document.querySelectorAll("nav a")) link.ariaCurrent = String(link.hash === `#${name}`);
   if (!["review", "site"].includes(name)) suggestUnit(null);
   document.title = `${state.project} · downhole`;

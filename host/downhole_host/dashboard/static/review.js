@@ -124,6 +124,7 @@ function placesWithLogs() {
 async function drawRow(row, charts, size, places = PLACES) {
   const boxes = charts.map(({ key }) => $(`#chart-${key}`) ?? element("div", { id: `chart-${key}` }));
   for (const [index, box] of boxes.entries()) box.className = `chart ${size} ${places[charts[index].key]?.[1] ?? ""}`;
+  row.classList.toggle("with-logs", boxes.some((box) => box.matches(".narrow")));
   for (const old of row.children) if (!boxes.includes(old) && old.querySelector(".plot")) Plotly.purge(old.querySelector(".plot"));
   if (boxes.length !== row.children.length || boxes.some((box, index) => box !== row.children[index])) row.replaceChildren(...boxes);
   const legendRows = Math.max(1, ...charts.map((chart, index) => legendRowsOf(chart, boxes[index].clientWidth)));
