@@ -10,12 +10,13 @@ import pytest
 
 from downhole.model.sounding import Sounding
 from downhole.notices import NoticeRecord, NoticeType, as_notice, from_record, merged, records
-from downhole.notices.catalogue import declared
+from downhole.notices.catalogue import declared, delivery
 from downhole_host import api
 from downhole_host.store.project import Project
 from downhole_host.store.settings import Settings
+from tests.command import in_process
 
-SLOW = NoticeType("test.slow", "warning", "client", "slower than {limit_mps}", "Check {file}.")
+SLOW = NoticeType("test.slow", "warning", "client", "slower than {limit_mps}, by {file}")
 LAYER = NoticeType("test.layer", "warning", "client", "{top_m:bare} to {bottom_m} is {flag}.")
 GAP = NoticeType(
     "test.gap", "error", "client", "{file} has no {depths_m:wave|waves} at {depths_m}."
@@ -30,15 +31,37 @@ def sent(notice):
 
 def test_feet_change_the_quantities_and_leave_a_files_name_alone():
     notice = SLOW(limit_mps=np.float64(30.48), file="BH2 to 30 m.csv")
-    assert notice == "slower than 30 m/s. Check BH2 to 30 m.csv."
-    assert notice.text("ft") == "slower than 100 ft/s. Check BH2 to 30 m.csv."
+    assert notice == "slower than 30 m/s, by BH2 to 30 m.csv"
+    assert notice.text("ft") == "slower than 100 ft/s, by BH2 to 30 m.csv"
 
 
 def test_a_notice_within_another_is_converted_too():
     notice = LAYER(top_m=3.048, bottom_m=6.096, flag=SLOW(limit_mps=30.48, file="a"))
-    assert notice.text("ft") == "10 to 20 ft is slower than 100 ft/s."
+    assert notice.text("ft") == "10 to 20 ft is slower than 100 ft/s, by a."
     assert notice.depths_m == (3.048, 6.096)
     assert pickle.loads(pickle.dumps(notice)).text("ft") == notice.text("ft")
+
+
+def test_a_notice_with_no_depths_of_its_own_has_those_that_it_quotes():
+    places = [delivery.GAP_AFTER(before=delivery.BLOW_AT(side="left", depth_m=z)) for z in (7, 4)]
+    assert delivery.SOME_MISSING(rig="a", places=places).depths_m == (4, 7)
+
+
+def test_a_unit_that_is_not_known_is_refused_and_never_printed_beside_metres():
+    with pytest.raises(api.InputError, match="'m' or 'ft'"):
+        GAP(file="a", depths_m=[3]).text("feet")
+
+
+def test_advice_follows_a_cause_with_one_full_stop():
+    notice = delivery.NO_BROKER(cause="It refused.")
+    assert notice == "It refused. Blows are kept on the rig meanwhile."
+    assert [e.code for e in declared() if e.advice and e.finding[-1] not in ".?}"] == []
+
+
+def test_times_that_are_refused_are_named_in_feet(tmp_path):
+    (tmp_path / "t.csv").write_text("depth_ft,s_ms\n10,20\n20,40\n100,1\n")
+    with pytest.raises(api.InputError, match="The deepest S time, at 100 ft, is sooner"):
+        in_process("reduce", tmp_path / "t.csv", "--offset", 0, "--units", "ft")
 
 
 def test_repeats_are_merged_only_where_all_else_is_equal():

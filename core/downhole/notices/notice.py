@@ -19,7 +19,8 @@ Audience = Literal["operator", "engineer", "client"]
 class NoticeType:
     """What a code means. `finding` and `advice` are templates, as `wording` describes them.
 
-    A warning's finding is a sentence. A flag's is a phrase, with no capital and no full stop.
+    A warning's finding is a sentence. A flag's is a phrase, with no capital, no full stop and
+    no advice.
     """
 
     code: str  # never renamed, and never used for anything else
@@ -43,6 +44,9 @@ class NoticeType:
 class Notice(str):
     """A warning or a flag. As a string it is its finding and its advice, in SI units.
 
+    It is a subclass of `str`. For a library that takes no subclass, such as PyYAML or msgspec, give
+    `str(notice)`.
+
     Attributes
     ----------
     code : str
@@ -50,16 +54,18 @@ class Notice(str):
     severity : {"info", "warning", "error"}
     audience : {"operator", "engineer", "client"}
     depths_m : tuple of float
-        The depths that it names, from the top down.
+        The depths that it names, in metres, from the top down.
     values : mapping
         What the text was written from. Quantities are in SI, and their names end in their unit.
 
     Examples
     --------
-    >>> gap = NoticeType("demo.gap", "warning", "client", "No wave at {depth_m}.", "Strike again.")
-    >>> notice = gap(depth_m=3.048)
-    >>> notice, notice.code, notice.finding("ft")
-    ('No wave at 3.048 m. Strike again.', 'demo.gap', 'No wave at 10 ft.')
+    >>> from downhole_host import api
+    >>> (notice,) = api.reduce_times([3.048, 3.048], [0.014, 0.016], 0.0, "snell").warnings
+    >>> notice, notice.code
+    ('Repeated S times were combined at 3.048 m.', 'reduction.repeats-combined')
+    >>> notice.text("ft")
+    'Repeated S times were combined at 10 ft.'
     """
 
     type: NoticeType
@@ -91,7 +97,12 @@ class Notice(str):
         named = [self.values.get(name) for name in ("depth_m", "top_m", "bottom_m")]
         several = self.values.get("depths_m")
         named += several if isinstance(several, tuple) else ()
-        return tuple(sorted({float(each) for each in named if isinstance(each, int | float)}))
+        own = {float(each) for each in named if isinstance(each, int | float)}
+        return tuple(sorted(own or {z for each in self._quoted() for z in each.depths_m}))
+
+    def _quoted(self) -> list["Notice"]:
+        lists = (each if isinstance(each, tuple) else (each,) for each in self.values.values())
+        return [each for listed in lists for each in listed if isinstance(each, Notice)]
 
     def finding(self, unit: LengthUnit = "m") -> str:
         """What was found, with lengths and velocities in `unit`, which is "m" or "ft"."""
@@ -107,11 +118,8 @@ class Notice(str):
 
 
 def _text(type: NoticeType, values: Mapping[str, object], unit: LengthUnit) -> str:
-    finding, advice = fill(type.finding, values, unit), fill(type.advice, values, unit)
-    if not advice:
-        return finding
-    is_sentence = type.finding.endswith((".", "?"))
-    return f"{finding}{' ' if is_sentence else '. '}{advice}"
+    parts = fill(type.finding, values, unit), fill(type.advice, values, unit)
+    return " ".join(filter(None, parts))
 
 
 def _plain(value: object) -> object:

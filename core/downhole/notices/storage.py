@@ -61,8 +61,8 @@ def from_record(record: NoticeRecord) -> Notice:
     if known and known.names <= record.values.keys():
         try:
             return Notice(known, {name: _restored(each) for name, each in record.values.items()})
-        except (ValueError, TypeError, OverflowError):  # values of another form than today's
-            pass
+        except (ValueError, TypeError, OverflowError, msgspec.ValidationError):
+            pass  # its values have another form than today's
     return _as_it_came(record)
 
 

@@ -13,6 +13,7 @@ from collections.abc import Mapping, Sequence
 from string import Formatter
 from typing import Literal, Protocol, runtime_checkable
 
+from downhole.errors import InputError
 from downhole.units import FOOT_M
 
 LengthUnit = Literal["m", "ft"]
@@ -28,12 +29,15 @@ class Phrase(Protocol):
 
 
 def fill(template: str, values: Mapping[str, object], unit: LengthUnit = "m") -> str:
-    """
+    """The template with each value written in its place.
+
     >>> fill("{file}: no wave at {depths_m}", {"file": "30 m.csv", "depths_m": (3.048, 6.1)}, "ft")
     '30 m.csv: no wave at 10 and 20 ft'
     >>> fill("{count} {count:blow is|blows are} {lag_s} late", {"count": 1, "lag_s": 0.00237})
     '1 blow is 2.37 ms late'
     """
+    if unit not in ("m", "ft"):
+        raise InputError("unit must be 'm' or 'ft'.")
     return "".join(
         literal + (_written(name, values[name], form or "", unit) if name else "")
         for literal, name, form, _ in Formatter().parse(template)

@@ -7,6 +7,7 @@ from downhole.errors import InputError
 from downhole.model.geometry import beams
 from downhole.model.pick import Pick
 from downhole.model.profile import Profile
+from downhole.notices import as_notice
 from downhole.notices.catalogue import reduction as notices
 from downhole.notices.catalogue.picking import VP_BELOW_VS
 from downhole.picking.waves.identify import LEAST_VP_OVER_VS
@@ -41,7 +42,7 @@ def with_downhole_profiles(result: Analysis) -> Analysis:
         try:
             solution = solve(picks, result.geometry, methods, options, signs)
         except InputError as error:
-            solution = Solution(tuple(picks), warnings=(notices.REFUSED(reason=str(error)),))
+            solution = Solution(tuple(picks), warnings=(as_notice(error.args[0]),))
         if is_other_azimuth:
             result = _with_anisotropy(result, solution)
             continue

@@ -31,6 +31,7 @@ def reduce(table: Path, depth_unit: str | None, time_unit: str | None, **options
     """
     from downhole.errors import InputError
     from downhole_host.commands.run import Run
+    from downhole_host.presentation.units import Units
     from downhole_host.readers.tables.crosshole import as_crosshole
     from downhole_host.readers.tables.travel_times import read_times
 
@@ -45,5 +46,6 @@ def reduce(table: Path, depth_unit: str | None, time_unit: str | None, **options
     assumed = {quantity: unit for quantity, unit in given.items() if unit}
     results = run.analyse(read_times(table, options["offset"], assumed), settings)
     if not any(result.profiles for result in results):
-        raise InputError(f"{table}: {results[0].warnings[-1]}")
+        cause = results[0].warnings[-1].text(Units(settings.units).unit)
+        raise InputError(f"{table}: {cause}")
     run.deliver(results)

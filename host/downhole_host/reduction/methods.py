@@ -9,6 +9,7 @@ from downhole.errors import InputError
 from downhole.model.geometry import Geometry
 from downhole.model.pick import Pick
 from downhole.model.profile import FASTEST_MPS, Profile
+from downhole.notices.catalogue import reduction as notices
 from downhole_host.reduction.bayesian.method import bayesian
 from downhole_host.reduction.direct import direct
 from downhole_host.reduction.integrated import integrated
@@ -84,10 +85,7 @@ def is_in_predrilled_hole(pick: Pick, geometry: Geometry) -> bool:
 def travel_times(picks: Sequence[Pick], geometry: Geometry) -> TravelTimes:
     """One wave's picks, which all have times and lie below the source, as the methods take them."""
     if len(picks) > MAX_PICKS:
-        raise InputError(
-            f"{len(picks):,} picks of one wave are more than the limit of {MAX_PICKS:,}. "
-            "If these are several soundings, name them in a sounding column."
-        )
+        raise InputError(notices.TOO_MANY_PICKS(count=len(picks), most=MAX_PICKS))
     picks = sorted(picks, key=lambda pick: (pick.depth_m, pick.time_s or 0.0))
     depth_m, offset_m = np.array([position_m(pick, geometry) for pick in picks]).T
     labels = [index if pick.blow is None else pick.blow for index, pick in enumerate(picks)]
@@ -101,18 +99,13 @@ def travel_times(picks: Sequence[Pick], geometry: Geometry) -> TravelTimes:
         np.array([pick.sigma_s or 0.0 for pick in picks]),
         np.array([numbers[label] for label in labels]),
     )
+    wave = times.wave.upper()
     average_mps = float(np.median(times.slant_m / times.time_s))
     deepest_mps = times.combined.slant_m[-1] / times.combined.time_s[-1]
     if not SLOWEST_MPS <= average_mps <= FASTEST_MPS[times.wave]:
-        raise InputError(
-            f"The {times.wave.upper()} times give {average_mps:,.3g} m/s on average, which no "
-            "ground has. Check the units of the times (ms or s) and of the depths (m or ft)."
-        )
+        raise InputError(notices.IMPOSSIBLE_AVERAGE(wave=wave, average_mps=average_mps))
     if deepest_mps > FASTEST_MPS[times.wave]:
-        raise InputError(
-            f"The deepest {times.wave.upper()} time, at {picks[-1].depth_m:g} m, is sooner than "
-            "any rock allows. Correct it or leave it out."
-        )
+        raise InputError(notices.DEEPEST_TOO_SOON(wave=wave, depth_m=picks[-1].depth_m))
     return times
 
 

@@ -82,9 +82,7 @@ def test_a_fault_in_one_holes_log_costs_that_log_alone(saved):
     assert (soils(first), soils(second), len(second.logs)) == (["Peat", "Clay"], [], 1)
     borelog, spt = (each for each in second.warnings() if each.severity == "error")
     assert borelog.finding() == "The borelog of B was left out."
-    assert borelog.advice().startswith(
-        "site, group GEOL, line 8: this layer overlaps another by 0.1 m"
-    )
+    assert borelog.advice().startswith("site, group GEOL, line 8: this layer overlaps another")
     assert "no ISPT group" in spt
     assert (borelog.audience, spt.audience) == ("client", "engineer")
 

@@ -2,7 +2,27 @@
 
 from downhole.notices.notice import NoticeType
 
-REFUSED = NoticeType("reduction.refused", "error", "client", "{reason}")
+TOO_MANY_PICKS = NoticeType(
+    "reduction.too-many-picks",
+    "error",
+    "client",
+    "{count:,} picks of one wave are more than the limit of {most:,}.",
+    "If these are several soundings, name them in a sounding column.",
+)
+IMPOSSIBLE_AVERAGE = NoticeType(
+    "reduction.impossible-average",
+    "error",
+    "client",
+    "The {wave} times give {average_mps:,.3g} on average, which no ground has.",
+    "Check the units of the times (ms or s) and of the depths (m or ft).",
+)
+DEEPEST_TOO_SOON = NoticeType(
+    "reduction.deepest-too-soon",
+    "error",
+    "client",
+    "The deepest {wave} time, at {depth_m}, is sooner than any rock allows.",
+    "Correct it or leave it out.",
+)
 NO_TIMES = NoticeType("reduction.no-times", "error", "client", "There is no {wave} time to reduce.")
 ABOVE_SOURCE = NoticeType(
     "reduction.above-source",

@@ -142,8 +142,7 @@ def _extents(table: Table) -> list[_Extent]:
         if bottom_m is not None and bottom_m < top_m:
             raise table.error(row, "this layer is upside down. Correct its top and bottom")
         if top_m < above_m - SAME_DEPTH_M or (bottom_m is not None and bottom_m <= above_m):
-            overlap_m = min(above_m, bottom_m or above_m) - top_m
-            raise table.error(row, f"this layer overlaps another by {overlap_m:.3g} m. Correct it")
+            raise table.error(row, "this layer overlaps another. Correct its top or bottom")
         found.append(_Extent(row, max(top_m, above_m), bottom_m))
     return found
 

@@ -62,7 +62,7 @@ def read_crosshole(path: Path, survey: Path | None) -> Sounding:
     for row in table.rows:
         depth_m = table.positive(row, "depth")
         if depth_m in seen:
-            raise table.error(row, f"{depth_m:g} m is listed twice. Keep one row a depth")
+            raise table.error(row, "this depth is listed twice. Keep one row a depth")
         seen.add(depth_m)
         before = len(crossings)
         for wave in WAVES:
