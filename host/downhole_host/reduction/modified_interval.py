@@ -1,4 +1,5 @@
-"""The modified interval method: straight rays, through all the layers above.
+"""The modified interval method (Bang, Cho & Kim 2014, figure 2): straight rays, through all the
+layers above.
 
 L_ij = R_i dz_j / z_i, and V_i = L_ii / (t_i − Σ_{j<i} L_ij / V_j).
 """

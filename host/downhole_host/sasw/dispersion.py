@@ -1,4 +1,7 @@
-"""From repeated taps to one dispersion curve: phase, coherence, unwrapping and masks."""
+"""From repeated taps to one dispersion curve: phase, coherence, unwrapping and masks.
+
+The test is that of Kalinski & Stokoe. The limits below are working values, and not the paper's.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -53,6 +56,7 @@ class Curve:
 
     @property
     def frequency_hz(self) -> Floats:
+        """The frequency of each point, in hertz."""
         return self.velocity_mps / self.wavelength_m
 
 

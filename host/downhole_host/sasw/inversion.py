@@ -1,7 +1,8 @@
 """Vs in each annulus from a dispersion curve, with its uncertainty.
 
 Gauss-Newton on log Vs, under a prior that it changes gently outward. How gently, and how noisy the
-curve is, are not set by hand: each pair of values on a grid is weighed by its evidence.
+curve is, are not set by hand: each pair of values on a grid is weighed by its evidence
+(MacKay 1992, doi:10.1162/neco.1992.4.3.415).
 """
 
 from dataclasses import dataclass, replace

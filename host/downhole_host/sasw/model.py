@@ -2,7 +2,8 @@
 
 With u_r = U(r) cos kz and u_z = W(r) sin kz, the strains are U′, U/r, kW and W′ − kU. Radial
 finite elements turn the balance of strain and kinetic energy into K φ = ω² M φ, whose lowest root
-is the wave. The wall is free; far out, the motion has died away.
+is the wave. The wall is free; far out, the motion has died away. In uniform ground it is the wave
+of Biot (1952), doi:10.1063/1.1702365.
 """
 
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Stress behind the wall, and the law that ties stiffness to it (equations 2 and 3)."""
+"""Stress behind the wall, and its law of stiffness (Kalinski & Stokoe, equations 2 and 3)."""
 
 from dataclasses import dataclass
 

@@ -4,6 +4,8 @@ The data have covariance  C = fixed + Σ size² × component + Σ σ² b bᵀ  a
 the last two sums are over the columns b (jumps, blunders) that are switched on, each with the
 mean μ and the spread σ of its kind. The Gaussian unknowns are integrated out, so only
 the sizes and the switches are sampled. Several chains advance together as rows of one array.
+The gain of a switch comes from the factors s and q of Tipping & Faul (2003), "Fast marginal
+likelihood maximisation for sparse Bayesian models".
 """
 
 from collections.abc import Sequence
