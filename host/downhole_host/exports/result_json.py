@@ -29,7 +29,7 @@ Plain = dict[str, object]
 def dumps(document: object) -> str:
     """Plain ASCII, so that no console's encoding can damage it."""
     plain = msgspec.json.decode(msgspec.json.encode(document, enc_hook=as_builtin))
-    return json.dumps(plain, indent=1)
+    return msgspec.json.format(json.dumps(plain), indent=1)  # json's own indenting is far slower
 
 
 def results_json(results: Iterable[Analysis]) -> bytes:
