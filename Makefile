@@ -6,8 +6,10 @@ BIN := .venv/bin
 demo: .venv/.run
 	$(BIN)/downhole demo
 
+# Files go in their own order, which ends with short ones; by default the slowest would come last.
+# Bytecode is kept, or each process that a test starts would compile the source again.
 test: .venv/.dev $(if $(shell command -v npm),node_modules)
-	$(BIN)/pytest -n 2 --dist loadfile --quiet
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder --quiet
 
 lint: .venv/.dev .venv/firmware-stubs node_modules
 	$(BIN)/ruff check .

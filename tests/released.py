@@ -46,4 +46,4 @@ def unpack(folder, commit):
         files.extractall(folder)
     (folder / "launch.py").write_text(LAUNCHER)
     path = os.pathsep.join(str(folder / each) for each in PACKAGES)
-    return folder / "launch.py", os.environ | {"PYTHONPATH": path}
+    return folder / "launch.py", os.environ | {"PYTHONPATH": path, "PYTHONDONTWRITEBYTECODE": ""}

@@ -6,7 +6,6 @@
 import json
 import os
 import random
-import subprocess
 import sys
 import tempfile
 import time
@@ -19,8 +18,8 @@ from downhole.wire.broker import Broker
 from downhole.wire.messages import Judgement
 from downhole_hil.simulation import crew, scripts
 from downhole_host.store.project import Project
+from tests import processes
 from tests.brokers import Mosquitto, Relay
-from tests.command import DOWNHOLE
 from tests.shared_data import ROOT
 
 DEPTHS = 20
@@ -60,23 +59,15 @@ def soak(folder, blows, kills, seed, victims=("edge", "host", "broker"), pause_s
     hosts = [each for each in victims if each not in ("edge", "broker")]
     with Mosquitto(folder) as broker:
         relay = Relay(broker.port)
-        serve = [*DOWNHOLE, "host", "--broker", relay.address, "--port", "0", "--project"]
+        serve = ["downhole", "host", "--broker", relay.address, "--port", "0", "--project"]
         commands = {name: [*serve, folder / name] for name in hosts}
-        commands["edge"] = [
-            sys.executable,
-            "-m",
-            "tests.soak",
-            folder,
-            relay.address,
-            str(blows),
-            str(pause_s),
-        ]
+        commands["edge"] = ["tests.soak", folder, relay.address, blows, pause_s]
         for name in hosts:  # a host may be killed before it has made its own
             with Project(folder / name):
                 pass
 
         def start(name):
-            return subprocess.Popen(commands[name], cwd=ROOT, stderr=subprocess.DEVNULL)
+            return processes.start(*commands[name], cwd=ROOT)
 
         running = {name: start(name) for name in commands}
         try:

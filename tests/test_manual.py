@@ -1,22 +1,24 @@
 """The manual's examples run, and what it names exists."""
 
 import json
-import os
 import re
 import runpy
 import shlex
+import shutil
 import subprocess
 import sys
-from pathlib import Path
+import sysconfig
 
 import pytest
 
 from downhole.cli import downhole
 from downhole.wire import messages
 from downhole_host import api
+from tests.command import run
 from tests.shared_data import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+DEMO = ["demo", "--headless", "--out", "demo-output"]
 
 
 def blocks(page, language):
@@ -30,22 +32,26 @@ def pages_with(language):
     )
 
 
+@pytest.fixture(scope="module")
+def demo_output(tmp_path_factory):
+    """Several pages begin with the demo, which is slow. It is run once, as a shell would run it."""
+    folder = tmp_path_factory.mktemp("demo")
+    command = shutil.which("downhole", path=sysconfig.get_path("scripts"))
+    subprocess.run([command, *DEMO], cwd=folder, check=True)
+    return folder
+
+
 @pages_with("sh")
-def test_the_commands_run_in_order(page, tmp_path):
+def test_the_commands_run_in_order(page, tmp_path, request):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    environment = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    }
-    script = "".join(blocks(page, "sh"))
-    done = subprocess.run(
-        ["bash", "-ec", script],
-        cwd=tmp_path,
-        env=environment,
-        capture_output=True,
-        text=True,
-        check=False,
-    )
-    assert done.returncode == 0, done.stderr
+    script = "".join(blocks(page, "sh")).replace("\\\n", "")
+    for program, *words in map(shlex.split, script.splitlines()):
+        assert program == "downhole"
+        if words == DEMO:
+            shutil.copytree(request.getfixturevalue("demo_output"), tmp_path, dirs_exist_ok=True)
+        else:
+            done = run(*words, cwd=tmp_path)
+            assert done.returncode == 0, done.stderr
     assert all(
         (tmp_path / name).exists()
         for name in re.findall(r"--(?:report|out|project|figures) (\S+)", script)
@@ -91,6 +97,8 @@ def test_every_link_leads_somewhere(page):
 def test_the_public_api_is_what_the_manual_lists():
     section = (ROOT / "docs/api.md").read_text("utf-8").split("## Python")[1].split("## What")[0]
     assert set(re.findall(r"`(\w+)`", section)) == set(api.__all__)
+    reference = (ROOT / "docs/reference.rst").read_text("utf-8")
+    assert set(re.findall(r"(?m)^\.\. (?:auto\w+|data):: (\w+)", reference)) == set(api.__all__)
 
 
 def test_the_table_of_warnings_and_flags_is_current():

@@ -3,6 +3,7 @@
 import os
 import socket
 import sqlite3
+import subprocess
 from pathlib import Path, PureWindowsPath
 
 import pytest
@@ -11,7 +12,7 @@ from downhole.errors import DownholeError
 from downhole.files import output
 from downhole_host.live.embedded_broker import free_port
 from downhole_host.store.project import Project
-from tests.command import run
+from tests.command import DOWNHOLE
 
 
 def test_a_project_is_opened_by_its_path_since_a_network_drives_uri_is_refused(
@@ -56,11 +57,8 @@ def test_a_name_survives_being_sent_to_a_file_under_a_narrow_code_page(tmp_path)
     (tmp_path / "times.csv").write_text("sounding,depth_m,s_ms\n井-1,2,10\n井-1,4,20\n", "utf-8")
     narrow = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
     narrow.pop("PYTHONIOENCODING", None)
-    options = "--offset", 1, "--method", "snell"
-    assert (
-        "井-1"
-        in run("reduce", tmp_path / "times.csv", *options, env=narrow, encoding="utf-8").stdout
-    )
+    command = [*DOWNHOLE, "reduce", tmp_path / "times.csv", "--offset", "1", "--method", "snell"]
+    assert "井-1" in subprocess.check_output(command, env=narrow, encoding="utf-8")
 
 
 def test_a_port_that_answers_is_not_taken_even_where_it_could_be_bound(monkeypatch):

@@ -13,22 +13,17 @@ from downhole_hil.site.ground import DEMO_GROUND
 from downhole_host.store.project import Project
 from tests import references, soak
 from tests.brokers import Mosquitto, listening, wait_for
-from tests.command import DOWNHOLE, host, run, run_json
+from tests.command import host, run, run_json, started
 from tests.shared_data import ROOT, shared
 
 
 def simulate(address, spool, *options):
-    return [
-        *DOWNHOLE,
-        "simulate",
-        "--broker",
-        address,
-        "--rig",
-        "sim-1",
-        "--spool",
-        spool,
-        *options,
-    ]
+    return started("simulate", "--broker", address, "--rig", "sim-1", "--spool", spool, *options)
+
+
+def simulate_to_the_end(*arguments):
+    with simulate(*arguments) as rig:
+        assert rig.process.wait(200) == 0, rig.written()
 
 
 def exported(project):
@@ -67,10 +62,7 @@ def test_a_recorded_sounding_replayed_through_mosquitto_gives_the_same_picks(tmp
         with subprocess.Popen(example, stdout=subprocess.PIPE, text=True) as subscriber:
             try:
                 subscriber.stdout.readline()
-                subprocess.run(
-                    simulate(broker.address, tmp_path, "--replay", folder, "--offset", "1"),
-                    check=True,
-                )
+                simulate_to_the_end(broker.address, tmp_path, "--replay", folder, "--offset", 1)
                 first = subscriber.stdout.readline().split()
             finally:
                 subscriber.kill()
@@ -80,23 +72,19 @@ def test_a_recorded_sounding_replayed_through_mosquitto_gives_the_same_picks(tmp
         schema = schemas["kinds"][kind] | {"$defs": schemas["$defs"]}
         jsonschema.Draft202012Validator(schema).validate(json.loads(payload))
     (direct,) = run_json("process", folder, "--offset", 1)["soundings"]
+    picks = exported(tmp_path / "job")["picks"]
     for wave in ("s_ms", "p_ms"):
-        replayed = [pick[wave] for pick in exported(tmp_path / "job")["picks"]]
+        replayed = [pick[wave] for pick in picks]
         assert replayed == pytest.approx([pick[wave] for pick in direct["picks"]], abs=0.1)
 
 
 def test_a_sounding_recorded_with_no_broker_arrives_whole_and_only_once(tmp_path):
     broker = Mosquitto(tmp_path)
-    with subprocess.Popen(
-        simulate(broker.address, tmp_path), stderr=subprocess.PIPE, text=True
-    ) as rig:
-        try:
-            assert any(line.startswith("24 m vertical") for line in rig.stderr)
-            with broker, host(tmp_path / "job", "--broker", broker.address):
-                assert rig.wait(60) == 0
-                subprocess.run(simulate(broker.address, tmp_path), check=True, timeout=60)
-        finally:
-            rig.kill()
+    with simulate(broker.address, tmp_path) as rig:
+        rig.wait_for("(?m)^24 m vertical")
+        with broker, host(tmp_path / "job", "--broker", broker.address):
+            assert rig.process.wait(60) == 0
+            simulate_to_the_end(broker.address, tmp_path)
     sounding = exported(tmp_path / "job")
     assert sounding["blow_count"] == 72
     assert demo_error(sounding, "snell") < 0.04

@@ -1,14 +1,13 @@
 """A dilatometer, which is struck on one side, from the hammer to the host's profile."""
 
 import json
-import subprocess
 
 import numpy as np
 
 from tests import references
 from tests.brokers import Mosquitto, listening, wait_for
 from tests.command import host
-from tests.hil.test_chain import exported, simulate
+from tests.hil.test_chain import exported, simulate_to_the_end
 from tests.shared_data import shared, vertical_time
 
 
@@ -21,8 +20,7 @@ def test_a_replayed_dilatometer_gives_a_true_interval_at_every_depth_and_a_profi
         host(tmp_path / "job", "--broker", broker.address),
         listening(broker.address, "verdict", "velocity", "profile") as client,
     ):
-        command = simulate(broker.address, tmp_path, "--replay", folder, "--offset", "0.5")
-        subprocess.run(command, check=True)
+        simulate_to_the_end(broker.address, tmp_path, "--replay", folder, "--offset", 0.5)
         wait_for(lambda: any(kind == "profile" for _, kind, _, _ in client.heard))
 
     def heard(wanted):

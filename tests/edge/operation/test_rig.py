@@ -1,10 +1,9 @@
 """The whole edge, on simulated hardware and with no broker."""
 
 import dataclasses
+import multiprocessing
 import os
-import signal
 
-import psutil
 import pytest
 from msgspec.structs import replace
 
@@ -118,10 +117,8 @@ def test_an_overrun_that_swallows_a_trigger_is_announced(tmp_path):
 
 def test_the_death_of_the_reader_stops_the_rig(tmp_path):
     with rigs.running(CONFIG, tmp_path) as crew:
-        (reader,) = [
-            each for each in psutil.Process().children() if "spawn_main" in " ".join(each.cmdline())
-        ]
-        reader.send_signal(signal.SIGKILL)
+        (reader,) = [each for each in multiprocessing.active_children() if each.name == "reader"]
+        reader.kill()
         with pytest.raises(DownholeError, match="reader's process has stopped"):
             crew.rig.run_for(10)
 

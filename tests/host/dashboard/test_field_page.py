@@ -16,7 +16,7 @@ from downhole_host.dashboard.server import serving
 from downhole_host.engineering.averages import between
 from downhole_host.live.service import Host
 from tests.brokers import wait_for
-from tests.browser import PHONE, chromium, opened, settled, standing_by
+from tests.browser import PHONE, opened, settled, standing_by
 
 FOOT_M = 0.3048
 RECORD_VIBRATION = "navigator.vibrate = (pattern) => (window.buzzes ??= []).push(pattern.length)"
@@ -107,12 +107,11 @@ class Operator:
 def truck(tmp_path_factory):
     folder = tmp_path_factory.mktemp("truck")
     with (
-        chromium() as browser,
         Host(folder / "job", None, print, own_port=0) as host,
         serving(host, "127.0.0.1", 0, None) as address,
         standing_by(host, folder, rods=crew.SimulatedRods()) as working,
     ):
-        yield browser, host, working, address
+        yield host, working, address
 
 
 @contextmanager
@@ -124,8 +123,8 @@ def finishing(rig):
 
 
 @pytest.fixture
-def operator(truck):
-    browser, host, working, address = truck
+def operator(browser, truck):
+    host, working, address = truck
     with opened(browser, f"{address}#field", PHONE, ["400"]) as page, finishing(working.rig):
         yield Operator(page, host, working, address)
 
