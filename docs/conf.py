@@ -21,7 +21,8 @@ highlight_language = "text"
 default_role = "literal"
 autodoc_typehints = "none"  # the docstrings give each type with its unit
 autodoc_member_order = "bysource"
-napoleon_use_ivar = True
+autodoc_default_options = {"members": True}
+napoleon_custom_sections = [("Attributes", "params_style")]  # it allows two names on one line
 napoleon_use_rtype = False
 add_module_names = False
 
@@ -38,7 +39,8 @@ def front_page(_app: Sphinx, name: str, source: list[str]) -> None:
         return
     source[0] = re.sub(r'(?<=[("])docs/', "", README.read_text("utf-8"))
     for caption, links in re.findall(r"(?m)^\| (.+?) \| (\[.+) \|$", source[0]):
-        pages = "\n".join(re.findall(r"\]\((.+?)\)", links))
+        found = re.findall(r"\[(.+?)\]\((.+?)\)", links)
+        pages = "\n".join(f"{title} <{page}>" for title, page in found)
         source[0] += f"\n```{{toctree}}\n:hidden:\n:caption: {caption}\n\n{pages}\n```\n"
 
 

@@ -37,7 +37,7 @@ class Geometry:
     inclinations : tuple of (float, float)
         Inclinometer readings: a recorded depth, and the inclination of the length above it.
     beam_length_m : float or None
-        For the waveform method, which estimates it if it is None.
+        In metres. The picks allow for it if it is given; the waveform method can estimate it.
     predrilled_m : float or None
         The depth of a pre-drilled hole below the ground. Receivers in it are not used.
 

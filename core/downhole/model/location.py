@@ -82,7 +82,8 @@ class Location:
         return FOOT_M if self.grid_unit == "ft" else 1.0
 
     def overruled_by(self, other: "Location") -> "Location":
-        """
+        """This location, with each value that `other` states in place of its own.
+
         >>> both = Location(1, 2, operator="A").overruled_by(Location(north_m=0))
         >>> both.east_m, both.north_m, both.operator
         (1, 0, 'A')

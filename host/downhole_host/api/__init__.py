@@ -1,6 +1,6 @@
 """The public Python API. What `__all__` names is kept in later releases; nothing else is.
 
-Arrays are in SI units: metres, seconds, and metres a second.
+Arrays are in SI units: metres, seconds, and metres per second.
 """
 
 from downhole.errors import DownholeError, InputError
