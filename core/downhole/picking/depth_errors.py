@@ -1,7 +1,7 @@
 """Depths that were probably entered wrongly, found from the waves alone.
 
 The rig asks about its last position, with only those above to go by. The host checks every
-position from both sides. The thresholds were chosen by trial, on the `field` reference set.
+position from both sides.
 """
 
 import math

@@ -13,7 +13,7 @@ from downhole.picking.waves.identify import tube_wave_mps
 from downhole.picking.waves.search import Search, Target
 
 FAILED_SHARE = 0.2  # of the depths: with more than this unpicked, or in doubt, a person must look
-GUIDE_PERIODS = (-0.75, 2.25)  # after a pick: the part of the wave that a person would click
+CLICKED_PERIODS = (-0.75, 2.25)  # after a pick: the part of the wave that a person would click
 LEAST_SAMPLES_A_PERIOD = 7
 _SUSPECT_FLAGS = (
     notices.CYCLE_SKIP,
@@ -71,7 +71,7 @@ def _guides_missed(
         timed = [each for each in found if each.time_s]
         near = min(timed, key=lambda e: abs(e.stack.receiver.depth_m - guide.depth_m), default=None)
         periods = (guide.time_s - (near.time_s or 0.0)) / near.stack.period_s if near else math.inf
-        return GUIDE_PERIODS[0] < periods < GUIDE_PERIODS[1]
+        return CLICKED_PERIODS[0] < periods < CLICKED_PERIODS[1]
 
     if missed := [e.depth_m for e in settings.guides if e.wave == target.wave and not is_met(e)]:
         yield notices.GUIDE_MISSED(wave=target.wave.upper(), depths_m=missed)

@@ -101,9 +101,7 @@ def _measure(
             swept=target.swept,
             beam_moved_at_m=settings.beam_moved_at_m,
         )
-    suspect = (
-        pick_checks.outrun_shear(found) if target.wave == "s" and not target.crosshole else set()
-    )
+    suspect = pick_checks.outrun_shear(found) if target.is_beam else set()
     if search.choice and (search.choice.is_close or search.choice.against):
         suspect = set(found)
     found = [_perhaps_another(each) if each in suspect else each for each in found]

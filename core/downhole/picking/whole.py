@@ -122,10 +122,10 @@ def _section(
     picks, array_picks = merging.merge(wave, found, measured.triggers.scatter_s)
     if not crosshole:
         picks = merging.flag_strays(picks, found)
-    is_downhole = wave == "s" and not crosshole
     triggers = replace(
         measured.triggers, right_lag_s=measured.triggers.right_lag_s + measured.ends_lag_s
     )
+    positions = _positions(blows, measured) if target.is_beam else []
     picks += _unpicked(wave, blows, measured.checked, {pick.depth_m for pick in picks})
     return Section(
         wave,
@@ -140,7 +140,7 @@ def _section(
         searched.until_s,
         triggers,
         searched.inverted,
-        tuple(depth_errors(_positions(blows, measured), measured.triggers)) if is_downhole else (),
+        tuple(depth_errors(positions, measured.triggers)),
     )
 
 

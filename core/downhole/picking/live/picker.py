@@ -11,6 +11,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from downhole.model.blow import Blow
+from downhole.model.pick import Wave
 from downhole.notices.catalogue import picking as notices
 from downhole.picking.live.depth import MOST_BLOWS, Above, Depth, Routine
 from downhole.picking.live.layers import Layers
@@ -24,10 +25,11 @@ from downhole.picking.stacks.measurement import Measurement
 from downhole.picking.stacks.stacking import Place, stack
 from downhole.picking.stacks.trigger_spike import without_spike
 from downhole.picking.stacks.verdict import Verdict, check_blows, check_tap
-from downhole.picking.waves.events import Events, find_events, records
-from downhole.picking.waves.scan import BEAM_BANDS_HZ, CoherentWave, Scan
-from downhole.picking.waves.search import Search, Target, choose, search
+from downhole.picking.waves.events import Events, records
+from downhole.picking.waves.scan import CoherentWave
+from downhole.picking.waves.search import Target, search, search_events
 
+SETTINGS = PickSettings()
 LEAST_BLOWS = 2  # one blow has nothing to agree with
 REVISED_DEPTHS = 32  # those above are settled, so that time and memory do not grow with depth
 OTHER_BAND = 1.4  # a period that differs by this factor needs another filter
@@ -89,13 +91,11 @@ class LivePicker:
         here.motions, here.events = [*here.motions, motion][-MOST_BLOWS:], []
         wave = None
         if self._band is None or not (here.depth.above.history.above or here.depth.sure):
-            target = Target("s", self.offset_m)
-            first = search(target, [[motion]], PickSettings())
-            band = first.band(target, PickSettings(), motion.series.rate_hz)
-            if first.choice is None:  # it must not choose the filter; a later scan may pick it
+            band, wave = self._band_of(motion, "s")
+            if wave is None:  # it must not choose the filter; a later scan may pick it
                 verdict = check_blows(align([filtered(motion, band)], band.period_s))[0]
                 return Progress("s", verdict, another_blow_helps=True)
-            self._band, wave = self._band or band, first.choice.wave
+            self._band = self._band or band
         here.progress = progress = here.depth.add(
             filtered(motion, self._band), self._band, wave, tell
         )
@@ -106,20 +106,22 @@ class LivePicker:
             progress = self._scanned(progress)
         return progress.warned(notices.OTHER_WAVE()) if self._is_in_doubt else progress
 
+    def _band_of(self, motion: Motion, wave: Wave) -> tuple[Band, CoherentWave | None]:
+        """From one blow, before there is a hole to scan."""
+        target = Target(wave, self.offset_m)
+        found = search(target, [[motion]], SETTINGS)
+        band = found.band(target, SETTINGS, motion.series.rate_hz)
+        return band, found.choice.wave if found.choice else None
+
     def _scanned(self, progress: Progress) -> Progress:
+        target = Target("s", self.offset_m, p_times_s=self._p_times_s)
         stations = [each for each in self._stations if each.motions]
         for each in stations:
-            each.events = each.events or [
-                find_events(record, BEAM_BANDS_HZ, Window("s")) for record in records(each.motions)
-            ]
-        events = sorted(
-            (e for each in stations for e in each.events), key=lambda e: e.record.receiver
-        )
-        target = Target("s", self.offset_m, p_times_s=self._p_times_s)
-        waves = Scan(events, BEAM_BANDS_HZ).waves
-        if (choice := choose(target, waves)) is None or self._band is None:
+            each.events = each.events or [target.events(e, SETTINGS) for e in records(each.motions)]
+        found = search_events(target, [e for each in stations for e in each.events], SETTINGS)
+        if (choice := found.choice) is None or self._band is None:
             return progress
-        band = Search(waves, choice).band(target, PickSettings(), events[-1].record.series.rate_hz)
+        band = found.band(target, SETTINGS, stations[-1].motions[-1].series.rate_hz)
         if not _is_like(band, self._band):
             self._band = band
             progress = self._revised(stations, band, choice.wave)
@@ -173,10 +175,8 @@ class LivePicker:
     def _add_p(self, motion: Motion) -> Progress:
         """From this depth alone. It gives no velocity, but helps to tell S from P."""
         if (band := self._p_band) is None:
-            target = Target("p", self.offset_m)
-            first = search(target, [[motion]], PickSettings())
-            band = first.band(target, PickSettings(), motion.series.rate_hz)
-            self._p_band = band if first.choice else None
+            band, wave = self._band_of(motion, "p")
+            self._p_band = band if wave else None
         self._vertical = [*self._vertical, filtered(motion, band)][-MOST_BLOWS:]
         alignment = align(self._vertical, band.period_s)
         verdicts, shear = check_blows(alignment), self._stations[-1].depth.sure

@@ -2,7 +2,7 @@
 
 The P wave is often far weaker than what comes after it, so its size says little. Each half-cycle
 of a trace is scored by how far it stands above all that came before, and the best path through
-those is found as it is for any wave. The constants were chosen by trial, on the `field` set.
+those is found as it is for any wave.
 """
 
 import math

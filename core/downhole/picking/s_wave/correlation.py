@@ -1,4 +1,7 @@
-"""Fine timing by cross-correlation: every trace against its neighbours, solved together."""
+"""Fine timing by cross-correlation: every trace against its neighbours, solved together.
+
+After VanDecar & Crosson (1990), BSSA 80(1), 150-169.
+"""
 
 from collections.abc import Sequence
 from statistics import median

@@ -10,7 +10,7 @@ from downhole.picking.s_wave.tracking import Arrival
 from downhole.signal.attributes import envelope, maxima, vertex
 
 # The near field reverses with the blow and comes first. It fades as the wave travels, so a first
-# lobe must be a greater share of the main peak near the source than far from it. Chosen by trial.
+# lobe must be a greater share of the main peak near the source than far from it.
 TRAVELLED_PERIODS, FIRST_LOBE_SHARES = (2.5, 4.0), (0.3, 0.22)
 MOST_LOBES = 4  # from the first to the largest
 OUT_OF_QUIET = 2.0

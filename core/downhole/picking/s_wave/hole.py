@@ -19,7 +19,6 @@ from downhole.picking.stacks.measurement import DOUBTFUL_ERROR_PERIODS, Measurem
 from downhole.picking.stacks.stacking import Stack
 from downhole.signal.attributes import taper
 
-# The constants here were chosen by trial, on the `field` reference set.
 LOBE_ARRIVALS = 16  # from the whole hole, so that no few depths decide which lobe is first
 # The lag is measured on the earliest arrivals, before damping has drawn the onset out ahead.
 LAG_ARRIVALS = 3

@@ -2,7 +2,7 @@
 
 The neighbours give a template and an expected time. Every place where the trace, either way up, is
 like the template is a candidate. Shape and timing together choose among them, and the lead over the
-runner-up says how sure the choice is. The constants were chosen by trial, on the `field` set.
+runner-up says how sure the choice is.
 """
 
 import math

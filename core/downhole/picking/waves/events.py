@@ -1,11 +1,7 @@
-"""The events in one record: the crests that rise out of what comes before them, in several bands.
-
-The constants were chosen by trial, on the `field` and `spoiled` reference sets and on the
-simulator's random disturbances.
-"""
+"""The events in one record: the crests that rise out of what comes before them, in several bands."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -39,6 +35,10 @@ class RawStack:
     common: Series | None  # half of left plus right, if both were struck
     vertical: Series | None = None  # of a blow on the beam, where only one side was
 
+    def turned(self) -> "RawStack":
+        """As it would be if the right-hand blows were saved upside down."""
+        return replace(self, series=self.common, common=self.series) if self.common else self
+
 
 @dataclass(frozen=True, eq=False)
 class Events:
@@ -52,7 +52,7 @@ class Events:
     shapes: Floats  # along a third axis, with a norm of one
 
 
-def records(motions: Sequence[Motion], right_inverted: bool = False) -> list[RawStack]:
+def records(motions: Sequence[Motion]) -> list[RawStack]:
     """From the blows at one position, before anything is known of their timing."""
     found = []
     for receiver in sorted({receiver for each in motions for receiver, _ in each.channels}):
@@ -63,8 +63,7 @@ def records(motions: Sequence[Motion], right_inverted: bool = False) -> list[Raw
             if (rows := motion.on(channels, clock)).any():
                 sides.setdefault(POLARITY[motion.blow.side], []).append(rows)
         # The sides weigh alike, so that what does not reverse cancels.
-        means = {sign: np.mean(rows, axis=0) for sign, rows in sides.items()}
-        signed = [(1 if right_inverted else sign) * mean for sign, mean in means.items()]
+        signed = [sign * np.mean(rows, axis=0) for sign, rows in sides.items()]
         wave = clock.holding(sum(signed[1:], signed[0]) / len(signed))
         common = clock.holding((signed[0] - signed[1]) / 2) if len(signed) > 1 else None
         vertical = None if common else _vertical(motions[0].blow, receiver)

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from downhole.arrays import Floats, Indices
 from downhole.model.profile import FASTEST_MPS
 from downhole.notices import Notice
 from downhole.notices.catalogue import picking as notices
@@ -78,7 +77,7 @@ def shear_wave(
     def rivalry(wave: CoherentWave) -> float:
         """It is not blamed for where it lies under the best. Nor is a wave that may be P passed
         over in silence."""
-        apart = np.abs(_behind_s(best, wave)) > SEPARATE_PERIODS * max(best.period_s, wave.period_s)
+        apart = np.abs(best.behind_s(wave)) > SEPARATE_PERIODS * max(best.period_s, wave.period_s)
         share = min(wave.explained / max(float(apart.sum()), most / 2), 1.0)
         return share**2 * qualities[wave] * (ECHO if besides[wave] == ECHO else 1.0)
 
@@ -90,7 +89,7 @@ def shear_wave(
     return Choice(best, rival, merit(rival) > CLOSE_RIVAL_MERIT * merit(best), against[best][1])
 
 
-def first_wave(waves: Sequence[CoherentWave], moveout: bool = True) -> CoherentWave | None:
+def first_wave(waves: Sequence[CoherentWave], moveout: bool = True) -> Choice | None:
     """The P wave: the first that moves through most of the records, in its sharpest band."""
     moving = [each for each in waves if not (moveout and _is_everywhere(each, FASTEST_MPS["p"]))]
     most = max((each.explained for each in moving), default=0.0)
@@ -100,9 +99,8 @@ def first_wave(waves: Sequence[CoherentWave], moveout: bool = True) -> CoherentW
     first = min(common, key=lambda each: np.median(each.times_at(distances_m)))
     same = [each for each in common if is_same_wave(each, first)]
     # An onset is timed by its slope.
-    return max(
-        same, key=lambda e: np.median(_sizes_beside(e, first)[1].tolist() or 0.0) / e.period_s
-    )
+    slopes = [np.median(e.sizes_over(first)[1].tolist() or 0.0) / e.period_s for e in same]
+    return Choice(same[np.argmax(slopes)])
 
 
 def tube_wave_mps(waves: Sequence[CoherentWave], picked: CoherentWave) -> float | None:
@@ -112,7 +110,7 @@ def tube_wave_mps(waves: Sequence[CoherentWave], picked: CoherentWave) -> float 
             continue
         depths_m = np.array([each.receiver.depth_m for each in wave.records])
         slowness = robust_line(depths_m, wave.times_s)[0]
-        shared, ratios = _sizes_beside(wave, picked)
+        shared, ratios = wave.sizes_over(picked)
         if len(ratios) < picked.explained / 2 or not _is_straight(wave):
             continue
         gain = robust_line(np.log(wave.distances_m[shared]), np.log(ratios))[0]
@@ -123,7 +121,7 @@ def tube_wave_mps(waves: Sequence[CoherentWave], picked: CoherentWave) -> float 
 
 def is_same_wave(one: CoherentWave, other: CoherentWave) -> bool:
     """In another band, or another crest of it."""
-    return bool(np.quantile(np.abs(_behind_s(one, other)), 0.7) < max(one.period_s, other.period_s))
+    return bool(np.quantile(np.abs(one.behind_s(other)), 0.7) < max(one.period_s, other.period_s))
 
 
 def reversal(wave: CoherentWave) -> float | None:
@@ -212,10 +210,10 @@ def _beside(wave: CoherentWave, other: CoherentWave) -> float:
     """What another wave says against this one."""
     if other.explained < COMPANION_RECORDS * wave.explained or not _has_speed(wave):
         return 1.0
-    ratios = _sizes_beside(other, wave)[1]
+    ratios = other.sizes_over(wave)[1]
     if not len(ratios) or np.median(ratios) < COMPANION_SIZE or is_same_wave(wave, other):
         return 1.0
-    if np.median(_behind_s(wave, other)) > 0:
+    if np.median(wave.behind_s(other)) > 0:
         return ECHO if _set_out_later(wave, other) else 1.0
     is_slower = other.slowness > LEAST_VP_OVER_VS * wave.slowness
     return OUTRUNS if is_slower and not _set_out_later(other, wave) else 1.0
@@ -223,7 +221,7 @@ def _beside(wave: CoherentWave, other: CoherentWave) -> float:
 
 def _set_out_later(wave: CoherentWave, other: CoherentWave) -> bool:
     """Whether it runs parallel behind the other, or starts later than either's speed explains."""
-    least_s, most_s = np.quantile(_behind_s(wave, other), [0.1, 0.9])
+    least_s, most_s = np.quantile(wave.behind_s(other), [0.1, 0.9])
     if least_s > most_s / LEAST_VP_OVER_VS:
         return True
     top = slice(LEAST_DEPTHS + 1)
@@ -233,13 +231,3 @@ def _set_out_later(wave: CoherentWave, other: CoherentWave) -> bool:
     ratio = max(wave.slowness / max(other.slowness, 1e-9), 1.0)
     late_s = wave.times_s - ratio * other.times_at(wave.distances_m)
     return bool(np.median(late_s[:LEAST_DEPTHS]) > np.sqrt(wave.period_s * other.period_s))
-
-
-def _behind_s(wave: CoherentWave, other: CoherentWave) -> Floats:
-    return wave.times_s - other.times_at(wave.distances_m)
-
-
-def _sizes_beside(wave: CoherentWave, other: CoherentWave) -> tuple[Indices, Floats]:
-    """Which of a wave's records show the other too, and its size there over the other's."""
-    _, own, theirs = np.intersect1d(wave.indices, other.indices, True, return_indices=True)
-    return own, wave.sizes[own] / other.sizes[theirs]

@@ -2,7 +2,7 @@
 
 A path gains for each record that it explains and for neighbours of the same shape. It loses where
 its moveout bends. It may start and end anywhere and pass over any records, so no few of them can
-lead it astray. Scores are log-likelihoods, with constants that were chosen by trial.
+lead it astray. Scores are log-likelihoods.
 """
 
 from typing import NamedTuple

@@ -17,13 +17,9 @@ from downhole.picking.waves.paths import EventPath, best_paths
 from downhole.signal.attributes import dominant_period, own_band_hz
 from downhole.signal.lines import robust_line
 
-BEAM_BANDS_HZ = (20.0, 40.0, 80.0, 160.0, 320.0)
-OTHER_BANDS_HZ = (*BEAM_BANDS_HZ, 640.0, 1280.0)
-# All by trial, on the simulator's random disturbances.
 MOST_PASSES = 4
 ENOUGH_CONTRAST = 4.0  # more does not make an event more surely a wave
 OWN_PERIODS = (-1.0, 1.5)  # about a path: the events that are the same wave's
-EXPLAINED = 1.0  # the gain at which a record counts in full
 LEAST_GAIN = 0.6  # a record, over the hole; the best path through noise alone gains half of this
 LEAST_RECORDS = 8  # for a wave that is nowhere clear
 LEAK_SIZE, LEAK_RECORDS = 0.5, 0.7
@@ -50,7 +46,7 @@ class CoherentWave:
     @cached_property
     def explained(self) -> float:
         """How many records it explains."""
-        return float(np.clip(self.gains / EXPLAINED, 0, 1).sum())
+        return float(np.clip(self.gains, 0, 1).sum())
 
     @cached_property
     def slowness(self) -> float:
@@ -101,13 +97,20 @@ class CoherentWave:
             periods_s.append(dominant_period(record.series, time_s, 2.5 * self.period_s, band_hz))
         return float(np.quantile(periods_s, 0.3))
 
+    def behind_s(self, other: "CoherentWave") -> Floats:
+        return self.times_s - other.times_at(self.distances_m)
+
+    def sizes_over(self, other: "CoherentWave") -> tuple[Indices, Floats]:
+        """Which of its records show the other wave too, and its size there over the other's."""
+        _, own, theirs = np.intersect1d(self.indices, other.indices, True, return_indices=True)
+        return own, self.sizes[own] / other.sizes[theirs]
+
     def leaks_into(self, other: "CoherentWave") -> bool:
         """Whether the other is only the faint, low-frequency edge of this wave."""
         if other.period_s <= self.period_s or self.explained < LEAK_RECORDS * other.explained:
             return False
-        _, own, theirs = np.intersect1d(self.indices, other.indices, True, return_indices=True)
-        is_with = np.abs(self.times_s[own] - other.times_s[theirs]) < other.period_s / 2
-        is_leak = is_with & (other.sizes[theirs] < LEAK_SIZE * self.sizes[own])
+        shared, ratios = other.sizes_over(self)
+        is_leak = (np.abs(other.behind_s(self)[shared]) < other.period_s / 2) & (ratios < LEAK_SIZE)
         return bool(is_leak.sum() > LEAK_RECORDS * len(other.indices))
 
     def misses_s(self, guide: Guide) -> float:

@@ -11,10 +11,12 @@ from downhole.model.profile import FASTEST_MPS
 from downhole.picking.settings import PickSettings
 from downhole.picking.stacks.conditioning import HIGH_CUT_RATIO, LOW_CUT_RATIO, Band, Motion
 from downhole.picking.waves import identify
-from downhole.picking.waves.events import find_events, records
+from downhole.picking.waves.events import Events, RawStack, find_events, records
 from downhole.picking.waves.identify import Choice
-from downhole.picking.waves.scan import BEAM_BANDS_HZ, OTHER_BANDS_HZ, CoherentWave, Scan
+from downhole.picking.waves.scan import CoherentWave, Scan
 
+BEAM_BANDS_HZ = (20.0, 40.0, 80.0, 160.0, 320.0)
+OTHER_BANDS_HZ = (*BEAM_BANDS_HZ, 640.0, 1280.0)
 INVERTED_ENERGY = 4.0  # of what does not reverse, over what does
 USUAL_PERIOD_S = 0.0125  # for the filter of records that show no wave
 PASSED_PERIODS = 3.0  # after its first crest, a wave has gone by
@@ -28,7 +30,7 @@ NARROWER = (
 MOST_TRIED = 8  # records
 CLEAR_ENOUGH = 10.0
 NEARLY_AS_CLEAR = 0.75
-# A P onset is sharpest in a wide band. Ratios are to the wave's frequency, and were set by trial.
+# A P onset is sharpest in a wide band. Ratios are to the wave's frequency.
 P_LOW_CUT_RATIO = 1 / 6
 P_HIGH_CUT_RATIOS = (2.0, 5.0)
 CLEAR_PER_RATIO = 2.0  # the clearer the wave, the higher the cut: its signal to noise, over this
@@ -49,6 +51,17 @@ class Target:
     def has_onset(self) -> bool:
         """A hammer's P wave is timed at its onset, and every other wave by its shape."""
         return self.wave == "p" and not self.swept
+
+    @property
+    def is_beam(self) -> bool:
+        return self.wave == "s" and not self.crosshole
+
+    @property
+    def bands_hz(self) -> tuple[float, ...]:
+        return BEAM_BANDS_HZ if self.is_beam else OTHER_BANDS_HZ
+
+    def events(self, record: RawStack, settings: PickSettings) -> Events:
+        return find_events(record, self.bands_hz, settings.window(self.wave))
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,59 +116,45 @@ def _clear_ratios(wave: CoherentWave, period_s: float) -> tuple[float, float]:
 
 def search(target: Target, stations: Sequence[Sequence[Motion]], settings: PickSettings) -> Search:
     """`stations` hold the cleaned blows at each position of the probe."""
-    found = _search(target, stations, settings, bool(settings.right_inverted))
-    if settings.right_inverted is not None or not _seems_inverted(stations):
+    every = [record for each in stations for record in records(each)]
+
+    def searched(inverted: bool) -> Search:
+        events = [target.events(e.turned() if inverted else e, settings) for e in every]
+        return replace(search_events(target, events, settings), inverted=inverted)
+
+    found = searched(bool(settings.right_inverted))
+    if settings.right_inverted is not None or not _seems_inverted(every):
         return found
-    turned = _search(target, stations, settings, True)
+    turned = searched(True)
     if not (found.choice and turned.choice) or found.choice.against:
         return turned if turned.choice else found
     # A beam makes a P wave too, which seems to reverse if the right blows were inverted. It is
     # the faster, and comes first. Any other wave that reverses is the S wave.
     reversing, other = found.choice.wave, turned.choice.wave
     is_p = identify.LEAST_VP_OVER_VS * reversing.slowness < other.slowness
-    is_p &= bool(np.mean(reversing.times_s < other.times_at(reversing.distances_m)) > 0.8)
+    is_p &= bool(np.mean(reversing.behind_s(other) < 0) > 0.8)
     return turned if is_p or reversing.explained < other.explained / 2 else found
 
 
-def _search(
-    target: Target, stations: Sequence[Sequence[Motion]], settings: PickSettings, inverted: bool
-) -> Search:
-    every = sorted(
-        (r for each in stations for r in records(each, inverted)), key=lambda r: r.receiver
-    )
-    is_beam = target.wave == "s" and not target.crosshole
+def search_events(target: Target, events: Sequence[Events], settings: PickSettings) -> Search:
+    moveout, fastest_mps = not target.crosshole, FASTEST_MPS["s"] if target.is_beam else math.inf
+    ordered = sorted(events, key=lambda each: each.record.receiver)
+    scan = Scan(ordered, target.bands_hz, moveout, fastest_mps)
+    guides = [each for each in settings.guides if each.wave == target.wave]
+    if guides and (guided := identify.shear_wave(scan.through(guides), {}, moveout=False)):
+        return Search(scan.waves, Choice(guided.wave), is_guided=True)
     lowest_hz, highest_hz = (settings.low_cut_hz or 0.0) / 2, settings.high_cut_hz or np.inf
-    bands_hz = BEAM_BANDS_HZ if is_beam else OTHER_BANDS_HZ
-    window = settings.window(target.wave)
-    scan = Scan(
-        [find_events(e, bands_hz, window) for e in every],
-        bands_hz,
-        not target.crosshole,
-        FASTEST_MPS["s"] if is_beam else math.inf,
-    )
-    passed = [each for each in scan.waves if lowest_hz <= 1 / each.period_s <= highest_hz]
-    found = Search(scan.waves, choose(target, passed or scan.waves), inverted)
-    if not (guides := [each for each in settings.guides if each.wave == target.wave]):
-        return found
-    if passing := scan.through(guides):
-        choice = identify.shear_wave(passing, {}, moveout=False)
-        return replace(found, choice=choice and Choice(choice.wave), is_guided=True)
-    return found
+    waves = [e for e in scan.waves if lowest_hz <= 1 / e.period_s <= highest_hz] or scan.waves
+    if target.has_onset:
+        return Search(scan.waves, identify.first_wave(waves, moveout))
+    return Search(scan.waves, identify.shear_wave(waves, target.p_times_s, moveout))
 
 
-def choose(target: Target, waves: Sequence[CoherentWave]) -> Choice | None:
-    if not target.has_onset:
-        return identify.shear_wave(waves, target.p_times_s, not target.crosshole)
-    first = identify.first_wave(waves, not target.crosshole)
-    return Choice(first) if first else None
-
-
-def _seems_inverted(stations: Sequence[Sequence[Motion]]) -> bool:
+def _seems_inverted(every: Sequence[RawStack]) -> bool:
     """Whether most records keep their sign from one side to the other."""
     votes = [
         np.sum(each.common.values**2) > INVERTED_ENERGY * np.sum(each.series.values**2)
-        for station in stations[:: len(stations) // 8 + 1]
-        for each in records(station)
+        for each in every
         if each.common
     ]
     return bool(sum(votes) > len(votes) / 2)
