@@ -15,6 +15,7 @@ from downhole.picking.waves.search import Search, Target
 FAILED_SHARE = 0.2  # of the depths: with more than this unpicked, or in doubt, a person must look
 CLICKED_PERIODS = (-0.75, 2.25)  # after a pick: the part of the wave that a person would click
 LEAST_SAMPLES_A_PERIOD = 7
+CUT_INTO = 1.5  # a corner so far past the wave's frequency leaves only the wave's edge
 _SUSPECT_FLAGS = (
     notices.CYCLE_SKIP,
     notices.OVERLAP,
@@ -23,6 +24,8 @@ _SUSPECT_FLAGS = (
     notices.OTHER_CYCLE,
     notices.OUT_OF_LINE,
     notices.OTHER_WAVE,
+    notices.NO_FIRST_LOBE,
+    notices.CASING_SPEED,
 )
 
 
@@ -35,11 +38,16 @@ def hole_warnings(
 ) -> Iterator[Notice]:
     name = target.wave.upper()
     yield from _guides_missed(target, measured.found, settings)
-    if (
-        any(each.time_s for each in measured.found)
-        and measured.rate_hz * measured.band.period_s < LEAST_SAMPLES_A_PERIOD
-    ):
-        yield notices.TOO_COARSE(wave=name, rate_hz=measured.rate_hz)
+    if any(each.time_s for each in measured.found):
+        band = measured.band
+        if measured.rate_hz * band.period_s < LEAST_SAMPLES_A_PERIOD:
+            yield notices.TOO_COARSE(wave=name, rate_hz=measured.rate_hz)
+        if (
+            not (settings.low_cut_hz or 0.0) / CUT_INTO
+            < 1 / band.period_s
+            < CUT_INTO * (settings.high_cut_hz or math.inf)
+        ):
+            yield notices.FILTER_CUTS_WAVE(wave=name, frequency_hz=round(1 / band.period_s))
     yield from measured.warnings
     if not target.crosshole:
         yield from _other_waves(name, search, bool(settings.pushed))

@@ -1,5 +1,6 @@
 """What an engineer may choose about picking."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -34,6 +35,9 @@ class Window:
     def __post_init__(self) -> None:
         if self.to_s is not None and self.to_s <= self.from_s:
             raise InputError("A time window must end after it starts.")
+
+    def holds(self, time_s: float) -> bool:
+        return self.from_s < time_s < (self.to_s or math.inf)
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from downhole.model.profile import Layer
 from downhole.model.relabelling import moved
 from downhole.model.sounding import Sounding
 from downhole.picking.settings import Guide, PickSettings, Window
+from downhole.picking.stacks.conditioning import cleaned
 from downhole.picking.whole import pick_sounding
 from downhole_hil.site.disturbances import Disturbance, disturbed
 from downhole_hil.site.ground import Ground, Stratum, typical_ground
@@ -236,3 +237,32 @@ def test_vp_stops_where_it_would_be_below_vs():
     result = analyse(Sounding("T", Geometry(0.0), picks=tuple(picks)), Settings(("snell",)))
     assert result.profile("p").layers[-1].bottom_m == 6
     assert "picking.vp-below-vs" in codes(result.warnings)
+
+
+def test_a_loud_tube_wave_behind_s_is_not_taken_for_s_on_inverted_blows():
+    site = Site(Ground((Stratum(0, 300, 600),)), 1.0, 80.0, noise_v=5e-5, tube_v=0.3, tube_mps=200)
+    section = picked(list(Survey(site, tuple(np.arange(2.0, 22, 2)), components=("x",)).blows()))
+    assert not section.right_inverted
+    assert "picking.rival-wave" in codes(section.warnings)
+    assert [each.time_s for each in section.picks] == pytest.approx(
+        [true_s(each.depth_m, site) for each in section.picks], abs=1e-3
+    )
+
+
+def test_picks_tied_to_a_forerunner_that_has_gone_are_not_given_quietly():
+    _, _, blows = random_sites.disturbed_site(513)
+    section = picked(blows)
+    assert "pick.no-first-half-cycle" in codes(section.picks[-1].flags)
+    assert "picking.many-doubtful" in codes(section.warnings)
+
+
+def test_a_filter_that_leaves_only_the_edge_of_the_wave_is_warned_of():
+    assert "picking.filter-cuts-wave" in codes(picked(with_(), low_cut_hz=300.0).warnings)
+    assert "picking.filter-cuts-wave" not in codes(picked(with_(), low_cut_hz=40.0).warnings)
+
+
+def test_zeros_after_a_record_change_nothing():
+    (blow,) = replace(SURVEY, site=replace(SITE, hum_v=0.02), depths_m=(12.0,)).blows()
+    padded = replace(blow.traces[0], samples=np.pad(blow.traces[0].samples, (0, 300)))
+    plain, longer = (cleaned(each, 1.0).series for each in (blow, replace(blow, traces=(padded,))))
+    assert longer.values == pytest.approx(plain.values)

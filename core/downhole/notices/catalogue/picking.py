@@ -40,6 +40,9 @@ OTHER_CYCLE = _flag("pick.other-cycle", finding="another cycle of the wave fits 
 CYCLE_SKIP = _flag(
     "pick.cycle-skip", finding="the feature is on another half-cycle than at the depths above"
 )
+NO_FIRST_LOBE = _flag(
+    "pick.no-first-half-cycle", finding="the half-cycle that marks the onset is missing here"
+)
 OTHER_WAVE = _flag("pick.other-wave", finding="the wave picked may not be the S wave")
 OVERLAP = _flag("pick.overlap", finding="a tube wave or P wave lies on the arrival")
 OUT_OF_LINE = _flag("pick.out-of-line", finding="out of line with the depths around it")
@@ -225,6 +228,12 @@ FILTER_UNTIED = _flag(
     "picking.filter-untied",
     finding="The filter chosen may have moved all the {wave} picks, and with them the velocity of "
     "the top layers. No depth is clear enough without it to tell.",
+)
+FILTER_CUTS_WAVE = _flag(
+    "picking.filter-cuts-wave",
+    finding="The filter chosen takes out most of the {wave} wave, which is at about "
+    "{frequency_hz}. The velocities may be a few percent out.",
+    advice="Widen the filter.",
 )
 P_BY_SHAPE = _flag(
     "picking.p-by-shape",

@@ -79,6 +79,9 @@ class LivePicker:
     def _move_to(self, depth_m: float) -> None:
         """Going back up forgets the depths at and below the new one."""
         kept = [each for each in self._stations if each.depth.depth_m < depth_m]
+        if len(kept) < len(self._stations):
+            self._wave, self._is_in_doubt = None, False
+            self._p_times_s = {z: s for z, s in self._p_times_s.items() if z < depth_m}
         depths_m = [*(each.depth.depth_m for each in kept[-2:]), depth_m]
         step_m = self.step_m or (float(np.diff(depths_m).min()) if kept else None)
         routine = Routine(self.one_sided, self.least_blows or LEAST_BLOWS, step_m)
@@ -127,7 +130,7 @@ class LivePicker:
             progress = self._revised(stations, band, choice.wave)
         elif astray := self._astray(stations, choice.wave, band.period_s):
             progress = self._revised(stations[astray[0] :], self._band, choice.wave)
-        is_unclear = choice.is_close or choice.against is not None
+        is_unclear = bool(choice.rival or choice.against)
         is_off = not all(keeps_to(each, choice.wave.crests_s) for each in stations[-1].depth.sure)
         self._is_in_doubt = len(stations) >= LEAST_COMPARED and (is_unclear or is_off)
         return progress

@@ -42,8 +42,12 @@ class Progress:
     revised_intervals: tuple[Interval, ...] = ()
 
     def warned(self, warning: Notice) -> "Progress":
-        intervals = tuple(each.flagged(warning) for each in self.intervals)
-        return replace(self, intervals=intervals, warnings=(warning, *self.warnings))
+        return replace(
+            self,
+            intervals=tuple(each.flagged(warning) for each in self.intervals),
+            revised_intervals=tuple(each.flagged(warning) for each in self.revised_intervals),
+            warnings=(warning, *self.warnings),
+        )
 
     @property
     def feature(self) -> str:

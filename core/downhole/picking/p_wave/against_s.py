@@ -47,21 +47,16 @@ def _without_slow(
     p_picks: Sequence[Pick], s_picks: Sequence[Pick], offset_m: float
 ) -> CheckedPicks:
     """Vp is at least √2 times Vs, so a wave that comes with S is S."""
-    shear_s = {
-        each.depth_m: each.time_s * math.hypot(each.depth_m, offset_m) / distance_m
-        for each in s_picks
-        if each.time_s
-        and (
-            distance_m := math.hypot(
-                each.depth_m, offset_m if each.offset_m is None else each.offset_m
-            )
-        )
-    }
+    shear = sorted((each for each in s_picks if each.time_s), key=lambda each: each.depth_m)
+    s_depths_m = np.array([each.depth_m for each in shear])
+    paths_m = np.hypot(s_depths_m, [offset_m if e.offset_m is None else e.offset_m for e in shear])
+    slowness = np.array([each.time_s for each in shear]) / np.maximum(paths_m, 1e-3)
     slow_m = [
         each.depth_m
-        for each in p_picks
+        for each in (p_picks if shear else ())
         if each.time_s
-        and LEAST_RATIO * (each.time_s - SLACK_S) > shear_s.get(each.depth_m, math.inf)
+        and LEAST_RATIO * (each.time_s - SLACK_S) / max(math.hypot(each.depth_m, offset_m), 1e-3)
+        > np.interp(each.depth_m, s_depths_m, slowness, math.inf, math.inf)
     ]
     if len(slow_m) > sum(bool(each.time_s) for each in p_picks) / 2:  # the rest are the same wave
         slow_m = [each.depth_m for each in p_picks if each.time_s]

@@ -22,6 +22,19 @@ def pick_p_wave(
     stacks: Sequence[Stack], search: Search, window: Window, crosshole: bool
 ) -> tuple[list[Measurement], list[Notice]]:
     """A measurement for each of a hole's stacks, which are in order of depth, and warnings."""
+    # A record at the surface tells nothing of what runs down the hole.
+    top = 0 if crosshole else sum(each.receiver.depth_m <= 0 for each in stacks)
+    found = [measure_onsets([each], [window])[0] for each in stacks[:top]]
+    below, said = _picked(stacks[top:], search, window, crosshole) if stacks[top:] else ([], [])
+    return [
+        each if each.time_s is None or window.holds(each.time_s) else Measurement(each.stack)
+        for each in found + below
+    ], said
+
+
+def _picked(
+    stacks: Sequence[Stack], search: Search, window: Window, crosshole: bool
+) -> tuple[list[Measurement], list[Notice]]:
     windows = [window] * len(stacks)
     wave = search.choice.wave if search.choice else None
     said = []

@@ -17,7 +17,7 @@ from downhole.signal.filters import running_mean
 from downhole.signal.lines import robust_line
 
 LEAST_DEPTHS = 6
-LEAST_SPREAD = 3.0  # of the distance, from the top receiver to the deepest; less shows no fading
+LEAST_SPREAD = 2.0  # of the distance, from the top receiver to the deepest; less shows no fading
 # Jointed rods are far slower than solid steel's 5100 m/s, and plastic casing is as slow as the P
 # wave of saturated soil. Only the fading tells those apart: a wave in the ground falls as the
 # distance to the power -1, or faster.
@@ -63,10 +63,8 @@ class RodWave:
 
 def find_rod_wave(stacks: Sequence[Stack]) -> RodWave | None:
     depths_m = np.array([each.receiver.depth_m for each in stacks])
-    spreads = (
-        stacks and stacks[-1].receiver.distance_m > LEAST_SPREAD * stacks[0].receiver.distance_m
-    )
-    if len(np.unique(depths_m)) < LEAST_DEPTHS or depths_m[0] <= 0 or not spreads:
+    spread = stacks[-1].receiver.distance_m / stacks[0].receiver.distance_m
+    if len(np.unique(depths_m)) < LEAST_DEPTHS or spread < LEAST_SPREAD:
         return None
     period_s, rate_hz = float(np.median([s.period_s for s in stacks])), stacks[0].wave.rate_hz
     times_s = np.arange(-period_s, LATEST_S + 6 * period_s, 1 / rate_hz)

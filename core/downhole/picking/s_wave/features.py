@@ -30,6 +30,7 @@ class Marks:
     onset: float
     peak: float
     crossover: float
+    share: float  # the lobe's height, over the main peak's
 
 
 def _offsets_s(period_s: float) -> Floats:
@@ -71,7 +72,11 @@ def marks(arrival: Arrival, lobe: Lobe) -> Marks:
     near = np.abs(offsets_s / arrival.period_s - lobe.peak) <= 0.3
     peak = int(np.argmax(np.where(near, values, -np.inf)))
     indices = tangent_onset(values, peak), vertex(values, peak), _crossing(values, peak)
-    return Marks(*(float(arrival.time_s + offsets_s[0] + index * step_s) for index in indices))
+    onset_s, peak_s, crossover_s = (
+        float(arrival.time_s + offsets_s[0] + i * step_s) for i in indices
+    )
+    main = np.abs(values[-2 * STEPS_PER_PERIOD :]).max() + 1e-300
+    return Marks(onset_s, peak_s, crossover_s, float(values[peak] / main))
 
 
 def tangent_onset(values: Floats, peak: int) -> float:

@@ -29,6 +29,7 @@ RINGING = (-2.2, -0.5)  # periods from the first peak
 RINGING_SMOOTHING = 0.75  # periods; what is faster, the correlation can see through
 RINGING_WEIGHT = 2.0  # unlike noise, it does not average out within a window or between depths
 SKIP_PERIODS = 0.15
+MISSING_LOBE = 0.07  # of the main peak; the hole's first lobe is usually over three times this
 
 
 def measure_s_wave(
@@ -79,7 +80,8 @@ def _time_downhole(
                 arrival,
                 float(shown_s[i]),
                 float(lags_s[i]),
-                (notices.CYCLE_SKIP(),) * int(skipped[i]),
+                (notices.CYCLE_SKIP(),) * int(skipped[i])
+                + (notices.NO_FIRST_LOBE(),) * (marks[i].share < MISSING_LOBE),
                 gain,
             ),
             beam_moves=sum(int(moved[i]) for moved in timing.moved),

@@ -218,6 +218,10 @@ def _gather(traces: Sequence[Trace], enough_hz: float) -> Series:
             for trace in traces
         ]
     )
+    # Padding at the end of a record that has noise would pass for quiet.
+    changes = np.flatnonzero((rows[:, 1:] != rows[:, :-1]).any(axis=0))
+    if len(changes) > LEAST_SAMPLES and changes[LEAST_SAMPLES // 2] < LEAST_SAMPLES:
+        rows = rows if changes[-1] > rows.shape[1] - LEAST_SAMPLES else rows[:, : changes[-1] + 1]
     step = max(1, min(int(first.rate_hz / enough_hz), rows.shape[1] // (4 * LEAST_SAMPLES)))
     rows = rows[:, : rows.shape[1] // step * step].reshape(len(rows), -1, step) @ np.full(
         step, 1 / step

@@ -1,4 +1,4 @@
-"""The events in one record: the crests that rise out of what comes before them, in several bands."""
+"""The events in one record: the crests that rise out of what is before them, in several bands."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from downhole.arrays import Floats
 from downhole.model.profile import FASTEST_MPS
 from downhole.notices import Notice
 from downhole.notices.catalogue import picking as notices
@@ -20,19 +21,16 @@ from downhole.signal.series import Series
 KEEPS_SIGN = 0.2  # it does not reverse between left and right blows
 LIKE_P = 0.15  # it keeps time with the vertical blow's P wave, or moves the vertical channel most
 AS_FAST_AS_WATER = 0.3
-STRAIGHT = 0.6  # a wave along rods, casing, water or air has one speed, and the ground has many
-HIGH_FREQUENCY = 0.6  # a beam on the ground seldom makes an S wave of over 250 Hz
 ECHO = 0.3  # it set out after another wave: it is a second blow, a tail or an echo
 OUTRUNS = 0.5  # a slower wave that could be the S wave comes behind it
 NO_MOVEOUT = 0.02  # it is at every depth at once, so it came by wire
 
-SHORTEST_S = 1 / 250
 SIZE_POWER = 0.4
 SLOWEST_WET_MPS = 1400.0  # P in saturated soil, and a wave in the rods, are at least this fast
 LEAST_VP_OVER_VS = 1.3  # √2 for a Poisson's ratio of zero, less the picks' error
 SLOWEST_P_MPS = 250.0  # a slower wave on both kinds of blow is more likely the S wave
 VERTICAL_POWER = 2.0  # over the horizontal
-STRAIGHT_PERIODS = 0.015
+STRAIGHT_PERIODS, STRAIGHT_S = 0.015, 0.0003
 COMPANION_SIZE = 0.25  # a wave that is fainter than this beside another says nothing of it
 COMPANION_RECORDS = 0.7  # nor does one that explains fewer records
 LEAST_DEPTHS = 3  # fewer show no speed
@@ -58,11 +56,12 @@ def shear_wave(
     if not waves:
         return None
     against = {each: _against(each, p_times_s, moveout) for each in waves}
-    odds = {each: against[each][0] * (_by_moveout(each) if moveout else 1.0) for each in waves}
+    fast = [e for e in waves if moveout and _has_speed(e) and e.slowness * SLOWEST_WET_MPS < 1]
+    odds = {each: against[each][0] * (AS_FAST_AS_WATER if each in fast else 1.0) for each in waves}
     most = max(each.explained for each in waves) + 1e-9
     # A wave's size counts only beside those that could be the S wave.
     largest = np.zeros(max(each.indices[-1] for each in waves) + 1)
-    likely = [each for each in waves if odds[each] > max(odds.values()) * STRAIGHT * 0.99]
+    likely = [each for each in waves if odds[each] == max(odds.values())]
     for each in likely:
         largest[each.indices] = np.maximum(largest[each.indices], each.sizes)
     qualities, besides = {}, {}
@@ -104,19 +103,29 @@ def first_wave(waves: Sequence[CoherentWave], moveout: bool = True) -> Choice | 
 
 
 def tube_wave_mps(waves: Sequence[CoherentWave], picked: CoherentWave) -> float | None:
-    """The speed of a steady wave that keeps its sign, and gains on the picked one with depth."""
+    """The speed of a wave that keeps its sign, and runs as a tube wave does."""
     for wave in sorted(waves, key=lambda each: -each.explained):
-        if not _has_speed(wave) or is_same_wave(wave, picked) or (reversal(wave) or 0.0) > 1:
-            continue
-        depths_m = np.array([each.receiver.depth_m for each in wave.records])
-        slowness = robust_line(depths_m, wave.times_s)[0]
-        shared, ratios = wave.sizes_over(picked)
-        if len(ratios) < picked.explained / 2 or not _is_straight(wave):
-            continue
-        gain = robust_line(np.log(wave.distances_m[shared]), np.log(ratios))[0]
-        if gain > TUBE_GAIN and TUBE_MPS[0] * slowness < 1 < TUBE_MPS[1] * slowness:
-            return 1 / slowness
+        if (speed_mps := as_tube_mps(wave, picked)) and (reversal(wave) or 0.0) <= 1:
+            return speed_mps
     return None
+
+
+def as_tube_mps(wave: CoherentWave, beside: CoherentWave) -> float | None:
+    """Its speed, if that is steady and it gains in size on the other wave with depth."""
+    shared, ratios = wave.sizes_over(beside)
+    if not _has_speed(wave) or len(ratios) < beside.explained / 2 or is_same_wave(wave, beside):
+        return None
+    depths_m = np.array([each.receiver.depth_m for each in wave.records])
+    slowness, top_s = robust_line(depths_m, wave.times_s)
+    bend_s = np.quantile(np.abs(wave.times_s - top_s - slowness * depths_m), 0.75, method="higher")
+    is_steady = bend_s < STRAIGHT_PERIODS * wave.period_s + STRAIGHT_S
+    gains = power_of_distance(wave.distances_m[shared], ratios) > TUBE_GAIN
+    is_tube = is_steady and gains and TUBE_MPS[0] * slowness < 1 < TUBE_MPS[1] * slowness
+    return 1 / slowness if is_tube else None
+
+
+def power_of_distance(distances_m: Floats, sizes: Floats) -> float:
+    return robust_line(np.log(np.maximum(distances_m, 0.1)), np.log(sizes))[0]
 
 
 def is_same_wave(one: CoherentWave, other: CoherentWave) -> bool:
@@ -151,15 +160,9 @@ def _against(
     ratio = reversal(wave)
     if moveout and (_keeps_time(wave, p_times_s) or (ratio is None and _is_vertical(wave))):
         return LIKE_P, notices.LIKE_P()
-    return (KEEPS_SIGN, notices.KEEPS_SIGN()) if ratio is not None and ratio < 0.5 else (1.0, None)
-
-
-def _by_moveout(wave: CoherentWave) -> float:
-    if _has_speed(wave) and wave.slowness * SLOWEST_WET_MPS < 1:
-        return AS_FAST_AS_WATER
-    return (STRAIGHT if _is_straight(wave) else 1.0) * (
-        HIGH_FREQUENCY if wave.period_s < SHORTEST_S else 1.0
-    )
+    if ratio is not None and ratio < 0.5:
+        return KEEPS_SIGN, notices.KEEPS_SIGN()
+    return 1.0, None
 
 
 def _has_speed(wave: CoherentWave) -> bool:
@@ -171,13 +174,6 @@ def _is_everywhere(wave: CoherentWave, fastest_mps: float) -> bool:
     is_long = np.ptp(wave.distances_m) > wave.records[0].receiver.offset_m
     slowness = min(wave.slowness, robust_line(wave.distances_m, wave.times_s)[0])
     return bool(_has_speed(wave) and is_long and slowness * fastest_mps < 1)
-
-
-def _is_straight(wave: CoherentWave) -> bool:
-    depths_m = np.array([each.receiver.depth_m for each in wave.records])
-    slowness, top_s = robust_line(depths_m, wave.times_s)
-    bends_s = np.abs(wave.times_s - top_s - slowness * depths_m)
-    return bool(np.sort(bends_s)[3 * len(bends_s) // 4] < STRAIGHT_PERIODS * wave.period_s + 3e-4)
 
 
 def _keeps_time(wave: CoherentWave, p_times_s: Mapping[float, float]) -> bool:

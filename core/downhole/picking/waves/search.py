@@ -18,6 +18,8 @@ from downhole.picking.waves.scan import CoherentWave, Scan
 BEAM_BANDS_HZ = (20.0, 40.0, 80.0, 160.0, 320.0)
 OTHER_BANDS_HZ = (*BEAM_BANDS_HZ, 640.0, 1280.0)
 INVERTED_ENERGY = 4.0  # of what does not reverse, over what does
+BODY_WAVE_DECAY = -0.6  # as a power of the distance; spreading alone gives -1
+SIDE_LOBES = 0.1  # of a correlated sweep's largest wave
 USUAL_PERIOD_S = 0.0125  # for the filter of records that show no wave
 PASSED_PERIODS = 3.0  # after its first crest, a wave has gone by
 # Low and high cuts over the S wave's frequency, from the widest band, which keeps its shape best.
@@ -61,7 +63,11 @@ class Target:
         return BEAM_BANDS_HZ if self.is_beam else OTHER_BANDS_HZ
 
     def events(self, record: RawStack, settings: PickSettings) -> Events:
-        return find_events(record, self.bands_hz, settings.window(self.wave))
+        """A window may hold an onset and end before its crest."""
+        window = settings.window(self.wave)
+        return find_events(
+            record, self.bands_hz, replace(window, to_s=None) if self.has_onset else window
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +81,7 @@ class Search:
     def until_s(self) -> float:
         """When every wave of any extent has gone by."""
         most = max((each.explained for each in self.waves), default=0.0)
-        common = [each for each in self.waves if each.explained > most / 2]
+        common = [each for each in self.waves if each.explained > most / 4]
         return max((e.times_s.max() + PASSED_PERIODS * e.period_s for e in common), default=0.0)
 
     def band(self, target: Target, settings: PickSettings, rate_hz: float) -> Band:
@@ -129,8 +135,11 @@ def search(target: Target, stations: Sequence[Sequence[Motion]], settings: PickS
     if not (found.choice and turned.choice) or found.choice.against:
         return turned if turned.choice else found
     # A beam makes a P wave too, which seems to reverse if the right blows were inverted. It is
-    # the faster, and comes first. Any other wave that reverses is the S wave.
+    # the faster, and comes first. But so does an S wave that has a tube wave behind it.
     reversing, other = found.choice.wave, turned.choice.wave
+    fades = identify.power_of_distance(other.distances_m, other.sizes) < BODY_WAVE_DECAY
+    if not fades and identify.as_tube_mps(other, reversing):
+        return replace(found, choice=replace(found.choice, rival=other))
     is_p = identify.LEAST_VP_OVER_VS * reversing.slowness < other.slowness
     is_p &= bool(np.mean(reversing.behind_s(other) < 0) > 0.8)
     return turned if is_p or reversing.explained < other.explained / 2 else found
@@ -145,7 +154,9 @@ def search_events(target: Target, events: Sequence[Events], settings: PickSettin
         return Search(scan.waves, Choice(guided.wave), is_guided=True)
     lowest_hz, highest_hz = (settings.low_cut_hz or 0.0) / 2, settings.high_cut_hz or np.inf
     waves = [e for e in scan.waves if lowest_hz <= 1 / e.period_s <= highest_hz] or scan.waves
-    if target.has_onset:
+    if target.wave == "p":
+        least = SIDE_LOBES * target.swept * max((np.median(e.sizes) for e in waves), default=0.0)
+        waves = [each for each in waves if np.median(each.sizes) > least]
         return Search(scan.waves, identify.first_wave(waves, moveout))
     return Search(scan.waves, identify.shear_wave(waves, target.p_times_s, moveout))
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from downhole.picking.live.layers import Layers, MeasuredDelay
+from downhole_hil.site.disturbances import Disturbance, disturbed
 from downhole_hil.site.ground import DEMO_GROUND, Ground, Stratum, typical_ground
 from downhole_hil.site.jobs import dilatometer, troubled
 from downhole_hil.site.survey import Survey
@@ -127,3 +128,11 @@ def test_the_near_field_is_not_timed_as_the_wave_at_the_top():
     site = Site(Ground((Stratum(0, 180, 450),)), 2.0, 60.0, noise_v=1e-4)
     found = last_intervals(played(blows_of(Survey(site, (1.0, 2.0, 3.0, 4.0))), 2.0))
     assert [each.velocity_mps for each in found] == pytest.approx([180] * 4, rel=0.12)
+
+
+def test_the_rig_warns_when_another_wave_could_as_well_be_s():
+    site = Site(typical_ground("clay"), 1.0, 60.0, noise_v=5e-5)
+    blows = Survey(site, tuple(np.arange(1.0, 11)), components=("x",)).blows()
+    twin = Disturbance("travelling", 60.0, 1.0, 1.5, speed_mps=450.0, reverses=True)
+    last = last_intervals(played(disturbed(blows, site, [twin]), 1.0))[-1]
+    assert "pick.other-wave" in {each.code for each in last.flags}

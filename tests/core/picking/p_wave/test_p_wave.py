@@ -2,10 +2,14 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy import signal
 
+from downhole.model.blow import Blow, Trace
 from downhole.model.geometry import Geometry
 from downhole.model.pick import Pick
+from downhole.model.relabelling import moved
 from downhole.picking.p_wave import withheld_alike, without_impossible
+from downhole.picking.settings import PickSettings, Window
 from downhole.picking.whole import pick_sounding
 from downhole_hil.site.ground import Ground, Stratum, typical_ground
 from downhole_hil.site.survey import Survey
@@ -145,3 +149,55 @@ def test_a_late_noisy_record_is_picked_on_its_wave_and_not_on_its_first_samples(
     found_ms = [1e3 * each.time_s for each in section.picks]
     assert found_ms == pytest.approx([each["p_ms"] for each in truth["ray_times"]], abs=3)
     assert section.warnings[0].code == "picking.p-by-shape"
+
+
+@pytest.mark.parametrize("first_m", [0, 8])
+def test_rods_are_recognised_with_a_record_at_the_surface_or_none_near_it(first_m):
+    site = Site(Ground((Stratum(0, 200, 700),)), 1.0, noise_v=5e-5, rods=Rods(0.05, 2500.0))
+    survey = replace(SURVEY, site=site, depths_m=tuple(np.arange(max(first_m, 1), 21.0)))
+    blows = list(survey.blows())
+    if first_m == 0:
+        blows.insert(0, moved(replace(blows[0], id="surface"), -1.0))
+    section = picked(survey, blows)
+    assert "rods" in section.warnings[0]
+    below = replace(section, picks=[each for each in section.picks if each.depth_m])
+    assert all(error < 1.2 for error in errors_ms(below, site).values())
+
+
+def test_a_window_that_ends_part_way_down_leaves_the_picks_above_as_they_were():
+    blows, to_s = list(SURVEY.blows()), SITE.ground.ray("p", 6.5, 1.0).time_s
+    whole = picked(SURVEY, blows).picks
+    (cut,) = pick_sounding(blows, Geometry(1.0), PickSettings(windows=(Window("p", 0, to_s),)))
+    assert [each.time_s for each in cut.picks[:6]] == pytest.approx(
+        [each.time_s for each in whole[:6]], abs=1e-4
+    )
+    assert not any(each.time_s for each in cut.picks[7:])
+
+
+def test_vertical_blows_that_are_all_damaged_give_no_time():
+    blow = replace(next(iter(SURVEY.blows())), lost_samples=2)
+    (pick,) = picked(SURVEY, [blow]).picks
+    assert (pick.time_s, pick.flags[0].code) == (None, "pick.blow-left-out")
+
+
+def test_p_between_the_depths_of_s_is_withheld_if_it_is_no_faster():
+    shear = [Pick("s", z, np.hypot(z, 1) / 200, offset_m=1.0) for z in np.arange(1.0, 9)]
+    late = [Pick("p", z, np.hypot(z, 1) / 210, offset_m=1.0) for z in np.arange(1.5, 8)]
+    kept, said = without_impossible(late, shear, 1.0)
+    assert not any(each.time_s for each in kept)
+    assert said[0].code == "picking.p-too-slow"
+
+
+def test_a_vibrators_p_wave_is_the_first_and_not_the_slowest():
+    def sweep(delay_s):
+        at_s = np.arange(6000) / 2000 - delay_s
+        return signal.chirp(at_s, 20, 2, 150) * np.sin(np.pi * np.clip(at_s / 2, 0, 1)) ** 2
+
+    def blow(depth_m):
+        both = sweep(np.hypot(depth_m, 1) / 1600) + sweep(np.hypot(depth_m, 1) / 300)
+        traces = Trace(both, 2000, 0, depth_m, "z"), Trace(sweep(0), 2000, 0, 0, "z", "pilot")
+        return Blow(f"{depth_m}", "vertical", depth_m, traces)
+
+    depths_m = np.arange(14.0, 44, 5)
+    picks = picked(SURVEY, list(map(blow, depths_m))).picks
+    assert [each.time_s for each in picks] == pytest.approx(np.hypot(depths_m, 1) / 1600, abs=1e-3)
