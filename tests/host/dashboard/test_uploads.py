@@ -72,6 +72,7 @@ def test_a_crosshole_table_is_told_from_downhole_times_with_a_distance(send):
     slant = b"depth_m,distance_m,s_ms\n2,2.2,11\n4,4.1,20\n6,6.1,19\n8,8.1,40"
     found = send(("a.csv", across), ("b.csv", beside), ("c.csv", slant))
     assert [each.kind for each in found] == ["crosshole", "downhole", "downhole"]
+    assert [each.code for each in found[0].warnings] == ["files.taken-as-crosshole"]
     assert [each.velocity_mps for each in found[0].crossings] == pytest.approx([150, 200, 200, 300])
 
 

@@ -78,6 +78,7 @@ def test_an_oscilloscopes_start_and_interval_are_used(form, rate_hz, tmp_path):
     ("names", "form", "column"),
     [
         ("Time (s),A,B,Status", "{t},{v},1,ok", 4),
+        ("A,Dead,Time (s),B", "{v},,{t},1", 2),
         ("Clock,A,Time (s),B", "12:00:{n:02},{v},{t},1", 1),
         ("Time (s)\tA\tUnit\tB", "{t}\t{v}\tmV\t1", 3),
     ],
@@ -138,6 +139,8 @@ def test_a_sheet_may_have_two_columns_of_remarks(tmp_path):
 def test_a_first_sample_that_is_missing_does_not_shift_the_rest(tmp_path):
     with pytest.raises(InputError, match="line 3"):
         read(["dt,5e-4", "t0,-0.005", "NaN", *rows("{v}")], tmp_path)
+    with pytest.raises(InputError, match="line 3"):
+        read(["dt,5e-4,s", "t0,-0.005,s", "NaN,ok", *rows("{v},ok")], tmp_path)
 
 
 def test_xml_is_read_in_the_encoding_that_it_declares(tmp_path):

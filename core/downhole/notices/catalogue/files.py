@@ -101,6 +101,13 @@ REPEATED_TIMES = NoticeType(
     "{file} repeats each time on many rows. It was taken as measured at the {end} of them.",
     "Check the depths against the field sheet.",
 )
+TAKEN_AS_CROSSHOLE = NoticeType(
+    "files.taken-as-crosshole",
+    "warning",
+    "engineer",
+    "{file} was read as a crosshole test, because its times do not grow with depth.",
+    "If it is a downhole test, head its distances 'offset (m)' and import it again.",
+)
 OFFSET_OVERRULED = NoticeType(
     "files.offset-overruled",
     "warning",
@@ -283,7 +290,7 @@ WORD_COLUMN = NoticeType(
     "files.word-column",
     "warning",
     "engineer",
-    "{files}: column {column} holds words, so it is not a channel.",
+    "{files}: column {column} holds no samples, so it is not a channel.",
     "In the trace sheet, number the channels without it.",
 )
 COUNTING_COLUMN = NoticeType(

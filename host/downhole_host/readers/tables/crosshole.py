@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -109,7 +110,10 @@ def as_crosshole(path: Path) -> Sounding | None:
     is_slant = all(each.distances_m[0] >= LEAST_SLANT * each.depth_m for each in crossings)
     later = [b.times_s[0] > a.times_s[0] for a, b in pairwise(crossings) if a.wave == b.wave]
     is_growing = sum(later) >= GROWING_SHARE * len(later)
-    return None if is_slant or is_growing else sounding
+    if is_slant or is_growing:
+        return None
+    said = notices.TAKEN_AS_CROSSHOLE(file=path.name)
+    return replace(sounding, warnings=(*sounding.warnings, said))
 
 
 def _distance_m(table: Table, row: Row, holes: Mapping[str, Floats], receiver: int) -> float:

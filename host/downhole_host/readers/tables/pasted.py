@@ -14,7 +14,7 @@ def with_header(typed: str) -> str:
     >>> with_header("1,5 10,2\n3 20 8"), with_header("1.5, 10\n3,20")
     ('depth\ts\tp\n1,5\t10,2\n3\t20\t8', 'depth\ts\n1.5\t10\n3\t20')
     """
-    lines = typed.strip("\r\n").splitlines()
+    lines = typed.strip("\ufeff\r\n").splitlines()
     if "\t" in typed or ";" in typed:
         gap = r" *[\t;] *"
     elif re.search(r"[^,\s] +[\d-]", typed):

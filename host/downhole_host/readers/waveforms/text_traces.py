@@ -90,9 +90,10 @@ def read_text_traces(path: Path, content: bytes, rate_hz: float | None) -> Recor
 def _without_words(grid: Grid) -> tuple[Grid, list[int]]:
     """The grid less any columns of words beside its numbers, and the places of those columns."""
     try:
-        tail = [c for _, c in islice(grid.lines(), LOOKED_AT_LINES) if any(c)][-LEAST_ROWS:]
+        top = [cells for _, cells in islice(grid.lines(), LOOKED_AT_LINES) if any(cells)]
     except InputError:
         return grid, []
+    tail = top[-LEAST_ROWS:]
 
     def mostly(is_kind: Callable[[str], object]) -> list[int]:
         seen = Counter(i for row in tail for i, e in enumerate(row[:MAX_TRACES]) if is_kind(e))
@@ -101,10 +102,14 @@ def _without_words(grid: Grid) -> tuple[Grid, list[int]]:
     numbers, words = mostly(lambda cell: _is_numbers([cell])), mostly(_is_word)
     if not numbers or (len(numbers) == 1 and words and words[0] < numbers[0]):
         return grid, []  # names and their values, as in a header
+    # An empty column that has a name, among the numbers, is reported like one of words.
+    names = [cells for cells in top if len(cells) > numbers[-1] and _is_word(cells[numbers[-1]])]
+    gaps = (i for i in mostly(lambda cell: not cell) if numbers[0] < i < numbers[-1])
+    words = sorted([*words, *(i for i in gaps if any(_is_word(cells[i]) for cells in names))])
 
     def kept(cells: list[str]) -> list[str]:
         """A remark may also follow the numbers on a few rows only."""
-        own = [_is_numbers(cells[i : i + 1]) for i in numbers]
+        own = [i < len(cells) and _is_sample(cells[i]) for i in numbers]
         if not all(own) and (any(own) or len(cells) != len(tail[len(tail) // 2])):
             return cells  # a line of the header, other than the columns' names
         last = numbers[-1] if all(own) else len(cells)
@@ -116,6 +121,10 @@ def _without_words(grid: Grid) -> tuple[Grid, list[int]]:
             yield line, cells if is_plain else kept(cells)
 
     return replace(grid, lines=lines), words
+
+
+def _is_sample(cell: str) -> bool:
+    return _is_numbers([cell]) or bool(_NO_SAMPLE.fullmatch(cell))
 
 
 def _is_word(cell: str) -> bool:
