@@ -207,11 +207,12 @@ def undo(guest):
     data = f"cd {DATA} && sha256sum job.downhole rig.toml *.password *.token; ls *.downhole spool"
     before = set(guest.run(data).split())
     guest.run(f"{SET_UP} --undo")
-    places = "/etc/systemd/system/ /opt /etc/mosquitto /etc/NetworkManager /usr/local/bin"
+    # Not /opt, whose environment was there before the set-up, and is therefore kept.
+    places = "/etc/systemd/system /etc/mosquitto /etc/NetworkManager /usr/local/bin"
     assert guest.run(f"find {places} -name '*downhole*'") == ""
     assert guest.run("grep -l '^downhole' /proc/*/comm 2>/dev/null; true") == ""
     assert {e for e in before if "sqlite-" not in e} <= set(guest.run(data).split())
-    print("Undoing the set-up left only the data.")
+    print("Undoing the set-up removed its services and settings, and kept the data.")
 
 
 def upgrade(guest, scratch):
