@@ -1,5 +1,6 @@
 """A real Chromium on the real host's page."""
 
+import shutil
 import threading
 from contextlib import contextmanager
 
@@ -38,7 +39,9 @@ def served(folder, token=None):
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program("chromium"), args=QUIET)
+        # The shell draws no toolbar for each window, and so takes less time.
+        path = shutil.which("chromium-headless-shell") or program("chromium")
+        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
         yield browser
         browser.close()
 
