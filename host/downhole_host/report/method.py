@@ -209,13 +209,17 @@ def _uncertainty(results: Sequence[Analysis], units: Units) -> Iterator[str]:
         )
         for each in (result.settings.tolerances for result in ranged)
     )
+    methods = {profile.method for each in ranged if (profile := each.profile("s"))}
+    uneven = "It also allows for ground that is not flat-layered beside the hole. " * bool(
+        methods & {"bayesian", "waveform"}
+    )
     if allowances:
         yield (
             "A 95% range is expected to hold the true value 19 times in 20. For Vs30 and the "
             "design layers it combines the scatter of the times with errors assumed for the whole "
-            f"sounding, also at 95%: {'; or '.join(allowances)}. A class's probability is the "
-            "share of the likely profiles that fall in it. Neither covers how the ground varies "
-            "across the site."
+            f"sounding, also at 95%: {'; or '.join(allowances)}. {uneven}A class's probability is "
+            "the share of the likely profiles that fall in it. Neither covers how the ground "
+            "varies across the site."
         )
     if len(ranged) < sum(bool(each.profile("s")) for each in results):
         yield "Where no range is given, the method used states none: the value is not exact."
