@@ -87,8 +87,12 @@ def with_uneven_ground(
     """
     if not profile.layers:
         return profile
-    layers, excess = list(profile.layers), _surface_excess((of_picks or profile).layers)
-    layers[0] = replace(layers[0], flags=layers[0].flags + _top_flags(profile, geometry, excess))
+    excess = _surface_excess((of_picks or profile).layers)
+    depths_m = np.unique([each.depth_m for each in profile.fits])
+    layers = [
+        replace(each, flags=each.flags + _top_flags(each, depths_m, geometry, excess))
+        for each in profile.layers
+    ]
     if (draws := profile.slowness_draws) is None:
         return replace(profile, layers=tuple(layers))
     causes, roughness = _errors(layers, geometry.offset_m, signs.cross_line, excess)
@@ -165,10 +169,11 @@ def _surface_excess(layers: Sequence[Layer]) -> float:
     return float(np.log(max((layers[0].velocity_mps or 0.0) / slowest_mps, 1.0)))
 
 
-def _top_flags(profile: Profile, geometry: Geometry, surface_excess: float) -> tuple[Notice, ...]:
-    """For a first layer that ends at the first receiver, or above it."""
-    top, depths_m = profile.layers[0], np.unique([each.depth_m for each in profile.fits])
-    if top.top_m > 0 or not len(depths_m) or top.bottom_m > depths_m[0] + 1e-6:
+def _top_flags(
+    layer: Layer, depths_m: Floats, geometry: Geometry, surface_excess: float
+) -> tuple[Notice, ...]:
+    """For a layer that lies above the first of the receivers' depths."""
+    if not len(depths_m) or layer.bottom_m > depths_m[0] + 1e-6:
         return ()
     if geometry.predrilled_m:
         return (notices.PREDRILLED(predrilled_m=geometry.predrilled_m),)
