@@ -25,7 +25,6 @@ _SUSPECT_FLAGS = (
     notices.OUT_OF_LINE,
     notices.OTHER_WAVE,
     notices.NO_FIRST_LOBE,
-    notices.CASING_SPEED,
 )
 
 

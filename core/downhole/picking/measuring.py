@@ -1,6 +1,5 @@
 """One wave's blows, once the wave is chosen, through filter, stack and timing."""
 
-import math
 import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -17,12 +16,10 @@ from downhole.picking.stacks.conditioning import Band, Motion, filtered
 from downhole.picking.stacks.measurement import Measurement
 from downhole.picking.stacks.stacking import stack
 from downhole.picking.stacks.triggers import Triggers, level_ends, timed_blows
-from downhole.picking.stacks.verdict import MISTIMED_S, Verdict, check_blows
+from downhole.picking.stacks.verdict import Verdict, check_blows
 from downhole.picking.waves.search import Search, Target
 
-LEAST_PAIRS = 8  # of blows, to show that the trigger is steady
-MISTIMED_SCATTERS = 6.0
-LEAST_MISTIMED_S = 0.0008
+NOTED_SHIFT_S = 0.0008
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +59,7 @@ def measure(
         else each
         for each in measured.found
     ]
-    said = [notices.FILTER_UNDONE(wave=name, shift_s=shift_s)] * (abs(shift_s) > LEAST_MISTIMED_S)
+    said = [notices.FILTER_UNDONE(wave=name, shift_s=shift_s)] * (abs(shift_s) > NOTED_SHIFT_S)
     return replace(measured, found=moved, warnings=measured.warnings + said)
 
 
@@ -85,7 +82,7 @@ def _measure(
     ]
     alignments, ends_lag_s = level_ends(alignments)
     triggers = Triggers.of(map(timed_blows, alignments))
-    checked = [(each, check_blows(each, _mistimed_s(triggers))) for each in alignments]
+    checked = [(each, check_blows(each)) for each in alignments]
     stacks = sorted((s for pair in checked for s in stack(*pair, wave_s)), key=lambda s: s.receiver)
     window, warnings = settings.window(target.wave), list[Notice]()
     if target.has_onset:
@@ -105,23 +102,9 @@ def _measure(
     if search.choice and (search.choice.is_close or search.choice.against):
         suspect = set(found)
     found = [_perhaps_another(each) if each in suspect else each for each in found]
-    found = [_one_end(pick_checks.flag_overlap(each), ends_lag_s) for each in found]
+    found = list(map(pick_checks.flag_overlap, found))
     return MeasuredHole(band, checked, found, triggers, ends_lag_s, warnings, rate_hz)
 
 
 def _perhaps_another(found: Measurement) -> Measurement:
     return replace(found, flags=(*found.flags, notices.OTHER_WAVE())) if found.time_s else found
-
-
-def _one_end(found: Measurement, lag_s: float) -> Measurement:
-    """A depth with one end of the beam alone has another wavelet than the depths with both."""
-    if len(found.stack.sides) > 1 or found.time_s is None:
-        return found
-    return replace(found, sigma_s=math.hypot(found.sigma_s, lag_s / 2))
-
-
-def _mistimed_s(triggers: Triggers) -> float:
-    """A steady trigger lets a smaller error be caught."""
-    if triggers.pairs < LEAST_PAIRS:
-        return MISTIMED_S
-    return max(MISTIMED_SCATTERS * triggers.scatter_s, LEAST_MISTIMED_S)

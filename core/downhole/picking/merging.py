@@ -1,7 +1,9 @@
 """From measurements on stacks to one pick a depth."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -65,25 +67,13 @@ def _merged(wave: Wave, group: Sequence[Measurement], solved: tuple[float, float
     return replace(pick, time_s=time_s, sigma_s=sigma_s, feature_s=feature_s)
 
 
-def flag_strays(picks: Sequence[Pick], measurements: Sequence[Measurement]) -> list[Pick]:
-    """The picks, with those that stray from their neighbours or follow the casing flagged."""
-    found = {each.stack.receiver.depth_m: each for each in measurements if each.time_s}
-    timed = [pick for pick in picks if pick.time_s is not None]
-    if not timed:
-        return list(picks)
-    depths_m = np.array([pick.depth_m for pick in timed])
-    times_s = np.array([pick.time_s for pick in timed], dtype=np.float64)
-    distances_m = np.hypot(depths_m, [pick.offset_m or 0.0 for pick in timed])
-    allowed_s = np.array(
-        [max(found[p.depth_m].period_s / 5, 3 * (p.sigma_s or 0.0)) for p in timed]
+def flag_strays(picks: Sequence[Pick]) -> list[Pick]:
+    """The picks, with those that stray from their neighbours flagged."""
+    timed = [each for each in picks if each.time_s]
+    is_astray = pick_checks.out_of_line(
+        np.array([math.hypot(each.depth_m, each.offset_m or 0.0) for each in timed]),
+        np.array([each.time_s for each in timed]),
+        np.array([max((e.period_s or 0.0) / 5, 3 * (e.sigma_s or 0.0)) for e in timed]),
     )
-    faint = np.array(
-        [pick_checks.share_of_trace(found[z]) < pick_checks.FAINT_SHARE for z in depths_m]
-    )
-    to_hole_s = times_s[0] * (timed[0].offset_m or 0.0) / max(distances_m[0], 1e-3)
-    checks = {
-        notices.OUT_OF_LINE(): pick_checks.out_of_line(distances_m, times_s, allowed_s),
-        notices.CASING_SPEED(): pick_checks.casing_run(depths_m, times_s, faint, to_hole_s),
-    }
-    added = {p: tuple(flag for flag in checks if checks[flag][i]) for i, p in enumerate(timed)}
-    return [replace(pick, flags=pick.flags + added.get(pick, ())) for pick in picks]
+    strays, flag = set(compress(timed, is_astray)), notices.OUT_OF_LINE()
+    return [replace(each, flags=(*each.flags, flag)) if each in strays else each for each in picks]

@@ -121,7 +121,7 @@ def _section(
     warnings = hole_warnings(target, searched, measured, moves_m, settings)
     picks, array_picks = merging.merge(wave, found, measured.triggers.scatter_s)
     if not crosshole:
-        picks = merging.flag_strays(picks, found)
+        picks = merging.flag_strays(picks)
     triggers = replace(
         measured.triggers, right_lag_s=measured.triggers.right_lag_s + measured.ends_lag_s
     )

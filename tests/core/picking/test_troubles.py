@@ -123,7 +123,7 @@ def test_with_no_vertical_blow_s_is_still_picked_behind_a_stronger_p_wave():
     assert np.abs(errors_ms(survey, trusted)).max() < 2.5
 
 
-def test_one_side_is_picked_behind_a_wave_that_moves_the_vertical_channel():
+def test_one_side_is_picked_behind_a_stronger_fast_wave():
     def with_p(blow):
         x, _, z = blow.traces
         p_wave = (

@@ -46,9 +46,6 @@ NO_FIRST_LOBE = _flag(
 OTHER_WAVE = _flag("pick.other-wave", finding="the wave picked may not be the S wave")
 OVERLAP = _flag("pick.overlap", finding="a tube wave or P wave lies on the arrival")
 OUT_OF_LINE = _flag("pick.out-of-line", finding="out of line with the depths around it")
-CASING_SPEED = _flag(
-    "pick.casing-speed", finding="moves at the speed of casing, so may not be the ground's wave"
-)
 SENSOR_REVERSED = _flag(
     "pick.sensor-reversed",
     finding="the first motion is the other way up from here on, so the sensor may be reversed",

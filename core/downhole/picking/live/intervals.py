@@ -21,7 +21,7 @@ from downhole.picking.s_wave.tracking import Arrival
 from downhole.picking.stacks.measurement import error_periods
 from downhole.signal.attributes import taper
 
-SHAPE_ERROR_PERIODS = 0.009  # what the probe's coupling and faint echoes do to a noiseless time
+SHAPE_ERROR_PERIODS = 0.011  # what the probe's coupling and faint echoes do to a noiseless time
 ONSET_ERROR_PERIODS = 0.06  # the near field blurs the onset, on which the first interval rests
 ODD_SPEED = 1.5  # times the velocity above, or as much below it
 ODD_PERIOD = 1.2  # damping lengthens it by far less in a step

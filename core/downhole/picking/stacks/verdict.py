@@ -58,13 +58,13 @@ class Verdict:
         return ADVICE[self.grade]
 
 
-def check_blows(alignment: Alignment, mistimed_s: float = MISTIMED_S) -> tuple[Verdict, ...]:
+def check_blows(alignment: Alignment) -> tuple[Verdict, ...]:
     """A verdict for each blow, in the light of the others at its depth."""
     members = alignment.members
     whole = [each for each in members if not _damage(each.motion.blow)] or list(members)
     matched = [each for each in whole if each.is_matched]
     polarity = _agreed_polarity(matched)
-    lag_s = _agreed_lag_s([each for each in matched if each.correlation * polarity > 0], mistimed_s)
+    lag_s = _agreed_lag_s([each for each in matched if each.correlation * polarity > 0])
     quietest = min(each.noise for each in whole)
     clearest = max(each.signal_to_noise for each in whole)
     has_unharmed = any(not each.is_harmed for each in matched)
@@ -78,7 +78,7 @@ def check_blows(alignment: Alignment, mistimed_s: float = MISTIMED_S) -> tuple[V
             return "weak", notices.FALSE_TRIGGER(), False
         if member.is_matched and member.correlation * polarity < 0:
             return "not reversed", notices.NOT_REVERSED(), False
-        if member.is_matched and abs(error_s := lag_s - member.lag_s) > mistimed_s:
+        if member.is_matched and abs(error_s := lag_s - member.lag_s) > MISTIMED_S:
             said = notices.LATE_TRIGGER if error_s > 0 else notices.EARLY_TRIGGER
             return "mistimed", said(error_s=round(abs(error_s), 4)), False
         if member.is_harmed:
@@ -125,10 +125,10 @@ def _agreed_polarity(matched: Sequence[Member]) -> float:
     return float(np.sign(votes.sum() + votes[0] / 2)) if matched else 1.0
 
 
-def _agreed_lag_s(matched: Sequence[Member], mistimed_s: float) -> float:
+def _agreed_lag_s(matched: Sequence[Member]) -> float:
     """The largest cluster's. In a tie the latest, since a sticking switch makes a wave early."""
     if not matched:
         return 0.0
     lags = [each.lag_s for each in matched]
-    clusters = [[other for other in lags if abs(other - lag) <= mistimed_s] for lag in lags]
+    clusters = [[other for other in lags if abs(other - lag) <= MISTIMED_S] for lag in lags]
     return statistics.median(max(clusters, key=lambda cluster: (len(cluster), sum(cluster))))

@@ -8,13 +8,11 @@ import numpy as np
 from scipy import fft, ndimage
 
 from downhole.arrays import Floats
-from downhole.model.blow import Blow
 from downhole.picking.settings import Window
 from downhole.picking.stacks.conditioning import POLARITY, Motion, Receiver
 from downhole.signal.attributes import maxima, taper
 from downhole.signal.filters import bridged
 from downhole.signal.series import Series
-from downhole.signal.steady import without_drift
 
 BAND_OCTAVES = 0.8  # the standard deviation of a band's Gaussian; the bands are an octave apart
 STEPS = 12  # samples a period, in every band
@@ -33,7 +31,6 @@ class RawStack:
     position_m: float
     series: Series  # half of left less right
     common: Series | None  # half of left plus right, if both were struck
-    vertical: Series | None = None  # of a blow on the beam, where only one side was
 
     def turned(self) -> "RawStack":
         """As it would be if the right-hand blows were saved upside down."""
@@ -66,21 +63,8 @@ def records(motions: Sequence[Motion]) -> list[RawStack]:
         signed = [sign * np.mean(rows, axis=0) for sign, rows in sides.items()]
         wave = clock.holding(sum(signed[1:], signed[0]) / len(signed))
         common = clock.holding((signed[0] - signed[1]) / 2) if len(signed) > 1 else None
-        vertical = None if common else _vertical(motions[0].blow, receiver)
-        found.append(RawStack(receiver, motions[0].blow.depth_m, wave, common, vertical))
+        found.append(RawStack(receiver, motions[0].blow.depth_m, wave, common))
     return found
-
-
-def _vertical(blow: Blow, receiver: Receiver) -> Series | None:
-    for each in blow.traces if blow.side in ("left", "right") else ():
-        if (each.role, each.component, round(each.depth_m, 3)) == (
-            "receiver",
-            "z",
-            receiver.depth_m,
-        ):
-            values = without_drift(each.values[None] - np.median(each.values), each.rate_hz)
-            return Series(values, each.rate_hz, each.start_s)
-    return None
 
 
 def band_gain(hz: Floats, centre_hz: float) -> Floats:

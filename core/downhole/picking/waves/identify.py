@@ -19,7 +19,7 @@ from downhole.signal.lines import robust_line
 from downhole.signal.series import Series
 
 KEEPS_SIGN = 0.2  # it does not reverse between left and right blows
-LIKE_P = 0.15  # it keeps time with the vertical blow's P wave, or moves the vertical channel most
+LIKE_P = 0.15  # it keeps time with the vertical blow's P wave
 AS_FAST_AS_WATER = 0.3
 ECHO = 0.3  # it set out after another wave: it is a second blow, a tail or an echo
 OUTRUNS = 0.5  # a slower wave that could be the S wave comes behind it
@@ -29,7 +29,6 @@ SIZE_POWER = 0.4
 SLOWEST_WET_MPS = 1400.0  # P in saturated soil, and a wave in the rods, are at least this fast
 LEAST_VP_OVER_VS = 1.3  # √2 for a Poisson's ratio of zero, less the picks' error
 SLOWEST_P_MPS = 250.0  # a slower wave on both kinds of blow is more likely the S wave
-VERTICAL_POWER = 2.0  # over the horizontal
 STRAIGHT_PERIODS, STRAIGHT_S = 0.015, 0.0003
 COMPANION_SIZE = 0.25  # a wave that is fainter than this beside another says nothing of it
 COMPANION_RECORDS = 0.7  # nor does one that explains fewer records
@@ -157,10 +156,9 @@ def _against(
     """The strongest of the reasons to think that it is another wave."""
     if moveout and _is_everywhere(wave, FASTEST_MPS["s"]):
         return NO_MOVEOUT, notices.NO_MOVEOUT()
-    ratio = reversal(wave)
-    if moveout and (_keeps_time(wave, p_times_s) or (ratio is None and _is_vertical(wave))):
+    if moveout and _keeps_time(wave, p_times_s):
         return LIKE_P, notices.LIKE_P()
-    if ratio is not None and ratio < 0.5:
+    if (reversal(wave) or 1.0) < 0.5:
         return KEEPS_SIGN, notices.KEEPS_SIGN()
     return 1.0, None
 
@@ -191,15 +189,6 @@ def _keeps_time(wave: CoherentWave, p_times_s: Mapping[float, float]) -> bool:
     is_with = np.median(times_s - LEAST_VP_OVER_VS * p_s) < wave.period_s
     own, theirs = (robust_line(distances_m, each)[0] for each in (times_s, p_s))
     return bool(is_with and own < LEAST_VP_OVER_VS * theirs)
-
-
-def _is_vertical(wave: CoherentWave) -> bool:
-    ratios = [
-        _power(each.vertical, time_s, wave.period_s) / _power(each.series, time_s, wave.period_s)
-        for each, time_s in zip(wave.records, wave.times_s.tolist(), strict=True)
-        if each.vertical
-    ]
-    return bool(ratios and np.median(ratios) > VERTICAL_POWER)
 
 
 def _beside(wave: CoherentWave, other: CoherentWave) -> float:
