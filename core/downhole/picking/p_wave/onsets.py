@@ -191,7 +191,8 @@ def _measurement(stacks: Sequence[Stack], run: dict[int, FirstMotion], index: in
             onsets_s.append(motion.onset_s + shift / wave.rate_hz)
             weights.append(_weight(run[other]))
     onset_s = float(np.average(onsets_s, weights=weights))
-    is_sure = motion.contrast >= SURE_CONTRAST or len(onsets_s) > 1
+    is_shared = len(onsets_s) > 1 and _is_led_to(run, index)
+    is_sure = motion.contrast >= SURE_CONTRAST or is_shared
     if onset_s <= 0 or (motion.contrast < 1 and not is_sure):
         return Measurement(stacks[index])
     periods = error_periods(motion.signal_to_noise, 0.01) if is_sure else DOUBTFUL_ERROR_PERIODS
@@ -200,6 +201,13 @@ def _measurement(stacks: Sequence[Stack], run: dict[int, FirstMotion], index: in
         flags += (notices.SENSOR_REVERSED(),)
     sigma_s = periods * period_s
     return Measurement(stacks[index], onset_s, onset_s, sigma_s, period_s, motion.sign, flags)
+
+
+def _is_led_to(run: dict[int, FirstMotion], index: int) -> bool:
+    """Whether the run comes down to this depth from a sure motion without a break."""
+    while index in run and run[index].contrast < SURE_CONTRAST:
+        index -= 1
+    return index in run
 
 
 def _weight(motion: FirstMotion) -> float:

@@ -1,5 +1,6 @@
 """S travel times: one feature of the tracked wavelet, less its lag behind the onset."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,6 +17,7 @@ from downhole.picking.s_wave.tracking import Arrival
 from downhole.picking.settings import Feature
 from downhole.picking.stacks.measurement import DOUBTFUL_ERROR_PERIODS, Measurement, error_periods
 from downhole.picking.stacks.stacking import Stack
+from downhole.signal.attributes import taper
 
 LOBE_ARRIVALS = 16  # from the whole hole, so that no few depths decide which lobe is first
 # The lag is measured on the earliest arrivals, before damping has drawn the onset out ahead.
@@ -23,6 +25,9 @@ LAG_ARRIVALS = 3
 LAG_SPAN = 1.6  # times the earliest arrival's time
 SHAPE_ERROR_PERIODS = 0.004  # what echoes and the near field do to a noiseless pick
 CORRELATION_GAIN = 0.55  # its error over one point's, since its window averages the noise
+RINGING = (-2.2, -0.5)  # periods from the first peak
+RINGING_SMOOTHING = 0.75  # periods; what is faster, the correlation can see through
+RINGING_WEIGHT = 2.0  # unlike noise, it does not average out within a window or between depths
 SKIP_PERIODS = 0.15
 MISSING_LOBE = 0.07  # of the main peak; the hole's first lobe is usually over three times this
 
@@ -58,7 +63,9 @@ def _time_downhole(
     far = [far_field(a, each.onset, share) for a, each in zip(arrivals, recorded, strict=True)]
     marks = _marks(far)
     onsets_s = np.array([each.onset for each in marks])
-    timing = time_wavelets(far, _rough_peaks_s(far, marks), onsets_s, marked_m)
+    peaks_s = _rough_peaks_s(far, marks)
+    far = list(map(_with_ringing, far, peaks_s.tolist()))
+    timing = time_wavelets(far, peaks_s, onsets_s, marked_m)
     if feature == "correlation":
         times_s = shown_s = timing.times_s
         skipped, gain = np.zeros(len(arrivals), dtype=bool), CORRELATION_GAIN
@@ -113,6 +120,19 @@ def _rough_peaks_s(arrivals: Sequence[Arrival], marks: Sequence[features.Marks])
     """From the template's times, which noise cannot throw onto a ripple as it can a peak."""
     tracked_s = np.array([each.time_s for each in arrivals])
     return np.asarray(tracked_s + np.median([each.peak for each in marks] - tracked_s))
+
+
+def _with_ringing(arrival: Arrival, peak_s: float) -> Arrival:
+    """An earlier wave that runs on into this one is noise to it, if its period is about as long."""
+    steps = features.STEPS_PER_PERIOD
+    periods = np.arange(RINGING[0], RINGING[1], 1 / steps)
+    values = arrival.stack.wave.at(peak_s + periods * arrival.period_s)
+    kernel = taper(round(RINGING_SMOOTHING * steps), 0.5, 0.5)
+    slow = np.convolve(values, kernel / kernel.sum(), "valid")
+    noise = arrival.stack.noise
+    ringing = np.sqrt(max(np.var(slow) - noise**2, 0))
+    ratio = arrival.signal_to_noise * noise / math.hypot(noise, RINGING_WEIGHT * ringing)
+    return replace(arrival, signal_to_noise=float(ratio))
 
 
 def _has_skipped(arrivals: Sequence[Arrival], lags_s: Floats) -> Mask:
