@@ -1,5 +1,6 @@
 """`make vm`: the set-up, a day's work, power cuts and an upgrade, on a real kernel in QEMU.
 
+It takes about 45 minutes of one core.
 It needs root on Debian 12, with mmdebstrap, qemu-system-x86, qemu-utils and chromium. All that it
 makes is in build/vm. Name trials to run only those: `phone` starts from the disk that `set-up`
 left, and `cuts` and `wifi` from the one that `phone` left.
