@@ -84,7 +84,8 @@ def _echoes_s(velocities_mps: Floats, crossing_s: Floats, periods_s: Floats) -> 
 def _is_time_step(velocities_mps: Floats, crossing_s: Floats, periods_s: Floats) -> Mask:
     beside_mps = np.pad(np.minimum(velocities_mps[:-2], velocities_mps[2:]), 1, constant_values=1)
     ratios = beside_mps[: len(velocities_mps)] / velocities_mps
-    return (ratios > STEP_RATIO) & (crossing_s * (1 - 1 / ratios) > STEP_PERIODS * periods_s)
+    late_s = crossing_s * (1 - 1 / ratios)
+    return np.asarray((ratios > STEP_RATIO) & (late_s > STEP_PERIODS * periods_s))
 
 
 def _either_side(late_s: Floats, crossing_s: Floats) -> Floats:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from downhole.arrays import Floats, Mask
+from downhole.arrays import Floats, Indices, Mask
 from downhole.model.geometry import Geometry
 from downhole.model.profile import Fit, Layer, Profile
 from downhole.notices.catalogue import waveform as notices
@@ -39,7 +39,7 @@ class LayerPosterior:
     def __init__(self, fitting: Fitting, misfit: float, geometry: Geometry) -> None:
         self._fitting, self._misfit, self._height_m = fitting, misfit, geometry.source_height_m
         self._edges_m, is_receiver = _edges_m(fitting, geometry)
-        self._steps = np.cumsum(is_receiver) - is_receiver  # that each layer lies in
+        self._steps: Indices = np.cumsum(is_receiver) - is_receiver  # that each layer lies in
         best = fitting.trial.unknowns
         self._time_s, self._loss_s = self._crossing(best)
         drawn = best + fitting.draw(DRAWS)
@@ -170,7 +170,8 @@ def _edges_m(fitting: Fitting, geometry: Geometry) -> tuple[Floats, Mask]:
             if is_thick or (above and abs(log_vs[i] - log_vs[i - 1]) > LEAST_CONTRAST):
                 edges_m.append(tops_m[i])
         edges_m.append(tops_m[below])
-    return np.round(np.subtract(edges_m, height_m), 6), np.isin(edges_m[1:], tops_m[receivers])
+    from_ground_m: Floats = np.array(edges_m) - height_m
+    return from_ground_m.round(6), np.isin(edges_m[1:], tops_m[receivers])
 
 
 def from_picks(layer: Layer) -> Layer:

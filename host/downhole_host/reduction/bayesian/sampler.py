@@ -137,10 +137,10 @@ class _Evidence:
     def log_gains(self, columns: slice, means: Floats, variances: Floats) -> Floats:
         """How much switching on each kind of each column would raise the log likelihood."""
         # Single precision is enough for odds, and takes half the time.
-        s, q = np.maximum(self._s[:, None, columns], 0), self._q[:, None, columns]
-        s, q, means, variances = (each.astype(np.float32) for each in (s, q, means, variances))
-        spread = 1 + variances * s
-        gains: Floats = ((variances * q + 2 * means) * q - means**2 * s) / spread - np.log(spread)
+        exact = np.maximum(self._s[:, None, columns], 0), self._q[:, None, columns]
+        s, q, mean, variance = (each.astype(np.float32) for each in (*exact, means, variances))
+        spread = 1 + variance * s
+        gains: Floats = ((variance * q + 2 * mean) * q - mean**2 * s) / spread - np.log(spread)
         return gains.reshape(len(self._chain), -1) / 2
 
     def switch(self, column: Indices, mean: Floats, variance: Floats) -> None:
