@@ -98,6 +98,7 @@ def _measure(
             swept=target.swept,
             beam_moved_at_m=settings.beam_moved_at_m,
         )
+        found = [replace(e, time_s=e.time_s + band.lead_s) if e.time_s else e for e in found]
     suspect = pick_checks.outrun_shear(found) if target.is_beam else set()
     if search.choice and (search.choice.is_close or search.choice.against):
         suspect = set(found)

@@ -82,7 +82,7 @@ def dominant_period(
     window = (window - window.mean(axis=-1, keepdims=True)) * taper(window.shape[-1], 0.1, 0.3)
     size = fft.next_fast_len(4 * window.shape[-1] + 8, real=True)
     frequency = np.arange(size // 2 + 1) * (series.rate_hz / size)
-    power = (np.abs(np.fft.rfft(window, size)) ** 2).sum(axis=0)
+    power = (np.abs(fft.rfft(window, size)) ** 2).sum(axis=0)
     power *= (frequency >= band_hz[0]) & (frequency <= band_hz[1])
     weights = np.maximum(power - power.max() / 3, 0)
     return float(weights.sum() / (weights @ frequency)) if weights.any() else half_width_s / 2

@@ -27,12 +27,14 @@ MOST_TONES = 8
 STEADY = 0.2  # of a tone's power: the record holds at least this much at every moment
 
 
-def without_background(rows: Floats, rate_hz: float, tones: bool = True) -> Floats:
+def without_background(
+    rows: Floats, rate_hz: float, tones: bool = True, slight: float = 0.0
+) -> Floats:
     """A row a channel. A slow tone would be half taken for drift, and drift hides the tones, so
     they take turns."""
-    left = without_tones(rows, rate_hz) if tones else rows
+    left = without_tones(rows, rate_hz, slight) if tones else rows
     level = without_drift(left, rate_hz)
-    return without_tones(level, rate_hz) if tones and level is not left else level
+    return without_tones(level, rate_hz, slight) if tones and level is not left else level
 
 
 def without_drift(rows: Floats, rate_hz: float) -> Floats:
@@ -75,10 +77,11 @@ def _third_differences(count: int) -> Floats:
     return bands
 
 
-def without_tones(rows: Floats, rate_hz: float) -> Floats:
+def without_tones(rows: Floats, rate_hz: float, slight: float = 0.0) -> Floats:
     """Less every steady sinusoid that stands out of the quiet parts' spectrum.
 
-    The channels share the frequencies. Each has its own amplitudes and phases.
+    The channels share the frequencies. Each has its own amplitudes and phases. Tones below
+    the `slight` share of the largest value are fitted once, and others twice.
     """
     if rows.shape[1] <= QUIET_WINDOW_S * rate_hz:
         return rows
@@ -109,9 +112,10 @@ def without_tones(rows: Floats, rate_hz: float) -> Floats:
             break
         amplitudes, hz, waves = _fitted(rows, weights, times_s, hz, has)
         has &= could_be(np.hypot(*amplitudes), hz)
-        left = rows - np.hstack([*amplitudes * has]) @ waves
+        amplitudes *= has
+        left = rows - np.hstack([*amplitudes]) @ waves
         hz, has = hz[has.any(axis=0)], has[:, has.any(axis=0)]
-        if not hz.size:
+        if np.abs(amplitudes).max() <= slight * np.abs(rows).max():
             break
     return left
 

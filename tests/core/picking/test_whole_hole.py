@@ -266,3 +266,15 @@ def test_zeros_after_a_record_change_nothing():
     padded = replace(blow.traces[0], samples=np.pad(blow.traces[0].samples, (0, 300)))
     plain, longer = (cleaned(each, 1.0).series for each in (blow, replace(blow, traces=(padded,))))
     assert longer.values == pytest.approx(plain.values)
+
+
+def test_a_band_that_is_narrowed_against_noise_does_not_move_the_picks():
+    def whining(blow):
+        trace = blow.traces[0]
+        whine = np.sin(2 * np.pi * (190 + 100 * trace.times_s) * trace.times_s + blow.depth_m)
+        samples = trace.samples + 0.5 * np.abs(trace.samples).max() * whine
+        return replace(blow, traces=(replace(trace, samples=samples),))
+
+    clean, narrowed = picked(with_()), picked(list(map(whining, with_())))
+    assert narrowed.band.high_hz < 0.6 * clean.band.high_hz
+    assert np.median(errors_ms(narrowed) - errors_ms(clean)) == pytest.approx(0, abs=0.4)

@@ -24,6 +24,7 @@ SAMPLES_PER_HIGH_CUT_PERIOD = 8
 # Faster records are thinned. A beam's S wave stays below 400 Hz; P and crosshole waves may not.
 BEAM_RATE_HZ = 4000.0
 OTHER_RATE_HZ = 16_000.0
+SLIGHT_TONE = 0.05  # beside a beam's S wave; a P wave may be far fainter than the largest
 LEAST_SAMPLES = 16
 CLIPPED_RUN = 3  # samples in a row at the very same extreme
 DEEPEST_CLIP = 6.0  # a crest that is put back is a guess, if it is this many times the limit
@@ -51,6 +52,7 @@ class Band:
     high_hz: float
     causal: bool
     remove_hum: bool
+    lead_s: float = 0.0  # by which it brings the S wave's onset forward
 
     def applied(self, values: Floats, rate_hz: float, has_onset: bool = False) -> Floats:
         """A zero-phase low cut throws part of a wave ahead of itself. So it is causal where an
@@ -158,8 +160,10 @@ def cleaned(blow: Blow, offset_m: float, remove_hum: bool = True) -> Motion | No
         return None
     restored = {trace: _restored(trace) for trace in live if is_clipped(trace)}
     whole = [restored[trace][0] if trace in restored else trace for trace in live]
-    raw = _gather(whole, BEAM_RATE_HZ if blow.side in ("left", "right") else OTHER_RATE_HZ)
-    rows = without_background(np.array([*map(without_spikes, raw.values)]), raw.rate_hz, remove_hum)
+    is_beam = blow.side in ("left", "right")
+    raw = _gather(whole, BEAM_RATE_HZ if is_beam else OTHER_RATE_HZ)
+    rows = np.array([without_spikes(each) for each in raw.values])
+    rows = without_background(rows, raw.rate_hz, remove_hum, SLIGHT_TONE * is_beam)
     return Motion(
         blow,
         tuple((_receiver(trace, offset_m), trace.component) for trace in live),

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from downhole.model.blow import Blow, Trace
-from downhole.signal.series import background
+from downhole.signal.series import background, row_medians
 
 SPIKE_SIGMAS = 5.0
 SPIKE_SHARE = 0.6
@@ -28,10 +28,10 @@ def _without_spike(trace: Trace) -> Trace:
     # A spike holds nearly all the range of the first milliseconds, and most records have none.
     if first == last or start.size <= last - first:
         return trace
-    if np.abs(start[: last - first] - start[-1]).max() < SPIKE_SHARE * np.ptp(start):
+    if np.abs(start[: last - first] - start[-1]).max() < SPIKE_SHARE * (start.max() - start.min()):
         return trace
     thinned = trace.samples[:: max(len(trace.samples) // NOISE_SAMPLES, 1)]
-    baseline = np.median(thinned)
+    baseline = row_medians(thinned.astype(np.float64))
     noise, start = float(background(thinned - baseline)), start - baseline
     peak = int(np.argmax(np.abs(start[: last - first])))
     fall = np.sign(start[peak]) * start[peak:]

@@ -22,13 +22,14 @@ BODY_WAVE_DECAY = -0.6  # as a power of the distance; spreading alone gives -1
 SIDE_LOBES = 0.1  # of a correlated sweep's largest wave
 USUAL_PERIOD_S = 0.0125  # for the filter of records that show no wave
 PASSED_PERIODS = 3.0  # after its first crest, a wave has gone by
-# Low and high cuts over the S wave's frequency, from the widest band, which keeps its shape best.
-NARROWER = (
-    (LOW_CUT_RATIO, HIGH_CUT_RATIO),
-    (LOW_CUT_RATIO, 2.0),
-    (0.5, HIGH_CUT_RATIO),
-    (0.5, 2.0),
-)
+# Low and high cuts over the S wave's frequency, from the widest band, which keeps its shape best;
+# and by how many periods each brings the onset forward, as measured on the `field` set.
+NARROWER = {
+    (LOW_CUT_RATIO, HIGH_CUT_RATIO): 0.0,
+    (LOW_CUT_RATIO, 2.0): 0.057,
+    (0.5, HIGH_CUT_RATIO): 0.019,
+    (0.5, 2.0): 0.108,
+}
 MOST_TRIED = 8  # records
 CLEAR_ENOUGH = 10.0
 NEARLY_AS_CLEAR = 0.75
@@ -90,7 +91,9 @@ class Search:
         chosen = self.choice.wave
         period_s = chosen.own_period_s
         if not target.has_onset:
-            return Band.around(period_s, settings, rate_hz, _clear_ratios(chosen, period_s))
+            ratios = _clear_ratios(chosen, period_s)
+            lead_s = 0.0 if target.swept else NARROWER[ratios] * period_s
+            return replace(Band.around(period_s, settings, rate_hz, ratios), lead_s=lead_s)
         high = float(
             np.clip(np.median(chosen.signal_to_noise) / CLEAR_PER_RATIO, *P_HIGH_CUT_RATIOS)
         )
@@ -117,7 +120,7 @@ def _clear_ratios(wave: CoherentWave, period_s: float) -> tuple[float, float]:
                 row[:] = CLEAR_ENOUGH
                 break
     usual = np.exp(np.log(np.clip(contrasts, 0.1, CLEAR_ENOUGH)).mean(axis=0))
-    return NARROWER[int(np.argmax(usual >= NEARLY_AS_CLEAR * usual.max()))]
+    return list(NARROWER)[int(np.argmax(usual >= NEARLY_AS_CLEAR * usual.max()))]
 
 
 def search(target: Target, stations: Sequence[Sequence[Motion]], settings: PickSettings) -> Search:
