@@ -269,12 +269,14 @@ def test_zeros_after_a_record_change_nothing():
 
 
 def test_a_band_that_is_narrowed_against_noise_does_not_move_the_picks():
-    def whining(blow):
+    def recorded(blow, whine):
         trace = blow.traces[0]
-        whine = np.sin(2 * np.pi * (190 + 100 * trace.times_s) * trace.times_s + blow.depth_m)
-        samples = trace.samples + 0.5 * np.abs(trace.samples).max() * whine
-        return replace(blow, traces=(replace(trace, samples=samples),))
+        after_s = np.maximum(trace.times_s - true_s(blow.depth_m), 0)
+        wave = np.exp(-130 * after_s) * np.sin(380 * after_s)
+        rising = np.sin(2 * np.pi * (190 + 100 * trace.times_s) * trace.times_s + blow.depth_m)
+        return replace(blow, traces=(replace(trace, samples=wave + whine * rising),))
 
-    clean, narrowed = picked(with_()), picked(list(map(whining, with_())))
+    clean, narrowed = (picked([recorded(blow, each) for blow in with_()]) for each in (0.0, 0.2))
     assert narrowed.band.high_hz < 0.6 * clean.band.high_hz
+    assert narrowed.band.lead_s > 6e-4
     assert np.median(errors_ms(narrowed) - errors_ms(clean)) == pytest.approx(0, abs=0.4)

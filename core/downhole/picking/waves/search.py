@@ -23,12 +23,12 @@ SIDE_LOBES = 0.1  # of a correlated sweep's largest wave
 USUAL_PERIOD_S = 0.0125  # for the filter of records that show no wave
 PASSED_PERIODS = 3.0  # after its first crest, a wave has gone by
 # Low and high cuts over the S wave's frequency, from the widest band, which keeps its shape best;
-# and by how many periods each brings the onset forward, as measured on the `field` set.
+# and by how many periods each brings the onset forward, to within 0.03 on the computed sets.
 NARROWER = {
     (LOW_CUT_RATIO, HIGH_CUT_RATIO): 0.0,
-    (LOW_CUT_RATIO, 2.0): 0.057,
-    (0.5, HIGH_CUT_RATIO): 0.019,
-    (0.5, 2.0): 0.108,
+    (LOW_CUT_RATIO, 2.0): 0.045,
+    (0.5, HIGH_CUT_RATIO): 0.02,
+    (0.5, 2.0): 0.095,
 }
 MOST_TRIED = 8  # records
 CLEAR_ENOUGH = 10.0
