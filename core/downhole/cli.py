@@ -78,6 +78,8 @@ def main() -> None:
         _stop(f"Error: {error}", EXIT_BAD_INPUT)
     except (DownholeError, OSError) as error:
         _stop(f"Error: {error}", EXIT_FAILED)
+    finally:
+        gc.freeze()  # or Python would search all the libraries for garbage on its way out
 
 
 def _stop(message: str, code: int) -> NoReturn:

@@ -44,8 +44,8 @@ def without_drift(rows: Floats, rate_hz: float) -> Floats:
         return rows
     blocks = rows[:, : count * step].reshape(len(rows), count, step)
     means, powers = blocks.mean(axis=2), np.einsum("rbt,rbt->rb", blocks, blocks) / step
-    # Drift keeps most of the record off zero, which a wave does not.
-    offsets = 2 * np.sort(np.abs(means))[:, 2 * count // 3]
+    # Drift keeps most of the record off zero for longer than a wave's cycle.
+    offsets = 2 * np.sort(np.abs(ndimage.uniform_filter1d(means, 5)))[:, 2 * count // 3]
     for row in np.flatnonzero(offsets**2 >= LEAST_DRIFT**2 * (powers - means**2).max(axis=1)):
         baseline = _baseline(means[row], rate_hz / step)
         places = (np.arange(rows.shape[1]) + 0.5) / step + 0.5  # among the baseline's values
