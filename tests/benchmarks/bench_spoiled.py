@@ -1,7 +1,6 @@
 """Records that are spoiled in ways that would not fool a person: on the host, and on the rig."""
 
 import json
-import subprocess
 import tempfile
 from pathlib import Path
 
@@ -11,7 +10,7 @@ from tests import random_sites, references
 from tests.benchmarks.figure import Figure, on_all_cores
 from tests.brokers import Mosquitto, listening
 from tests.command import host
-from tests.hil.test_chain import simulate
+from tests.hil.test_chain import simulate_to_the_end
 from tests.live_scores import FAR_OUT, TOP_M
 from tests.shared_data import shared
 
@@ -36,8 +35,7 @@ def through_the_rig(name):
         listening(broker.address, "velocity") as client,
     ):
         replay = "--replay", shared(name), "--offset", str(truth["offset_m"])
-        command = simulate(broker.address, Path(folder), *replay)
-        subprocess.run(command, check=True, capture_output=True)
+        simulate_to_the_end(broker.address, Path(folder), *replay)
     heard = [json.loads(payload) for _, _, payload, _ in client.heard]
     scores = []
     for each in {each["bottom_m"]: each for each in heard}.values():

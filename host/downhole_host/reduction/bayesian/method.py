@@ -18,7 +18,7 @@ from downhole_host.reduction.times import Options, TravelTimes
 
 OUTLIER_ODDS = 0.7
 IGNORED = 10.0  # a wild time's sigma, over its error
-TIME_SLACK = 2.0  # variances of the vertical time
+TIME_SLACK = 0.5  # variances of the vertical time
 
 
 def bayesian(times: TravelTimes, options: Options) -> Profile:
