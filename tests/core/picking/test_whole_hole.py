@@ -21,6 +21,7 @@ from downhole_hil.site.waves import Site
 from downhole_host.analysis.pipeline import analyse
 from downhole_host.store.settings import Settings
 from tests import random_sites, references
+from tests.core.picking.live.blows import played
 
 SITE = Site(typical_ground("clay"), 1.0, 60.0, noise_v=5e-5)
 SURVEY = Survey(SITE, tuple(np.arange(1.0, 15)), sides=("left",), components=("x",))
@@ -276,7 +277,11 @@ def test_a_band_that_is_narrowed_against_noise_does_not_move_the_picks():
         rising = np.sin(2 * np.pi * (190 + 100 * trace.times_s) * trace.times_s + blow.depth_m)
         return replace(blow, traces=(replace(trace, samples=wave + whine * rising),))
 
-    clean, narrowed = (picked([recorded(blow, each) for blow in with_()]) for each in (0.0, 0.2))
+    plain, whining = ([recorded(blow, each) for blow in with_()] for each in (0.0, 0.2))
+    clean, narrowed = picked(plain), picked(whining)
     assert narrowed.band.high_hz < 0.6 * clean.band.high_hz
     assert narrowed.band.lead_s > 6e-4
     assert np.median(errors_ms(narrowed) - errors_ms(clean)) == pytest.approx(0, abs=0.4)
+    on_rig = (played(each[:6], 1.0, one_sided=True)[-1] for each in (plain, whining))
+    clean_s, narrowed_s = (each.measurements[0].time_s for each in on_rig)
+    assert narrowed_s == pytest.approx(clean_s, abs=4e-4)

@@ -104,7 +104,7 @@ class Depth:
         error = self._not_advanced()
         moved = error.blow_ids if error else ()
         stacked = self._stacked([each for each in self._motions if each.blow.id not in moved], band)
-        measurements = self._picks(stacked)
+        measurements = self._picks(stacked, band)
         tell(Progress("s", stacked.verdicts[-1], measurements))
         progress = self._progress(stacked, measurements)
         verdict = progress.verdict
@@ -168,10 +168,10 @@ class Depth:
             positions, len(positions) - 1, self.routine.step_m, len(done.timed)
         )
 
-    def _picks(self, stacked: _Stacked) -> tuple[Measurement, ...]:
+    def _picks(self, stacked: _Stacked, band: Band) -> tuple[Measurement, ...]:
         checked = zip(stacked.alignment.members, stacked.verdicts, strict=True)
         clipped = (notices.CLIPPED(),) * any(m.is_harmed and v.usable for m, v in checked)
-        picks = (self.above.history.measure(each, stacked.arrivals) for each in stacked.arrivals)
+        picks = (self.above.history.measure(e, stacked.arrivals, band) for e in stacked.arrivals)
         found = {each.stack: replace(each, flags=each.flags + clipped) for each in picks}
         return tuple(found.get(each) or Measurement(each) for each in stacked.stacks)
 

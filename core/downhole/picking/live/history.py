@@ -10,6 +10,7 @@ import numpy as np
 from downhole.picking.s_wave import features, hole, near_field, tracking
 from downhole.picking.s_wave.tracking import Arrival
 from downhole.picking.stacks.alignment import CLEAR
+from downhole.picking.stacks.conditioning import Band
 from downhole.picking.stacks.measurement import Measurement
 from downhole.picking.stacks.stacking import Place, Stack
 
@@ -59,10 +60,12 @@ class PickHistory:
     def wavelet(self, here: Sequence[Arrival]) -> Wavelet:
         return _wavelet(_highest([*self.top, *here]))
 
-    def measure(self, arrival: Arrival, here: Sequence[Arrival]) -> Measurement:
+    def measure(self, arrival: Arrival, here: Sequence[Arrival], band: Band) -> Measurement:
         """The pick: the first crossover, less its lag behind the onset at the top of the hole."""
         lobe, lag_s, _ = self.wavelet(here)
-        return hole.measurement(arrival, features.marks(arrival, lobe).crossover, lag_s)
+        return hole.measurement(
+            arrival, features.marks(arrival, lobe).crossover, lag_s - band.lead_s
+        )
 
 
 def _is_strong(arrival: Arrival) -> bool:

@@ -1,6 +1,7 @@
 """The P wave down a whole hole: behind a rod wave if there is one, and on into the noise."""
 
 from collections.abc import Sequence
+from statistics import fmean
 
 from downhole.model.profile import FASTEST_MPS
 from downhole.notices import Notice
@@ -52,7 +53,8 @@ def _picked(
         said = [notices.NO_FADING(speed_mps=rod_wave.speed_mps)]
     found = measure_onsets(stacks, windows)
     sure = sum(bool(each.time_s and not each.flags) for each in found)
-    if wave and sure < LEAST_ONSETS * wave.explained:
+    inside = fmean(map(window.holds, wave.times_s)) if wave else 0.0
+    if wave and sure < LEAST_ONSETS * inside * wave.explained:
         return faint.by_shape(stacks, wave, window), [*said, notices.P_BY_SHAPE()]
     return faint.followed(found), said
 

@@ -92,7 +92,8 @@ class Search:
         period_s = chosen.own_period_s
         if not target.has_onset:
             ratios = _clear_ratios(chosen, period_s)
-            lead_s = 0.0 if target.swept else NARROWER[ratios] * period_s
+            is_own = settings.low_cut_hz is None and settings.high_cut_hz is None
+            lead_s = NARROWER[ratios] * period_s if is_own and not target.swept else 0.0
             return replace(Band.around(period_s, settings, rate_hz, ratios), lead_s=lead_s)
         high = np.clip(np.median(chosen.signal_to_noise) / CLEAR_PER_RATIO, *P_HIGH_CUT_RATIOS)
         # The highest band in which the wave still shows is passed whole.

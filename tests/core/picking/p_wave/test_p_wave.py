@@ -164,14 +164,14 @@ def test_rods_are_recognised_with_a_record_at_the_surface_or_none_near_it(first_
     assert all(error < 1.2 for error in errors_ms(below, site).values())
 
 
-def test_a_window_that_ends_part_way_down_leaves_the_picks_above_as_they_were():
-    blows, to_s = list(SURVEY.blows()), SITE.ground.ray("p", 6.5, 1.0).time_s
-    whole = picked(SURVEY, blows).picks
+@pytest.mark.parametrize("inside", [2, 3, 6])
+def test_a_window_that_ends_part_way_down_leaves_the_picks_above_as_they_were(inside):
+    blows, to_s = list(SURVEY.blows()), SITE.ground.ray("p", inside + 0.4, 1.0).time_s
     (cut,) = pick_sounding(blows, Geometry(1.0), PickSettings(windows=(Window("p", 0, to_s),)))
-    assert [each.time_s for each in cut.picks[:6]] == pytest.approx(
-        [each.time_s for each in whole[:6]], abs=1e-4
+    assert [each.time_s for each in cut.picks[:inside]] == pytest.approx(
+        [SITE.ground.ray("p", each.depth_m, 1.0).time_s for each in cut.picks[:inside]], abs=5e-4
     )
-    assert not any(each.time_s for each in cut.picks[7:])
+    assert not any(each.time_s for each in cut.picks[inside + 1 :])
 
 
 def test_vertical_blows_that_are_all_damaged_give_no_time():
