@@ -27,6 +27,7 @@ from downhole.wire.messages import (
     BlowResult,
     Command,
     Depths,
+    LivePick,
     Message,
     MessageError,
     Status,
@@ -54,6 +55,9 @@ from downhole_edge.operation.status import depths, status
 from downhole_edge.state import State
 
 TICK_S = 0.05
+HANDOVER_S = 0.0005  # lets the link's thread send a pick, which would wait for Python's lock
+    0.0005  # for the link's thread to send a pick, before this one takes Python's lock again
+)
 AFTER_THE_RECORD = actions.Discard, actions.Shift, actions.Undo, actions.Finish
 
 Show = Callable[[Message | str], None]
@@ -256,6 +260,8 @@ class Rig:
 
     def _announce(self, finding: BlowResult) -> None:
         self.publisher.announce(message := dated(finding))
+        if isinstance(finding, LivePick):
+            time.sleep(HANDOVER_S)
         self._show(message)
 
     @contextmanager

@@ -97,7 +97,7 @@ class Search:
             return replace(Band.around(period_s, settings, rate_hz, ratios), lead_s=lead_s)
         by_noise = np.clip(np.median(chosen.signal_to_noise) / CLEAR_PER_RATIO, *P_HIGH_CUT_RATIOS)
         # The highest band in which the wave still shows is passed whole.
-        same = [each for each in (chosen, *self.waves) if identify.is_same_wave(each, chosen)]
+        same = [chosen, *(each for each in self.waves if identify.is_same_wave(each, chosen))]
         finest_s = min(each.period_s for each in same if each.explained >= chosen.explained / 2)
         high = max(float(by_noise), P_HIGH_CUT_RATIOS[0] * period_s / finest_s)
         return Band.around(period_s, settings, rate_hz, (P_LOW_CUT_RATIO, high))
