@@ -56,8 +56,6 @@ from downhole_edge.state import State
 
 TICK_S = 0.05
 HANDOVER_S = 0.0005  # lets the link's thread send a pick, which would wait for Python's lock
-    0.0005  # for the link's thread to send a pick, before this one takes Python's lock again
-)
 AFTER_THE_RECORD = actions.Discard, actions.Shift, actions.Undo, actions.Finish
 
 Show = Callable[[Message | str], None]
