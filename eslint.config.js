@@ -5,7 +5,7 @@ import globals from "globals";
 const UNLINTED = ["chart", "field", "handles", "host", "main", "page", "review", "settings"];
 
 export default [
-  { ignores: [".venv/", ...UNLINTED.map((name) => `host/downhole_host/dashboard/static/${name}.js`)] },
+  { ignores: ["build", ".venv/", ...UNLINTED.map((name) => `host/downhole_host/dashboard/static/${name}.js`)] },
   js.configs.recommended,
   {
     languageOptions: { globals: { ...globals.browser, Plotly: "readonly" } },
